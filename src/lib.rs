@@ -53,6 +53,8 @@ mod sat;
 
 mod encode;
 
+mod vector;
+
 mod sweep;
 
 mod learn;

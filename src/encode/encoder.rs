@@ -5,6 +5,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::cost::charge;
 use super::layer::Layer;
 use super::loops::Loop;
 use super::pre::define_pre;
@@ -17,8 +18,6 @@ use crate::model::{RowId, StateId, StateSet};
 use crate::reduce::{Example, Problem};
 use crate::sat::{ClauseSink, Clauses, Counter, Lit, Model};
 
-/// Half of what a 32-bit literal can number. No machine holds that many.
-const MAX_VARIABLES: usize = 1 << 30;
 /// The rows expanded for a new example, and for each state at which a candidate went wrong. The
 /// solver slows with every row, and every row too few costs another call.
 const ROWS_AHEAD: usize = 4;
@@ -70,14 +69,6 @@ pub(crate) struct Encoder<S> {
     counted: HashMap<Example, (Lit, usize)>,
     errors: Counter,
     roots: Vec<Root>,
-}
-
-/// Accounts for the clauses written since there were `before`.
-pub(super) fn charge(clauses: &Clauses<impl ClauseSink>, before: usize, meter: &mut Meter) -> Result<(), Halt> {
-    if clauses.variables() > MAX_VARIABLES {
-        return Err(StopReason::Memory.into());
-    }
-    meter.spend(150 * (clauses.count() - before))
 }
 
 impl<S: ClauseSink> Encoder<S> {
@@ -195,12 +186,12 @@ impl<S: ClauseSink> Encoder<S> {
 
     /// Encodes every example, with all that it reaches.
     pub fn add_everything(&mut self, problem: &Problem, meter: &mut Meter) -> Result<(), StopReason> {
-        for (place, piece) in problem.pieces.iter().enumerate() {
+        for (place, group) in problem.groups.iter().enumerate() {
             if self.encoding == Encoding::Unrolled && place == self.regions.len() {
-                meter.tick(100 * piece.size + problem.arena().state_count() / 8)?;
-                self.regions.push(problem.arena().reachable(&problem.roots(piece)));
+                meter.tick(100 * group.size + problem.arena().state_count() / 8)?;
+                self.regions.push(problem.arena().reachable(&problem.roots(group)));
             }
-            for index in piece.examples.clone() {
+            for index in group.examples.clone() {
                 if !self.has_example(problem, index) {
                     meter.tick(1000 + 100 * problem.max_errors.min(self.examples.len()))?;
                     self.add_example(problem, index);

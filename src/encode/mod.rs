@@ -5,6 +5,7 @@
 //! clauses sit behind an activation literal. `docs/method.md` has the whole picture.
 
 mod coalition;
+mod cost;
 mod encoder;
 mod layer;
 mod loops;

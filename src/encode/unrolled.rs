@@ -4,7 +4,7 @@
 
 use hashbrown::HashMap;
 
-use super::encoder::charge;
+use super::cost::charge;
 use super::layer::Layer;
 use super::pre::define_pre;
 use super::semantics::{Cell, fixpoint_step};

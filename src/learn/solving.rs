@@ -74,10 +74,10 @@ impl Solving {
         self.forbidden = (Vec::new(), 0);
     }
 
-    /// Tells the solver of the first examples of these pieces, unless it has as many already.
-    pub fn seed(&mut self, problem: &Problem, pieces: impl Iterator<Item = usize>) {
+    /// Tells the solver of the first examples of these groups, unless it has as many already.
+    pub fn seed(&mut self, problem: &Problem, groups: impl Iterator<Item = usize>) {
         let wanted = SEEDS.saturating_sub(self.encoder.example_count());
-        for example in pieces.take(wanted).map(|piece| problem.pieces[piece].examples.start) {
+        for example in groups.take(wanted).map(|group| problem.groups[group].examples.start) {
             if !self.encoder.has_example(problem, example) {
                 self.encoder.add_example(problem, example);
             }
@@ -160,7 +160,7 @@ impl Solving {
         if diagnosis.is_empty() {
             let best = fresh
                 .into_iter()
-                .min_by_key(|&index| ((problem.piece_of(index).size as u64) << 10) / self.refuted[index] as u64);
+                .min_by_key(|&index| ((problem.group_of(index).size as u64) << 10) / self.refuted[index] as u64);
             self.encoder.add_example(problem, best.expect("a model with true values fails only on new examples"));
         }
         self.encoder.apply(problem, diagnosis);

@@ -12,6 +12,6 @@ mod task;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use problem::{Example, MAX_COALITIONS, Piece, Problem};
+pub(crate) use problem::{Example, ExampleGroup, MAX_COALITIONS, Problem};
 pub(crate) use quotient::{Quotient, Reduction};
 pub(crate) use task::Task;

@@ -33,7 +33,7 @@ impl Example {
 
 /// The examples that one structure brought. They are evaluated together.
 #[derive(Debug, Clone)]
-pub(crate) struct Piece {
+pub(crate) struct ExampleGroup {
     pub structure: usize,
     pub examples: Range<usize>,
     /// The structure's states and moves: a bound on those that the examples reach.
@@ -55,7 +55,7 @@ pub(crate) struct Problem {
     pub examples: Vec<Example>,
     /// For each example, the errors that getting it wrong counts for.
     pub weights: Vec<usize>,
-    pub pieces: Vec<Piece>,
+    pub groups: Vec<ExampleGroup>,
     pub max_errors: usize,
     pub grammar: Grammar,
     pub sketch: Option<Dag<Slot>>,
@@ -72,7 +72,7 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub fn new(task: &Task, quotient: Quotient) -> Self {
-        let (mut examples, mut weights, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut examples, mut weights, mut groups) = (Vec::new(), Vec::new(), Vec::new());
         let mut known: HashMap<Example, usize> = HashMap::new();
         for (index, (side, structure)) in task.sample.iter().enumerate() {
             let first = examples.len();
@@ -93,7 +93,7 @@ impl Problem {
                 weights[place] += 1;
             }
             if examples.len() > first {
-                pieces.push(Piece {
+                groups.push(ExampleGroup {
                     structure: index,
                     examples: first..examples.len(),
                     size: structure.arena().size(),
@@ -121,7 +121,7 @@ impl Problem {
             quotient,
             examples,
             weights,
-            pieces,
+            groups,
             max_errors: task.max_errors,
             grammar: task.grammar.clone(),
             sketch: task.sketch.clone(),
@@ -135,13 +135,13 @@ impl Problem {
         &self.quotient.arena
     }
 
-    pub fn piece_of(&self, example: usize) -> &Piece {
-        &self.pieces[self.pieces.partition_point(|piece| piece.examples.end <= example)]
+    pub fn group_of(&self, example: usize) -> &ExampleGroup {
+        &self.groups[self.groups.partition_point(|group| group.examples.end <= example)]
     }
 
-    /// The states that a piece's examples speak of.
-    pub fn roots(&self, piece: &Piece) -> Vec<StateId> {
-        self.examples[piece.examples.clone()].iter().flat_map(|example| example.states.iter().copied()).collect()
+    /// The states that a group's examples speak of.
+    pub fn roots(&self, group: &ExampleGroup) -> Vec<StateId> {
+        self.examples[group.examples.clone()].iter().flat_map(|example| example.states.iter().copied()).collect()
     }
 
     /// Whether the examples that are not `met` stay within the errors allowed.

@@ -61,7 +61,7 @@ impl Obstacle {
     pub fn named(&self, task: &Task, problem: &Problem) -> Reason {
         let mut examples = self.examples.clone();
         examples.sort_unstable();
-        let structure_of = |example: &usize| problem.piece_of(*example).structure;
+        let structure_of = |example: &usize| problem.group_of(*example).structure;
         let culprit = |examples: &[usize]| {
             let (index, wanted) = (structure_of(&examples[0]), problem.examples[examples[0]].wanted);
             let structure = task.sample.get(index);

@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::gene::{Gene, Symbols};
-use super::lanes::LANES;
+use super::instruction::{Instruction, Symbols};
 use super::walker::Walker;
 use crate::limits::{Meter, StopReason};
+use crate::vector::LANES;
 
 /// Batches that are still filling are sent off once there are this many.
 const MAX_OPEN: usize = 1024;
@@ -15,15 +15,15 @@ const MAX_OPEN: usize = 1024;
 #[derive(Debug, Default)]
 pub(super) struct Batch {
     length: usize,
-    genes: Vec<Gene>,
+    instructions: Vec<Instruction>,
     /// The unused nodes, and the last node's later operand. The fewer and the earlier, the more
     /// ways there are to go on, and threads finish together if they take the long batches first.
     pub constraints: (usize, u16),
 }
 
 impl Batch {
-    pub fn prefixes(&self) -> std::slice::Chunks<'_, Gene> {
-        self.genes.chunks(self.length)
+    pub fn prefixes(&self) -> std::slice::Chunks<'_, Instruction> {
+        self.instructions.chunks(self.length)
     }
 
     pub fn prefix_length(&self) -> usize {
@@ -36,7 +36,7 @@ impl Batch {
 pub(super) struct Batches {
     size: usize,
     length: usize,
-    stems: std::vec::IntoIter<Vec<Gene>>,
+    starts: std::vec::IntoIter<Vec<Instruction>>,
     walker: Option<Walker>,
     open: Vec<Batch>,
     places: HashMap<SmallVec<[u16; 12]>, usize>,
@@ -46,11 +46,11 @@ pub(super) struct Batches {
 }
 
 impl Batches {
-    pub fn new(size: usize, length: usize, stems: Vec<Vec<Gene>>) -> Self {
+    pub fn new(size: usize, length: usize, starts: Vec<Vec<Instruction>>) -> Self {
         Self {
             size,
             length,
-            stems: stems.into_iter(),
+            starts: starts.into_iter(),
             walker: None,
             open: Vec::new(),
             places: HashMap::new(),
@@ -64,7 +64,7 @@ impl Batches {
             meter.tick(30)?;
             let Some(changed) = self.walker.as_mut().and_then(|walker| walker.advance(symbols, self.length)) else {
                 self.latest = None;
-                self.walker = self.stems.next().map(|stem| Walker::new(symbols, self.size, &stem));
+                self.walker = self.starts.next().map(|start| Walker::new(symbols, self.size, &start));
                 if self.walker.is_none() {
                     self.close_all();
                     break;
@@ -82,7 +82,7 @@ impl Batches {
     /// Puts the walker's prefix, which is new from place `changed` on, into its batch.
     fn file(&mut self, symbols: &Symbols, changed: usize) {
         let Some(walker) = &self.walker else { return };
-        let last = walker.genes[self.length - 1];
+        let last = walker.instructions[self.length - 1];
         // A leaf has no operands, and must not be taken for an operator on node 0.
         let operands = if symbols.is_leaf(last) { (0, 1) } else { (last.high, last.low) };
         let place = match self.latest {
@@ -96,17 +96,17 @@ impl Batches {
         };
         self.latest = Some((operands, place));
         let batch = &mut self.open[place];
-        if batch.genes.is_empty() {
+        if batch.instructions.is_empty() {
             (batch.length, batch.constraints) = (self.length, (walker.unused_nodes().count(), last.high));
         }
-        batch.genes.extend_from_slice(&walker.genes);
-        if batch.genes.len() == LANES * self.length {
+        batch.instructions.extend_from_slice(&walker.instructions);
+        if batch.instructions.len() == LANES * self.length {
             self.closed.push(std::mem::take(batch));
         }
     }
 
     fn close_all(&mut self) {
-        self.closed.extend(self.open.drain(..).rev().filter(|batch| !batch.genes.is_empty()));
+        self.closed.extend(self.open.drain(..).rev().filter(|batch| !batch.instructions.is_empty()));
         self.places.clear();
         self.latest = None;
     }

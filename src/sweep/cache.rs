@@ -1,16 +1,14 @@
-//! The values of the current programs' nodes on each tile, computed when a test first needs them.
+//! The values of the current programs' nodes on each subgraph, computed when a test first needs them.
 
-use super::kernel::{Kernel, MixedNode};
-use super::lanes::Lanes;
-use super::tile::Tile;
 use crate::limits::StopReason;
 use crate::logic::{Node, NodeId, Op};
 use crate::reduce::Problem;
+use crate::vector::{Kernel, Lanes, MixedNode, Subgraph};
 
 /// The values that are kept for one batch, unless a single structure needs more.
 const MAX_BYTES: usize = 48 << 20;
 
-/// The values of all nodes but the root on one tile, node by node.
+/// The values of all nodes but the root on one subgraph, node by node.
 struct Slot<V> {
     values: Vec<V>,
     states: usize,
@@ -29,9 +27,9 @@ pub(super) struct Cache<'a, V> {
     pub middle: Vec<Node>,
     /// The lanes that have a prefix.
     pub lanes: V,
-    /// One for each piece.
+    /// One for each group.
     slots: Vec<Slot<V>>,
-    /// The pieces whose slots hold memory, and how much that is.
+    /// The groups whose slots hold memory, and how much that is.
     filled: Vec<usize>,
     bytes: usize,
     /// The part that this batch has used. Only that may cause an eviction within the batch, or its
@@ -52,7 +50,7 @@ impl<'a, V: Lanes> Cache<'a, V> {
             prefix: Vec::new(),
             middle: Vec::new(),
             lanes: V::splat(false),
-            slots: problem.pieces.iter().map(|_| Slot::EMPTY).collect(),
+            slots: problem.groups.iter().map(|_| Slot::EMPTY).collect(),
             filled: Vec::new(),
             bytes: 0,
             batch_bytes: 0,
@@ -78,44 +76,44 @@ impl<'a, V: Lanes> Cache<'a, V> {
         self.middle.extend(middle);
     }
 
-    /// A node's values on a piece that has been refreshed.
+    /// A node's values on a group that has been refreshed.
     #[inline(always)]
-    pub fn values(&self, piece: usize, node: NodeId) -> &[V] {
-        let slot = &self.slots[piece];
+    pub fn values(&self, group: usize, node: NodeId) -> &[V] {
+        let slot = &self.slots[group];
         &slot.values[node.index() * slot.states..][..slot.states]
     }
 
     fn evict(&mut self) {
-        self.filled.drain(..).for_each(|piece| self.slots[piece] = Slot::EMPTY);
+        self.filled.drain(..).for_each(|group| self.slots[group] = Slot::EMPTY);
         (self.bytes, self.batch_bytes) = (0, 0);
     }
 
-    /// Makes room for a piece that this batch has not used yet.
-    fn admit(&mut self, piece: usize, states: usize) {
+    /// Makes room for a group that this batch has not used yet.
+    fn admit(&mut self, group: usize, states: usize) {
         let vectors = states * self.changed.len();
         let bytes = vectors * size_of::<V>();
         if self.batch_bytes + bytes > MAX_BYTES {
             self.evict();
         }
         self.batch_bytes += bytes;
-        if self.slots[piece].values.is_empty() {
-            self.slots[piece] = Slot { values: vec![self.lanes; vectors], states, time: 0 };
-            self.filled.push(piece);
+        if self.slots[group].values.is_empty() {
+            self.slots[group] = Slot { values: vec![self.lanes; vectors], states, time: 0 };
+            self.filled.push(group);
             self.bytes += bytes;
         }
     }
 
-    /// Brings a piece's values up to date.
+    /// Brings a group's values up to date.
     #[inline(always)]
-    pub fn refresh(&mut self, piece: usize, tile: &Tile, kernel: &mut Kernel<V>) -> Result<(), StopReason> {
-        let (time, states) = (self.slots[piece].time, tile.state_count());
+    pub fn refresh(&mut self, group: usize, subgraph: &Subgraph, kernel: &mut Kernel<V>) -> Result<(), StopReason> {
+        let (time, states) = (self.slots[group].time, subgraph.state_count());
         if time == self.clock {
             return Ok(());
         }
         if time < self.changed[0] {
-            self.admit(piece, states);
+            self.admit(group, states);
         }
-        let slot = &mut self.slots[piece];
+        let slot = &mut self.slots[group];
         let mut first = self.changed.len() - 1;
         while first > 0 && self.changed[first - 1] > time {
             first -= 1;
@@ -134,11 +132,11 @@ impl<'a, V: Lanes> Cache<'a, V> {
                     let operands =
                         [&lower[left.index() * states..][..states], &lower[right.index() * states..][..states]];
                     kernel.set_coalition_of(label);
-                    kernel.uniform(tile, label, operands, self.lanes, out)?;
+                    kernel.uniform(subgraph, label, operands, self.lanes, out)?;
                     continue;
                 }
             };
-            kernel.mixed(&self.problem.quotient, tile, mixed, lower, out, &mut self.scratch)?;
+            kernel.mixed(&self.problem.quotient, subgraph, mixed, lower, out, &mut self.scratch)?;
         }
         slot.time = self.clock;
         Ok(())

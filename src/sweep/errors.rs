@@ -1,8 +1,7 @@
 //! Counting the examples that each lane gets wrong.
 
+use crate::vector::Lanes;
 use smallvec::SmallVec;
-
-use super::lanes::Lanes;
 
 /// For each lane, a binary counter of errors that overflows when there are too many.
 pub(super) struct Errors<V> {

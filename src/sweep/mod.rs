@@ -11,18 +11,15 @@
 
 mod batch;
 mod cache;
+mod equivalence;
 mod errors;
-mod gene;
-mod kernel;
-mod lanes;
+mod instruction;
+mod probes;
 mod ranking;
 mod rules;
-mod screen;
 mod search;
-mod stems;
 #[cfg(test)]
 mod tests;
-mod tile;
 mod walker;
 mod worker;
 

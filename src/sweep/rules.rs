@@ -1,17 +1,21 @@
 //! Nodes that no least program has, known by their syntax alone.
 //!
 //! Among the smallest programs for a set of states, take the lexicographically least. None of its
-//! nodes equals an earlier node, or a smaller gene over the earlier nodes: either could take its
+//! nodes equals an earlier node, or a smaller instruction over the earlier nodes: either could take its
 //! place. Each rule below names such a replacement, so all hold together, for every fragment.
 
-use super::gene::{Gene, Symbols};
+use super::instruction::{Instruction, Symbols};
 use crate::logic::{Node, NodeId, Op, Temporal};
 use crate::model::Coalition;
 
 /// `known` gives the earlier nodes, or `None` for those that differ from lane to lane.
 #[inline]
-pub(super) fn is_redundant(symbols: &Symbols, gene: Gene, known: impl Fn(NodeId) -> Option<Node>) -> bool {
-    let Node { label, left, right } = symbols.node(gene);
+pub(super) fn is_redundant(
+    symbols: &Symbols,
+    instruction: Instruction,
+    known: impl Fn(NodeId) -> Option<Node>,
+) -> bool {
+    let Node { label, left, right } = symbols.node(instruction);
     let op = |id| known(id).map(|node| node.label);
     let negated = |id| op(id) == Some(Op::Not);
     let entails = |a, b| {
@@ -34,7 +38,7 @@ pub(super) fn is_redundant(symbols: &Symbols, gene: Gene, known: impl Fn(NodeId)
             entails(left, right) || entails(right, left) || (symbols.absorbs_not && (negated(left) || negated(right)))
         }
         // True, which the first node's `x -> x` is too.
-        Op::Implies if left == right => gene.high > 0,
+        Op::Implies if left == right => instruction.high > 0,
         Op::Implies => entails(left, right) || (symbols.absorbs_not && negated(left)),
         Op::Temporal(outer, ours) => {
             let inner = known(right).and_then(|node| match node.label {

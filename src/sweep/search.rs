@@ -7,10 +7,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::batch::{Batch, Batches};
-use super::gene::Symbols;
+use super::equivalence::Values;
+use super::instruction::Symbols;
 use super::ranking::Ranking;
-use super::stems::Values;
-use super::tile::Tile;
 use super::walker::Walker;
 use super::worker::{self, Context, Outcome, Queue};
 use crate::check::{apply, apply_cost};
@@ -18,8 +17,9 @@ use crate::limits::{MILLISECOND, Meter, StopReason};
 use crate::logic::{Dag, Node};
 use crate::model::StateSet;
 use crate::reduce::Problem;
+use crate::vector::Subgraph;
 
-const MAX_STEM_WORK: u64 = 3000 * MILLISECOND;
+const MAX_PRUNING_WORK: u64 = 3000 * MILLISECOND;
 /// The kernels count steps, each of which is a few vector operations with their loads and stores.
 const WORK_PER_STEP: u64 = 3;
 const MAX_ROUND_BATCHES: usize = 2048;
@@ -48,7 +48,7 @@ struct Pass {
 #[derive(Debug)]
 pub(crate) struct Sweep {
     symbols: Symbols,
-    tiles: Vec<OnceLock<Tile>>,
+    subgraphs: Vec<OnceLock<Subgraph>>,
     ranking: Ranking,
     values: Values,
     pass: Option<Pass>,
@@ -56,7 +56,7 @@ pub(crate) struct Sweep {
     /// Whether to do without the processor's vector instructions.
     pub(super) portable: bool,
     /// The part of a size's expected work that may go into pruning by value.
-    pub(super) stem_share: f64,
+    pub(super) pruning_share: f64,
     /// A prefix is made longer until there are this many, so that they fill the lanes.
     pub(super) least_prefixes: usize,
     /// The latest size that was swept in full, and the work that it took.
@@ -71,19 +71,19 @@ impl Sweep {
     pub fn new(problem: &Problem, threads: usize) -> Self {
         Self {
             symbols: Symbols::new(problem),
-            tiles: problem.pieces.iter().map(|_| OnceLock::new()).collect(),
+            subgraphs: problem.groups.iter().map(|_| OnceLock::new()).collect(),
             ranking: Ranking::new(problem),
             values: Values::default(),
             pass: None,
             threads,
             portable: false,
-            stem_share: 1.0 / 1024.0,
+            pruning_share: 1.0 / 1024.0,
             least_prefixes: 1024,
             measured: (1, 60 * problem.leaves.len() as u64),
         }
     }
 
-    /// The pieces that have refuted candidates, the best first.
+    /// The groups that have refuted candidates, the best first.
     pub fn refuters(&self) -> impl Iterator<Item = usize> {
         self.ranking.refuters()
     }
@@ -129,15 +129,15 @@ impl Sweep {
             (0..self.least_prefixes).all(|_| walker.advance(&self.symbols, length).is_some())
         };
         let length = (size.saturating_sub(suffix).max(1)..size - 1).find(fills_lanes).unwrap_or(size - 1);
-        let stems = self.values.stems(
+        let starts = self.values.starts(
             problem,
             &self.symbols,
             size,
             length,
-            meter.allow(MAX_STEM_WORK.min((self.estimate(size) as f64 * self.stem_share) as u64)),
+            meter.allow(MAX_PRUNING_WORK.min((self.estimate(size) as f64 * self.pruning_share) as u64)),
         )?;
-        log::debug!("size {size}: the sweep starts from {} stems, with prefixes of {length} nodes", stems.len());
-        Ok(Pass { size, batches: Batches::new(size, length, stems), round: Vec::new(), batches_done: 0, work: 0 })
+        log::debug!("size {size}: the sweep starts from {} starts, with prefixes of {length} nodes", starts.len());
+        Ok(Pass { size, batches: Batches::new(size, length, starts), round: Vec::new(), batches_done: 0, work: 0 })
     }
 
     fn run_round(
@@ -163,8 +163,8 @@ impl Sweep {
             return Ok(Progress::Exhausted);
         }
 
-        let (symbols, tiles, order) = (&self.symbols, &self.tiles, &self.ranking.order);
-        let context = Context { problem, symbols, tiles, order, excluded, size: pass.size, meter };
+        let (symbols, subgraphs, order) = (&self.symbols, &self.subgraphs, &self.ranking.order);
+        let context = Context { problem, symbols, subgraphs, order, excluded, size: pass.size, meter };
         let expected = batch_work.map_or(self.estimate(pass.size) / 4, |work| work * pass.round.len() as u64);
         let threads = if expected < PARALLEL_WORK { 1 } else { self.threads.min(pass.round.len()) };
         let (next, first_found) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));

@@ -50,9 +50,9 @@ fn the_portable_path_does_exactly_the_same() {
 fn pruning_by_value_and_the_length_of_prefixes_lose_nothing() {
     for_seeds(30, |rng| {
         let problem = problem(&Case::random(rng, 5, 3));
-        let sizes = |stem_share, least_prefixes| {
+        let sizes = |pruning_share, least_prefixes| {
             let mut sweep = Sweep::new(&problem, 1);
-            (sweep.stem_share, sweep.least_prefixes) = (stem_share, least_prefixes);
+            (sweep.pruning_share, sweep.least_prefixes) = (pruning_share, least_prefixes);
             first_formulas(&problem, sweep, 60).0.iter().map(Dag::len).collect::<Vec<_>>()
         };
         let plain = sizes(0.0, usize::MAX);

@@ -1,8 +1,8 @@
 //! `batch`: many samples across the cores, with results that survive a kill.
 
-mod ledger;
 mod record;
-mod roster;
+mod result_file;
+mod selection;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -16,8 +16,8 @@ use crate::args::{InputFormat, Limits, Question, Search};
 use crate::exit::{Exit, Failure};
 use crate::supervise::Supervisor;
 use crate::terminal::Progress;
-use ledger::Ledger;
 use record::{Layout, Record};
+use result_file::ResultFile;
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(after_help = "\
@@ -50,7 +50,7 @@ pub struct Args {
 
     /// Do only the I-th of N shares of the samples. I counts from 0 or from 1: share N is share 0
     #[arg(long, value_name = "I/N")]
-    shard: Option<roster::Shard>,
+    shard: Option<selection::Shard>,
 
     #[command(flatten)]
     format: InputFormat,
@@ -68,7 +68,7 @@ pub struct Args {
 struct Batch {
     pending: Vec<PathBuf>,
     next: AtomicUsize,
-    ledger: Mutex<Ledger>,
+    results: Mutex<ResultFile>,
     reader: Reader,
     options: Options,
     timeout: Option<Duration>,
@@ -91,10 +91,10 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let is_csv =
         args.output.as_ref().and_then(|path| path.extension()).is_some_and(|kind| kind.eq_ignore_ascii_case("csv"));
     let layout = args.to.unwrap_or(if is_csv { Layout::Csv } else { Layout::Jsonl });
-    let mut pending = roster::samples(&args, &reader)?;
-    let (ledger, earlier) = Ledger::open(args.output.as_deref(), layout, &question)?;
+    let mut pending = selection::samples(&args, &reader)?;
+    let (results, earlier) = ResultFile::open(args.output.as_deref(), layout, &question)?;
     let total = pending.len();
-    roster::drop_done(&mut pending, &earlier);
+    selection::drop_done(&mut pending, &earlier);
     if pending.len() < total {
         log::warn!("resuming: {} of {total} samples already have a result", total - pending.len());
     }
@@ -103,7 +103,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let batch = Arc::new(Batch {
         pending,
         next: AtomicUsize::new(0),
-        ledger: Mutex::new(ledger),
+        results: Mutex::new(results),
         reader,
         options,
         timeout: args.limits.timeout,
@@ -125,16 +125,16 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let progress = Progress::bar(total);
     let tick = || {
         progress.update(
-            total - batch.pending.len() + batch.ledger().written,
+            total - batch.pending.len() + batch.results().written,
             &format!("{:.0} s", supervisor.started.elapsed().as_secs_f64()),
         )
     };
     let ended = supervisor.without_memory_watch().run(work, tick);
     drop(progress);
     // While this is held, no result can be half written.
-    let ledger = std::mem::ManuallyDrop::new(batch.ledger());
+    let results = std::mem::ManuallyDrop::new(batch.results());
     ended??;
-    let errors = ledger.errors + earlier.iter().filter(|record| record.is_error()).count();
+    let errors = results.errors + earlier.iter().filter(|record| record.is_error()).count();
     if errors > 0 {
         log::error!("{errors} of the samples could not be read or learned from; their results say why");
     }
@@ -142,8 +142,8 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
 }
 
 impl Batch {
-    fn ledger(&self) -> std::sync::MutexGuard<'_, Ledger> {
-        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    fn results(&self) -> std::sync::MutexGuard<'_, ResultFile> {
+        self.results.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn work(&self) -> Result<(), Failure> {
@@ -161,7 +161,7 @@ impl Batch {
                 return Err(reason.into());
             }
             let record = Record::new(path, outcome, started.elapsed(), &self.question);
-            let added = self.ledger().add(&record);
+            let added = self.results().add(&record);
             if !matches!(added, Ok(true)) {
                 self.next.store(self.pending.len(), Ordering::Relaxed);
                 return added.map(drop);

@@ -8,7 +8,7 @@ use super::record::{CSV_HEADER, Layout, Record, one_line};
 use crate::exit::Failure;
 use crate::terminal::above_progress;
 
-pub struct Ledger {
+pub struct ResultFile {
     /// `None` is standard output.
     file: Option<(PathBuf, File)>,
     layout: Layout,
@@ -16,10 +16,10 @@ pub struct Ledger {
     pub errors: usize,
 }
 
-impl Ledger {
+impl ResultFile {
     /// Returns it with the results that it already has, which must be for the same `options`.
     pub fn open(path: Option<&Path>, layout: Layout, options: &str) -> Result<(Self, Vec<Record>), Failure> {
-        let mut ledger = Self { file: None, layout, written: 0, errors: 0 };
+        let mut results = Self { file: None, layout, written: 0, errors: 0 };
         let (mut records, mut length) = (Vec::new(), 0);
         if let Some(path) = path.filter(|&path| path != Path::new("-")) {
             let mut file =
@@ -27,12 +27,12 @@ impl Ledger {
             if file.metadata().is_ok_and(|metadata| metadata.is_file()) {
                 (records, length) = resume(path, &mut file, layout, options)?;
             }
-            ledger.file = Some((path.to_owned(), file));
+            results.file = Some((path.to_owned(), file));
         }
         if layout == Layout::Csv && length == 0 {
-            ledger.append(CSV_HEADER.as_bytes())?;
+            results.append(CSV_HEADER.as_bytes())?;
         }
-        Ok((ledger, records))
+        Ok((results, records))
     }
 
     /// Returns whether anyone is still reading.

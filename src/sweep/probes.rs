@@ -3,8 +3,8 @@
 //! A connective is decided there. `F g` and `f U g` hold wherever `g` does, `G g` fails wherever
 //! `g` does, and `f U g` fails where both operands do.
 
-use super::lanes::Lanes;
 use crate::logic::{Node, Op, Temporal};
+use crate::vector::Lanes;
 
 /// The most probes of each side.
 pub(super) const PROBES: usize = 6;
@@ -20,19 +20,19 @@ struct Readings<V> {
     some: V,
 }
 
-pub(super) struct Screen<V> {
-    /// Where the formula must fail, and where it must hold: pieces, and states of their tiles.
-    pub probes: [Vec<(usize, usize)>; 2],
+pub(super) struct Probes<V> {
+    /// Where the formula must fail, and where it must hold: groups, and states of their subgraphs.
+    pub places: [Vec<(usize, usize)>; 2],
     /// By node and side.
     readings: Vec<[Readings<V>; 2]>,
 }
 
-impl<V: Lanes> Screen<V> {
+impl<V: Lanes> Probes<V> {
     #[inline(always)]
-    pub fn new(mut probes: [Vec<(usize, usize)>; 2], nodes: usize) -> Self {
-        probes.iter_mut().for_each(|side| side.truncate(PROBES));
+    pub fn new(mut places: [Vec<(usize, usize)>; 2], nodes: usize) -> Self {
+        places.iter_mut().for_each(|side| side.truncate(PROBES));
         let blank = Readings { at: [V::splat(false); PROBES], every: V::splat(true), some: V::splat(false) };
-        Self { probes, readings: vec![[blank; 2]; nodes] }
+        Self { places, readings: vec![[blank; 2]; nodes] }
     }
 
     /// A side's probes must be recorded in order.
@@ -60,7 +60,7 @@ impl<V: Lanes> Screen<V> {
             _ => return lanes,
         };
         if !alive.is_empty() {
-            for (&left, &right) in left[side].at.iter().zip(&right[side].at).take(self.probes[side].len()) {
+            for (&left, &right) in left[side].at.iter().zip(&right[side].at).take(self.places[side].len()) {
                 alive = match root.label {
                     Op::And => alive.without(left & right),
                     Op::Implies => alive.without(left.without(right)),

@@ -7,10 +7,10 @@ use crate::reduce::Problem;
 
 /// A node: its later operand, its earlier one, and what it does with them. A leaf has both 0.
 ///
-/// Listing a DAG by always taking the least node whose operands are listed makes the genes strictly
-/// ascend, so only ascending programs are enumerated.
+/// Listing a DAG by always taking the least node whose operands are listed makes the instructions
+/// strictly ascend, so only ascending programs are enumerated.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Gene {
+pub(super) struct Instruction {
     pub high: u16,
     pub low: u16,
     pub symbol: u32,
@@ -57,14 +57,15 @@ impl Symbols {
     }
 
     #[inline(always)]
-    pub fn is_leaf(&self, gene: Gene) -> bool {
-        gene.symbol < self.leaves.end
+    pub fn is_leaf(&self, instruction: Instruction) -> bool {
+        instruction.symbol < self.leaves.end
     }
 
     #[inline(always)]
-    pub fn node(&self, gene: Gene) -> Node {
-        let Symbol { op, swapped } = self.list[gene.symbol as usize];
-        let (left, right) = if swapped { (gene.high, gene.low) } else { (gene.low, gene.high) };
+    pub fn node(&self, instruction: Instruction) -> Node {
+        let Symbol { op, swapped } = self.list[instruction.symbol as usize];
+        let (left, right) =
+            if swapped { (instruction.high, instruction.low) } else { (instruction.low, instruction.high) };
         Node { label: op, left: NodeId::new(left.into()), right: NodeId::new(right.into()) }
     }
 

@@ -6,10 +6,10 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use crate::model::{Chooser, Control, Jagged, RowId, StateId};
-use crate::reduce::{Piece, Problem};
+use crate::reduce::{ExampleGroup, Problem};
 
 #[derive(Debug, Clone)]
-pub(super) struct TileRow {
+pub(crate) struct SubgraphRow {
     /// Most rows have one or two moves. A single one is here twice.
     pub first_two: [u32; 2],
     /// All targets of a joint row, and those after the first two of any other.
@@ -21,9 +21,9 @@ pub(super) struct TileRow {
     pub is_joint: bool,
 }
 
-/// An example, over the tile's states.
+/// An example, over the subgraph's states.
 #[derive(Debug)]
-pub(super) struct Test {
+pub(crate) struct Test {
     pub states: SmallVec<[u32; 2]>,
     pub wanted: bool,
     pub every: bool,
@@ -33,8 +33,8 @@ pub(super) struct Test {
 /// Rows come in depth-first post-order, so one pass carries a value back along any path without
 /// a cycle.
 #[derive(Debug, Default)]
-pub(super) struct Tile {
-    pub rows: Vec<TileRow>,
+pub(crate) struct Subgraph {
+    pub rows: Vec<SubgraphRow>,
     pub targets: Vec<u32>,
     pub choosers: Jagged<Chooser>,
     pub row_of: Vec<u32>,
@@ -47,21 +47,21 @@ pub(super) struct Tile {
     pub pass_cost: usize,
 }
 
-/// Scratch space for making tiles, so that each costs time in its own size and not the quotient's.
+/// Scratch space for making subgraphs, so that each costs time in its own size and not the quotient's.
 #[derive(Debug, Default)]
-pub(super) struct Numbering {
-    /// For each state and each row: zero, or its place in the tile being made, counted from 1.
+pub(crate) struct Numbering {
+    /// For each state and each row: zero, or its place in the subgraph being made, counted from 1.
     states: Vec<u32>,
     rows: Vec<u32>,
 }
 
-impl Tile {
-    pub fn new(problem: &Problem, piece: &Piece, numbering: &mut Numbering) -> Self {
-        let (arena, roots) = (problem.arena(), problem.roots(piece));
+impl Subgraph {
+    pub fn new(problem: &Problem, group: &ExampleGroup, numbering: &mut Numbering) -> Self {
+        let (arena, roots) = (problem.arena(), problem.roots(group));
         if numbering.states.is_empty() {
             *numbering = Numbering { states: vec![0; arena.state_count()], rows: vec![0; arena.row_count()] };
         }
-        let capacity = piece.size / 2;
+        let capacity = group.size / 2;
         let (mut states, mut order): (Vec<StateId>, Vec<RowId>) =
             (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
         let mut stack: Vec<(Option<RowId>, &[StateId])> = vec![(None, &roots)];
@@ -86,26 +86,27 @@ impl Tile {
         members.items().iter().zip(1..).for_each(|(state, place)| numbering.states[state.index()] = place);
         let number = |state: &StateId| numbering.states[state.index()] - 1;
 
-        let mut tile =
+        let mut subgraph =
             Self { rows: Vec::with_capacity(order.len()), originals: members.items().to_vec(), ..Self::default() };
-        tile.row_of = members.items().iter().map(|&state| numbering.rows[arena.row_of(state).index()] - 1).collect();
+        subgraph.row_of =
+            members.items().iter().map(|&state| numbering.rows[arena.row_of(state).index()] - 1).collect();
         for (place, &id) in order.iter().enumerate() {
             let (row, states) = (arena.row(id), members.range(place));
             let targets: SmallVec<[u32; 8]> = row.targets.iter().map(number).collect();
             let (control, is_joint) = match row.control {
                 Control::Owner(owner) => (owner.index(), false),
                 Control::Joint(choosers) => {
-                    tile.choosers.push(choosers.iter().copied());
-                    tile.pass_cost += 2 * choosers.len() * targets.len();
-                    (tile.choosers.len() - 1, true)
+                    subgraph.choosers.push(choosers.iter().copied());
+                    subgraph.pass_cost += 2 * choosers.len() * targets.len();
+                    (subgraph.choosers.len() - 1, true)
                 }
             };
-            let start = tile.targets.len() as u32;
-            tile.targets.extend(targets.iter().skip(if is_joint { 0 } else { 2 }));
-            tile.pass_cost += 1 + targets.len() / 2 + states.len();
-            tile.rows.push(TileRow {
+            let start = subgraph.targets.len() as u32;
+            subgraph.targets.extend(targets.iter().skip(if is_joint { 0 } else { 2 }));
+            subgraph.pass_cost += 1 + targets.len() / 2 + states.len();
+            subgraph.rows.push(SubgraphRow {
                 first_two: [targets[0], targets[1 % targets.len()]],
-                more: start..tile.targets.len() as u32,
+                more: start..subgraph.targets.len() as u32,
                 states: states.start as u32..states.end as u32,
                 control: control as u32,
                 is_joint,
@@ -116,11 +117,11 @@ impl Tile {
             let states = example.states.iter().map(number).collect();
             Test { states, wanted: example.wanted, every: example.every, weight: problem.weights[index] }
         };
-        tile.tests = piece.examples.clone().map(test).collect();
-        tile.roots = roots.iter().map(number).collect();
+        subgraph.tests = group.examples.clone().map(test).collect();
+        subgraph.roots = roots.iter().map(number).collect();
         states.iter().for_each(|state| numbering.states[state.index()] = 0);
         order.iter().for_each(|row| numbering.rows[row.index()] = 0);
-        tile
+        subgraph
     }
 
     pub fn state_count(&self) -> usize {

@@ -2,16 +2,16 @@
 
 use std::ops::{BitAnd, BitOr, BitXor};
 
-pub(super) const LANES: usize = 256;
+pub(crate) const LANES: usize = 256;
 
-pub(super) type Words = [u64; LANES / 64];
+pub(crate) type Words = [u64; LANES / 64];
 
-pub(super) fn set_lane(words: &mut Words, lane: usize) {
+pub(crate) fn set_lane(words: &mut Words, lane: usize) {
     words[lane / 64] |= 1 << (lane % 64);
 }
 
 /// All methods must be inlined, or the caller's instruction set does not reach them.
-pub(super) trait Lanes: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> {
+pub(crate) trait Lanes: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> {
     fn from_words(words: Words) -> Self;
 
     fn words(self) -> Words;
@@ -92,9 +92,9 @@ mod avx2 {
 
     use super::{BitAnd, BitOr, BitXor, Lanes, Words};
 
-    /// Only `worker::run_with_avx2` may use this type, as only its callers check for AVX2.
+    /// Only `dispatch::run_with_avx2` may use this type, as only its callers check for AVX2.
     #[derive(Debug, Clone, Copy)]
-    pub(in crate::sweep) struct Avx2(__m256i);
+    pub(in crate::vector) struct Avx2(__m256i);
 
     bit_operators! { Avx2:
         // SAFETY: the processor has AVX2; see the type.

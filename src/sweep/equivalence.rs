@@ -1,14 +1,14 @@
 //! The first few nodes of programs, pruned by their values on the sample.
 //!
 //! This is the argument of [`rules`](super::rules) with truth vectors for syntax: a node goes if it
-//! equals a leaf, or any smaller gene over the same earlier nodes. It costs a full evaluation for
-//! each distinct node, so it goes only as deep as its budget allows.
+//! equals a leaf, or any smaller instruction over the same earlier nodes. It costs a full evaluation
+//! for each distinct node, so it goes only as deep as its budget allows.
 
 use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::gene::{Gene, Symbols};
+use super::instruction::{Instruction, Symbols};
 use super::walker::Walker;
 use crate::check::{apply, apply_cost};
 use crate::limits::{Halt, Meter, StopReason, within_allowance};
@@ -17,7 +17,7 @@ use crate::model::StateSet;
 use crate::reduce::Problem;
 
 const MAX_BYTES: usize = 64 << 20;
-const MAX_STEMS: usize = 1 << 19;
+const MAX_STARTS: usize = 1 << 19;
 
 /// Truth vectors, each once, and which operation gave which. They last from size to size.
 #[derive(Debug, Default)]
@@ -51,22 +51,24 @@ impl Values {
 
     /// Starts of programs of `size` nodes, none longer than `length`, one of which every least
     /// program has. They are sorted.
-    pub fn stems(
+    pub fn starts(
         &mut self,
         problem: &Problem,
         symbols: &Symbols,
         size: usize,
         length: usize,
         meter: &mut Meter,
-    ) -> Result<Vec<Vec<Gene>>, StopReason> {
-        let mut stems = VecDeque::from([Vec::new()]);
-        while let Some(stem) = stems.front().filter(|stem| stem.len() < length && stems.len() < MAX_STEMS) {
-            let Some(genes) = within_allowance(self.continuations(problem, symbols, size, stem, meter))? else { break };
-            let stem = stems.pop_front().unwrap_or_default();
-            stems.extend(genes.into_iter().map(|gene| [&stem[..], &[gene]].concat()));
+    ) -> Result<Vec<Vec<Instruction>>, StopReason> {
+        let mut starts = VecDeque::from([Vec::new()]);
+        while let Some(start) = starts.front().filter(|start| start.len() < length && starts.len() < MAX_STARTS) {
+            let Some(instructions) = within_allowance(self.continuations(problem, symbols, size, start, meter))? else {
+                break;
+            };
+            let start = starts.pop_front().unwrap_or_default();
+            starts.extend(instructions.into_iter().map(|instruction| [&start[..], &[instruction]].concat()));
         }
-        stems.make_contiguous().sort_unstable();
-        Ok(stems.into())
+        starts.make_contiguous().sort_unstable();
+        Ok(starts.into())
     }
 
     fn continuations(
@@ -74,13 +76,13 @@ impl Values {
         problem: &Problem,
         symbols: &Symbols,
         size: usize,
-        stem: &[Gene],
+        start: &[Instruction],
         meter: &mut Meter,
-    ) -> Result<Vec<Gene>, Halt> {
-        let walker = Walker::new(symbols, size, stem);
+    ) -> Result<Vec<Instruction>, Halt> {
+        let walker = Walker::new(symbols, size, start);
         let mut ids: Vec<NodeId> = Vec::new();
-        for &gene in stem {
-            ids.push(self.of(problem, symbols.node(gene).relinked(|operand| ids[operand.index()]), meter)?);
+        for &instruction in start {
+            ids.push(self.of(problem, symbols.node(instruction).relinked(|operand| ids[operand.index()]), meter)?);
         }
         let mut taken: HashSet<NodeId> = ids.iter().copied().collect();
         let constants = [Op::Const(false), Op::Const(true)].into_iter().filter(|_| !problem.needs_constants);
@@ -88,30 +90,31 @@ impl Values {
             taken.insert(self.of(problem, Node::leaf(leaf), meter)?);
         }
 
-        let mut next = walker.successor(symbols, stem.last().copied());
-        let mut genes = Vec::new();
-        while let Some(leaf) = next.filter(|&gene| symbols.is_leaf(gene)) {
-            genes.push(leaf);
+        let mut next = walker.successor(symbols, start.last().copied());
+        let mut instructions = Vec::new();
+        while let Some(leaf) = next.filter(|&instruction| symbols.is_leaf(instruction)) {
+            instructions.push(leaf);
             next = walker.successor(symbols, next);
         }
-        let pairs = (0..stem.len() as u16).flat_map(|high| (0..=high).map(move |low| (high, low)));
-        for gene in pairs.flat_map(|(high, low)| symbols.over(high, low).map(move |symbol| Gene { high, low, symbol }))
+        let pairs = (0..start.len() as u16).flat_map(|high| (0..=high).map(move |low| (high, low)));
+        for instruction in
+            pairs.flat_map(|(high, low)| symbols.over(high, low).map(move |symbol| Instruction { high, low, symbol }))
         {
             if next.is_none() {
                 break;
             }
-            if !walker.is_redundant(symbols, gene) {
+            if !walker.is_redundant(symbols, instruction) {
                 let is_new = taken.insert(self.of(
                     problem,
-                    symbols.node(gene).relinked(|operand| ids[operand.index()]),
+                    symbols.node(instruction).relinked(|operand| ids[operand.index()]),
                     meter,
                 )?);
-                if next == Some(gene) {
-                    genes.extend(is_new.then_some(gene));
+                if next == Some(instruction) {
+                    instructions.extend(is_new.then_some(instruction));
                     next = walker.successor(symbols, next);
                 }
             }
         }
-        Ok(genes)
+        Ok(instructions)
     }
 }
