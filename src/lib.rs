@@ -57,6 +57,8 @@ mod vector;
 
 mod sweep;
 
+mod search;
+
 mod learn;
 
 mod draw;

@@ -99,6 +99,13 @@ impl Meter {
         run(&mut Self::new(&Limits::default())).expect("there is no limit to reach")
     }
 
+    /// The same, but counts its work here.
+    pub fn regardless<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T, StopReason>) -> T {
+        let (result, work) = Self::without_limits(|meter| Ok((run(meter)?, meter.work)));
+        self.work += work;
+        result
+    }
+
     pub fn set_limits(&mut self, limits: &Limits) {
         self.limits = limits.clone();
     }

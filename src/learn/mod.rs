@@ -1,23 +1,31 @@
-//! The learner: the precheck, the two engines, and the schedule that shares time between them.
+//! The learner. [`run`] has the method, and each module here uses only those listed above it.
 
-mod alternatives;
+mod stats;
+
 mod answer;
+
+mod options;
+
+mod schedule;
+
+mod engines;
+
+mod bounds;
+
+mod portfolio;
+mod vocabulary;
+
+mod run;
+
 mod export;
 mod learner;
-mod options;
-mod schedule;
-mod search;
 mod separable;
-mod solving;
-mod stats;
-mod stock;
 #[cfg(test)]
 mod tests;
 
-pub use alternatives::Alternatives;
 pub use answer::{Error, Outcome, Progress, Solution, Step};
 pub use export::Cnf;
-pub use learner::{IncrementalLearner, learn};
+pub use learner::{Alternatives, IncrementalLearner, learn};
 pub use options::{Engine, Options};
 pub use separable::{Separability, separable};
 pub use stats::{SettledBy, SizeStats, Stats};

@@ -19,7 +19,7 @@ use crate::reduce::Problem;
 const ENTRY_OVERHEAD: usize = 160;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Growth {
+pub(crate) enum Growth {
     /// A set was added, as the last one.
     Added,
     /// There are no other sets.
@@ -38,7 +38,7 @@ struct Cursor {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Closure {
+pub(crate) struct Closure {
     formulas: DagBuilder,
     values: Vec<StateSet>,
     tree_sizes: Vec<usize>,

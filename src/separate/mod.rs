@@ -1,15 +1,13 @@
-//! Whether any formula is consistent at all, and if so one that is, however large.
+//! Whether any formula is consistent at all.
 
 mod closure;
 mod completion;
-mod cover;
+mod decider;
 mod precheck;
 mod reason;
-mod scout;
-mod shrink;
-mod splitter;
 
+pub(crate) use closure::Closure;
+pub(crate) use decider::{Decider, Decision, is_in_doubt, size_bound};
 pub(crate) use precheck::{Split, precheck};
 pub(crate) use reason::Obstacle;
 pub use reason::{Cause, Culprit, Reason};
-pub(crate) use scout::Scout;

@@ -7,14 +7,13 @@
 
 use hashbrown::HashSet;
 
-use super::Split;
-use super::closure::Closure;
 use super::splitter::{Splitters, Writer};
 use crate::check::holds_at;
 use crate::limits::{Halt, Meter};
 use crate::logic::{Dag, NodeId, Op};
 use crate::model::{StateId, StateSet};
 use crate::reduce::Problem;
+use crate::separate::{Closure, Split};
 
 #[derive(Clone, Copy)]
 enum Source {

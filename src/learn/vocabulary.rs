@@ -5,7 +5,7 @@ use crate::model::Coalition;
 use crate::reduce::{Problem, Task};
 
 /// What the learner could pick from, for one version of the sample.
-pub(super) struct Stock {
+pub(super) struct Vocabulary {
     /// The leaves, the choosers, and the number of propositions: what the solver's gate stands for.
     alphabet: (Vec<Op>, Coalition, usize),
     allowed_propositions: usize,
@@ -14,7 +14,7 @@ pub(super) struct Stock {
     misses_false: bool,
 }
 
-impl Stock {
+impl Vocabulary {
     pub fn new(task: &Task, problem: &Problem) -> Self {
         Self {
             alphabet: (problem.leaves.clone(), problem.choosers, task.propositions.len()),
@@ -27,7 +27,7 @@ impl Stock {
         self.alphabet == old.alphabet
     }
 
-    /// Whether a size that was ruled out with the `old` stock may have a formula with this one.
+    /// Whether a size that was ruled out with the `old` vocabulary may have a formula with this one.
     pub fn reopens_sizes(&self, old: &Self) -> bool {
         old.misses_false && self.allowed_propositions > old.allowed_propositions
     }

@@ -1,9 +1,10 @@
 //! The long-lived solver, and the loop that refines its encoding against wrong candidates.
 
-use super::SizeStats;
+use super::{Finding, Goal, SearchEngine};
 use crate::check::evaluate;
 use crate::encode::{Encoder, Encoding};
-use crate::limits::{Halt, Meter};
+use crate::learn::stats::SizeStats;
+use crate::limits::{Halt, Meter, StopReason, within_allowance};
 use crate::logic::{Dag, Node};
 use crate::model::{StateId, StateSet};
 use crate::reduce::Problem;
@@ -16,29 +17,46 @@ const STATES_PER_CANDIDATE: usize = 16;
 /// How many of the sweep's best refuters the solver starts with.
 const SEEDS: usize = 4;
 
-pub(super) struct Solving {
+/// How far the solver has got with the open size.
+#[derive(Default)]
+struct OpenSize {
+    /// How many kinds of root are ruled out.
+    kinds_done: usize,
+    /// The exclusions that are forbidden by their value.
+    forbidden_values: Vec<usize>,
+    /// How many excluded candidates are forbidden by their syntax.
+    forbidden_candidates: usize,
+}
+
+pub(in crate::learn) struct SatEngine {
     encoder: Encoder<Backend>,
     encoding: Encoding,
     /// Whether every example and state has been asked for.
     is_whole: bool,
-    /// For the open size: the exclusions forbidden by value, and the candidates forbidden by syntax.
-    forbidden: (Vec<usize>, usize),
+    open: OpenSize,
     calls: usize,
-    /// For the open size, how many kinds of root are ruled out.
-    kinds_done: usize,
     /// For each example, how many candidates it has refuted.
     refuted: Vec<usize>,
 }
 
-impl Solving {
+impl SearchEngine for SatEngine {
+    fn advance(&mut self, goal: &Goal, budget: u64, meter: &mut Meter) -> Result<Finding, StopReason> {
+        Ok(match within_allowance(self.run(goal.problem, goal.size, goal.excluded, meter.allow(budget)))? {
+            Some(Some(dag)) => Finding::Formula(dag),
+            Some(None) => Finding::NoneOfSize,
+            None => Finding::Nothing,
+        })
+    }
+}
+
+impl SatEngine {
     pub fn new(encoding: Encoding, max_errors: usize) -> Self {
         Self {
             encoder: Encoder::new(Backend::new(), encoding, max_errors),
             encoding,
             is_whole: false,
-            forbidden: (Vec::new(), 0),
+            open: OpenSize::default(),
             calls: 0,
-            kinds_done: 0,
             refuted: Vec::new(),
         }
     }
@@ -57,7 +75,7 @@ impl Solving {
 
     /// Follows a problem that has gained examples. All clauses stay valid.
     pub fn follow(&mut self, problem: &Problem, alphabet_changed: bool) {
-        (self.is_whole, self.kinds_done) = (false, 0);
+        (self.is_whole, self.open.kinds_done) = (false, 0);
         if alphabet_changed {
             self.encoder.readmit(problem);
         }
@@ -70,8 +88,7 @@ impl Solving {
 
     pub fn close(&mut self) {
         self.encoder.close();
-        self.kinds_done = 0;
-        self.forbidden = (Vec::new(), 0);
+        self.open = OpenSize::default();
     }
 
     /// Tells the solver of the first examples of these groups, unless it has as many already.
@@ -85,7 +102,7 @@ impl Solving {
     }
 
     /// A consistent formula of this size that is not excluded, or `None` if there is none.
-    pub fn run(
+    fn run(
         &mut self,
         problem: &Problem,
         size: usize,
@@ -100,7 +117,7 @@ impl Solving {
             self.encoder.write_pending(problem, meter)?;
             // One kind of root at a time: a refuted kind is refuted for good, while the solver would
             // forget part of a half-finished proof between calls.
-            let Some(&kind) = self.encoder.root_kinds(size).get(self.kinds_done) else { return Ok(None) };
+            let Some(&kind) = self.encoder.root_kinds(size).get(self.open.kinds_done) else { return Ok(None) };
             let assumptions = [self.encoder.gate(), active, kind];
             let mut watch = Watch::new(meter.clone(), self.encoder.clauses.variables(), self.encoder.clauses.count());
             self.calls += 1;
@@ -108,7 +125,7 @@ impl Solving {
             *meter = watch.meter;
             if !satisfiable? {
                 self.encoder.clauses.forbid(&assumptions);
-                self.kinds_done += 1;
+                self.open.kinds_done += 1;
                 continue;
             }
             meter.tick(10 * self.encoder.clauses.count())?;
@@ -125,19 +142,19 @@ impl Solving {
             let Some(exclusion) = excluded.iter().position(|other| other == value) else {
                 return Ok(Some(Dag::from_nodes(nodes)));
             };
-            if self.forbidden.0.contains(&exclusion) {
+            if self.open.forbidden_values.contains(&exclusion) {
                 let diagnosis =
                     self.encoder.diagnose(problem, &nodes, &truth, &problem.arena().states().collect::<Vec<_>>());
                 self.encoder.apply(problem, diagnosis);
                 continue;
             }
             self.encoder.forbid_nodes(active, &nodes);
-            self.forbidden.1 += 1;
-            if self.is_whole || problem.arena().state_count() <= STATES_PER_CANDIDATE * self.forbidden.1 {
+            self.open.forbidden_candidates += 1;
+            if self.is_whole || problem.arena().state_count() <= STATES_PER_CANDIDATE * self.open.forbidden_candidates {
                 self.encode_everything(problem, meter)?;
                 self.encoder.write_pending(problem, meter)?;
                 self.encoder.forbid_value(active, size, value);
-                self.forbidden.0.push(exclusion);
+                self.open.forbidden_values.push(exclusion);
             }
         }
     }

@@ -3,12 +3,12 @@
 //! A node may give way to one of its operands, to another node that is equal wherever the verdicts
 //! read it, or to a formula of the closure that is. The last is how a tower of `X` becomes an `F`.
 
-use super::closure::Closure;
 use crate::check::{Evaluation, apply, apply_cost};
 use crate::limits::{Halt, Meter};
 use crate::logic::{Dag, DagBuilder, NodeId};
 use crate::model::{StateId, StateSet};
 use crate::reduce::Problem;
+use crate::separate::Closure;
 
 /// A formula whose values take more memory than this is left as it is.
 const MAX_BYTES: usize = 64 << 20;
