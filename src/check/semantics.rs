@@ -10,6 +10,7 @@ use crate::model::{Arena, Coalition, Control, PropId, StateId, StateSet};
 pub(crate) trait Labelling {
     fn arena(&self) -> &Arena;
     fn states_with(&self, prop: PropId) -> StateSet;
+    fn has(&self, state: StateId, prop: PropId) -> bool;
 }
 
 /// The states in which each node of a formula holds.

@@ -3,7 +3,7 @@
 use super::{Labelling, holds_at};
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError};
-use crate::model::{Arena, Initial, PropId, Sample, Side, StateSet, Structure};
+use crate::model::{Arena, Initial, PropId, Sample, Side, StateId, StateSet, Structure};
 
 /// A structure, seen through a formula's numbering of propositions.
 pub(crate) struct Named<'a> {
@@ -18,6 +18,11 @@ impl Labelling for Named<'_> {
 
     fn states_with(&self, prop: PropId) -> StateSet {
         self.structure.states_with(self.formula.proposition(prop))
+    }
+
+    fn has(&self, state: StateId, prop: PropId) -> bool {
+        let name = self.formula.proposition(prop);
+        self.structure.label(state).iter().any(|&own| self.structure.proposition(own) == name)
     }
 }
 

@@ -60,6 +60,22 @@ impl Quotient {
         }
         round
     }
+
+    /// For a state that is not among `others`, the round that told it from the last of them.
+    pub fn rounds_to_leave(&self, others: &[StateId]) -> impl Fn(StateId) -> u32 {
+        // The blocks that a state has been in, the latest first, each with the round in which it left.
+        let stays = |state: StateId| {
+            std::iter::successors(Some((self.blocks[state.index()], u32::MAX)), |&(block, _)| {
+                let origin = self.lineage[block as usize];
+                (block > 0).then_some((origin.parent, origin.round))
+            })
+        };
+        let mut emptied: HashMap<u32, u32> = HashMap::new();
+        for (block, left) in others.iter().flat_map(|&other| stays(other)) {
+            emptied.entry(block).and_modify(|round| *round = left.max(*round)).or_insert(left);
+        }
+        move |state| stays(state).find_map(|(block, left)| Some(left.min(*emptied.get(&block)?))).unwrap_or(0)
+    }
 }
 
 impl Labelling for Quotient {
@@ -69,6 +85,10 @@ impl Labelling for Quotient {
 
     fn states_with(&self, prop: PropId) -> StateSet {
         StateSet::of(self.arena.state_count(), self.extent(prop).iter().copied())
+    }
+
+    fn has(&self, state: StateId, prop: PropId) -> bool {
+        self.label(state).binary_search(&prop).is_ok()
     }
 }
 
