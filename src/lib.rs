@@ -37,6 +37,8 @@
 // Each module uses only those above it.
 mod limits;
 
+mod threads;
+
 mod model;
 
 mod logic;
@@ -70,8 +72,8 @@ pub use encode::Encoding;
 pub use format::{Format, JSON_SCHEMA, ReadError, ReadErrorKind, Reader, WriteError};
 pub use generate::{GenerateError, Generator, StructureKind};
 pub use learn::{
-    Alternatives, Cnf, Engine, Error, IncrementalLearner, Options, Outcome, Progress, Separability, SettledBy,
-    SizeStats, Solution, Stats, Step, learn, separable,
+    Alternatives, Approximation, Cnf, Engine, Error, IncrementalLearner, Options, Outcome, Progress, Separability,
+    SettledBy, SizeStats, Solution, Stats, Step, learn, separable,
 };
 pub use limits::{CancelHandle, StopReason};
 pub use logic::{Formula, FormulaError, Fragment, Rendered, Sketch, Syntax};

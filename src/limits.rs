@@ -102,7 +102,7 @@ impl Meter {
     /// The same, but counts its work here.
     pub fn regardless<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T, StopReason>) -> T {
         let (result, work) = Self::without_limits(|meter| Ok((run(meter)?, meter.work)));
-        self.work += work;
+        self.count(work);
         result
     }
 
@@ -128,6 +128,11 @@ impl Meter {
             return Ok(());
         }
         self.poll()
+    }
+
+    /// Counts work that is done, without looking at the limits.
+    pub fn count(&mut self, work: u64) {
+        self.work += work;
     }
 
     /// Counts optional work, which also ends with the allowance.

@@ -20,11 +20,31 @@ pub struct Solution {
 impl Solution {
     /// `None` if the model checker finds more errors than are allowed.
     pub(super) fn checked(dag: &Dag, task: &Task, meter: &mut Meter) -> Result<Option<Self>, StopReason> {
+        let Approximation { formula, errors, mistakes } = Approximation::checked(dag, task, meter)?;
+        Ok((errors <= task.max_errors).then_some(Self { formula, mistakes }))
+    }
+}
+
+/// A formula that may get more examples wrong than is allowed. It has been model-checked on the
+/// sample as it was given.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Approximation {
+    /// The formula.
+    pub formula: Formula,
+    /// The number of examples that it gets wrong.
+    pub errors: usize,
+    /// The structures that have those examples.
+    pub mistakes: Vec<Verdict>,
+}
+
+impl Approximation {
+    pub(super) fn checked(dag: &Dag, task: &Task, meter: &mut Meter) -> Result<Self, StopReason> {
         let formula = Formula::from_dag(dag, &task.propositions, task.sample.agents());
         let bound = formula.bind(task.sample.agents()).expect("the formula has the sample's agents");
         let mut report = check_metered(&formula, &bound, &task.sample, task.initial, meter)?;
         report.verdicts.retain(|verdict| verdict.errors > 0);
-        Ok((report.errors() <= task.max_errors).then_some(Self { formula, mistakes: report.verdicts }))
+        Ok(Self { formula, errors: report.errors(), mistakes: report.verdicts })
     }
 }
 
@@ -52,6 +72,9 @@ pub enum Step {
     SizeLimit,
     /// A limit ended the call. Lift it and call again to go on from here.
     Stopped(StopReason),
+    /// Only with [`Options::quick`](crate::Options::quick): this formula is consistent, and the
+    /// search for a smaller one has stopped improving.
+    Consistent(Solution),
 }
 
 /// How a whole search ended.
@@ -75,6 +98,14 @@ pub enum Outcome {
         reason: StopReason,
         /// The smallest consistent formula known.
         best: Option<Solution>,
+        /// The least size that is not ruled out.
+        lower_bound: usize,
+    },
+    /// Only with [`Options::quick`](crate::Options::quick): the search has stopped improving.
+    #[non_exhaustive]
+    Consistent {
+        /// The smallest consistent formula found.
+        best: Solution,
         /// The least size that is not ruled out.
         lower_bound: usize,
     },

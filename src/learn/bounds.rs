@@ -9,6 +9,9 @@ use crate::logic::Dag;
 use crate::model::StateSet;
 use crate::reduce::{Problem, Task};
 
+/// A larger formula would flood the log.
+const LOGGED_SIZE: usize = 100;
+
 /// The smallest consistent formula so far. Its size is the upper bound.
 struct Incumbent {
     dag: Dag,
@@ -42,14 +45,18 @@ impl Bounds {
         self.best().filter(|best| best.formula.size() <= self.lower)
     }
 
+    pub fn best_dag(&self) -> Option<&Dag> {
+        self.incumbent.as_ref().map(|incumbent| &incumbent.dag)
+    }
+
     pub fn goal<'a>(&'a self, problem: &'a Problem) -> Goal<'a> {
-        let best = self.incumbent.as_ref().map(|incumbent| &incumbent.dag);
-        Goal { problem, size: self.lower, best, excluded: &self.excluded }
+        Goal { problem, size: self.lower, best: self.best_dag(), excluded: &self.excluded }
     }
 
     /// Rules out the open size.
     pub fn raise(&mut self) {
         self.lower += 1;
+        self.log();
         self.notify();
     }
 
@@ -61,8 +68,8 @@ impl Bounds {
         }
         let solution = meter.regardless(|meter| Solution::checked(&dag, task, meter));
         let solution = solution.expect("a formula found on the quotient is consistent with the sample");
-        log::info!("a consistent formula of size {} is known", dag.len());
         self.incumbent = Some(Incumbent { dag, solution });
+        self.log();
         self.notify();
     }
 
@@ -80,7 +87,17 @@ impl Bounds {
         self.excluded.clear();
     }
 
-    fn notify(&self) {
+    fn log(&self) {
+        let (lower, Some(Solution { formula, .. })) = (self.lower, self.best()) else { return };
+        match formula.size() {
+            size @ ..=LOGGED_SIZE => {
+                log::info!("a consistent formula of size {size} is known, and none below {lower}: {formula}")
+            }
+            size => log::info!("a consistent formula of size {size} is known, and none below {lower}"),
+        }
+    }
+
+    pub fn notify(&self) {
         self.observers.notify(self.lower, self.best());
     }
 }

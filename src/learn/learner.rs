@@ -3,10 +3,11 @@
 use std::fmt;
 use std::time::Instant;
 
-use super::answer::{Error, Outcome, Solution, Step};
+use super::answer::{Approximation, Error, Outcome, Solution, Step};
 use super::engines::check_engine;
 use super::options::Options;
 use super::run::Run;
+use super::schedule::Pace;
 use super::stats::Stats;
 use crate::limits::{CancelHandle, StopReason};
 use crate::model::{Sample, Side, Structure};
@@ -65,7 +66,8 @@ impl IncrementalLearner {
     pub fn new(sample: &Sample, options: &Options) -> Result<Self, Error> {
         let mut options = options.clone();
         options.limits.cancel.get_or_insert_default();
-        Ok(Self { run: Run::new(options.task(sample)?, options)?, listing: Listing::NotStarted })
+        let pace = if options.quick { Pace::Quick } else { Pace::Proof };
+        Ok(Self { run: Run::new(options.task(sample)?, options, pace)?, listing: Listing::NotStarted })
     }
 
     /// Settles the least size that is still open.
@@ -78,7 +80,7 @@ impl IncrementalLearner {
     pub fn next_size(&mut self) -> Step {
         match self.run.settle(u64::MAX) {
             Ok(step) => step.expect("there is no bound on the work"),
-            Err(reason) => self.run.salvage().unwrap_or(Step::Stopped(reason)),
+            Err(reason) => self.run.salvage(reason).unwrap_or(Step::Stopped(reason)),
         }
     }
 
@@ -88,6 +90,7 @@ impl IncrementalLearner {
             return match self.next_size() {
                 Step::NoneOfSize(_) => continue,
                 Step::Found(solution) => Outcome::Minimal(solution),
+                Step::Consistent(best) => Outcome::Consistent { best, lower_bound: self.lower_bound() },
                 Step::NotSeparable(reason) => Outcome::NotSeparable(reason),
                 Step::SizeLimit => Outcome::SizeLimit { lower_bound: self.lower_bound() },
                 Step::Stopped(reason) => {
@@ -100,7 +103,8 @@ impl IncrementalLearner {
     /// The consistent formulas in order of size, no two of them true in the same reachable states.
     ///
     /// Once the iterator has ended, [`next_size`](Self::next_size) says why. A later iterator goes
-    /// on where this one left off, unless examples have been added.
+    /// on where this one left off, unless examples have been added. The order takes proofs, so
+    /// [`Options::quick`] has no effect here.
     pub fn alternatives(&mut self) -> Alternatives<'_> {
         Alternatives { learner: Some(self) }
     }
@@ -111,7 +115,9 @@ impl IncrementalLearner {
             self.run.exclude_best();
             self.listing = Listing::Searching { minimal_size };
         }
+        let pace = self.run.set_pace(Pace::Proof);
         let outcome = self.run();
+        self.run.set_pace(pace);
         if let Outcome::Minimal(_) = outcome {
             self.listing =
                 Listing::Returned { minimal_size: self.listing.minimal_size().unwrap_or(self.lower_bound()) };
@@ -120,7 +126,8 @@ impl IncrementalLearner {
     }
 
     /// Adds a structure to the sample. The next call to [`next_size`](Self::next_size) reruns the
-    /// precheck, and resumes at the current size with all that the solver has learned.
+    /// precheck, and resumes at the current size with all that the solver has learned. The formula in
+    /// hand is tried first. If it is no longer consistent, the local search starts by repairing it.
     ///
     /// It goes back to size 1 in the one case where smaller formulas may have become consistent:
     /// the structure brings a new proposition, and there is a sketch, or a constant `false` would have
@@ -146,6 +153,22 @@ impl IncrementalLearner {
     /// The smallest consistent formula known so far.
     pub fn best(&self) -> Option<&Solution> {
         self.run.bounds.best()
+    }
+
+    /// The best small formula found, if there is none that explains the whole sample: either no
+    /// consistent formula is known, or [`best`](Self::best) only memorises the examples.
+    pub fn approximation(&self) -> Option<Approximation> {
+        self.run.approximation()
+    }
+
+    /// The best formula found for each size: each is larger than the one before it, and gets fewer
+    /// examples wrong. None of that is proven. It is also there if the sample is not separable.
+    ///
+    /// The local search first goes on until it stops improving, or a limit is reached.
+    pub fn front(&mut self) -> Vec<Approximation> {
+        // After a stop, what is known has to do.
+        let _ = self.run.prepare().and_then(|()| self.run.search_locally());
+        self.run.front()
     }
 
     /// What the search has cost so far.
@@ -197,7 +220,7 @@ impl Iterator for Alternatives<'_> {
                 self.learner = None;
                 Some(Err(reason))
             }
-            Outcome::NotSeparable(_) | Outcome::SizeLimit { .. } => None,
+            Outcome::NotSeparable(_) | Outcome::SizeLimit { .. } | Outcome::Consistent { .. } => None,
         }
     }
 }

@@ -23,7 +23,7 @@ mod separable;
 #[cfg(test)]
 mod tests;
 
-pub use answer::{Error, Outcome, Progress, Solution, Step};
+pub use answer::{Approximation, Error, Outcome, Progress, Solution, Step};
 pub use export::Cnf;
 pub use learner::{Alternatives, IncrementalLearner, learn};
 pub use options::{Engine, Options};

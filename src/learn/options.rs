@@ -12,16 +12,17 @@ use crate::logic::{FormulaError, Fragment, Sketch};
 use crate::model::{Initial, Sample};
 use crate::reduce::Task;
 
-/// What settles each size. All engines are exact.
+/// What rules out each size. All engines are exact. With any of them, a local search looks for
+/// larger formulas once a run takes long.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
     /// Both, with the time shared by what the sweep is expected to cost.
     #[default]
     Auto,
-    /// The incremental SAT solver alone.
+    /// The incremental SAT solver.
     Sat,
-    /// Bit-parallel enumeration alone. It cannot fill a sketch.
+    /// Bit-parallel enumeration. It cannot fill a sketch.
     Sweep,
 }
 
@@ -58,6 +59,7 @@ pub struct Options {
     pub(super) encoding: Encoding,
     threads: Option<NonZeroUsize>,
     pub(super) max_size: Option<usize>,
+    pub(super) quick: bool,
     pub(super) limits: Limits,
     pub(super) observers: Observers,
 }
@@ -94,6 +96,12 @@ impl Options {
         Self { max_size: Some(size), ..self }
     }
 
+    /// Ends once the search for a small formula stops improving, with
+    /// [`Outcome::Consistent`](crate::Outcome::Consistent), unless the formula is proven minimal by then.
+    pub fn quick(self, quick: bool) -> Self {
+        Self { quick, ..self }
+    }
+
     /// What settles each size.
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
@@ -105,7 +113,7 @@ impl Options {
         Self { encoding, ..self }
     }
 
-    /// The threads that the sweep may use. 0 means one for each core, which is the default.
+    /// The threads that the sweep and the local search may use. 0 means one for each core, which is the default.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: NonZeroUsize::new(threads), ..self }
     }
@@ -128,12 +136,12 @@ impl Options {
         self
     }
 
-    /// Calls `observer` whenever the lower bound or the best formula changes.
+    /// Calls `observer` once the precheck has said yes, and whenever the lower bound or the best formula changes.
     pub fn on_progress(self, observer: impl Fn(Progress<'_>) + Send + Sync + 'static) -> Self {
         Self { observers: Observers(Some(Arc::new(observer))), ..self }
     }
 
-    pub(super) fn task(&self, sample: &Sample) -> Result<Task, FormulaError> {
+    pub(crate) fn task(&self, sample: &Sample) -> Result<Task, FormulaError> {
         Task::new(sample, &self.fragment, self.sketch.as_ref(), self.initial, self.max_errors)
     }
 

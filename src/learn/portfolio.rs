@@ -1,57 +1,91 @@
 //! The engines for one version of the sample. Adding examples replaces them all but the solver.
 
 use super::bounds::Bounds;
-use super::engines::{Fallback, Finding, Goal, SatEngine, SearchEngine, sweep_for};
+use super::engines::{Finding, Goal, LocalEngine, SatEngine, SearchEngine, sweep_for};
 use super::options::{Engine, Options};
-use super::schedule::{BLAME_EFFORT, EngineId, Exact, Need, Outlook, Schedule, Turn};
+use super::schedule::{BLAME_EFFORT, EngineId, Exact, Outlook, Pace, Quality, Schedule, Turn};
 use crate::check::evaluate;
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Dag, Node, Op};
 use crate::reduce::Problem;
-use crate::separate::{Cause, Obstacle, Split, is_in_doubt, size_bound};
+use crate::search::{Constructor, has_few_examples};
+use crate::separate::{Cause, Decider, Obstacle, Split, is_in_doubt, size_bound};
 use crate::sweep::Sweep;
 
 pub(super) struct Portfolio {
     pub problem: Problem,
     sweep: Option<Sweep>,
-    fallback: Fallback,
+    pub local: LocalEngine,
+    constructor: Option<Constructor>,
+    decider: Decider,
     choice: Engine,
+    max_size: usize,
     schedule: Schedule,
 }
 
 impl Portfolio {
-    pub fn new(problem: Problem, split: Split, options: &Options) -> Self {
+    /// Without a `split`, the precheck has said no, and only the local search is of any use.
+    pub fn new(problem: Problem, split: Option<Split>, seeds: Vec<Dag>, options: &Options) -> Self {
         Self {
-            sweep: sweep_for(&problem, options),
-            fallback: Fallback::new(split, options.limits.memory),
+            sweep: split.as_ref().and_then(|_| sweep_for(&problem, options)),
+            local: LocalEngine::new(seeds, options),
+            constructor: split.and_then(|split| Constructor::new(&problem, split)),
+            decider: Decider::new(options.limits.memory),
             choice: options.engine,
-            schedule: Schedule::new(),
+            max_size: options.max_size.unwrap_or(usize::MAX),
+            schedule: Schedule::new(options.engine != Engine::Auto),
             problem,
         }
     }
 
     /// Whether only the exact engines can still find out if there is a formula.
     pub fn is_undecidable(&self) -> bool {
-        self.fallback.is_stuck() && is_in_doubt(&self.problem, &[])
+        self.decider.is_stuck()
     }
 
-    /// Whose turn it is, after this much work.
-    pub fn next_turn(&mut self, bounds: &Bounds, work: u64) -> Turn {
+    fn outlook(&self, bounds: &Bounds, pace: Pace) -> Outlook {
         let Goal { problem, size, best, excluded } = bounds.goal(&self.problem);
-        if size > size_bound(problem) {
-            return Turn { engine: EngineId::Fallback, budget: BLAME_EFFORT };
+        let last_size = best.map_or(usize::MAX, |best| best.len() - 1).min(self.max_size);
+        let estimates = |sweep: &Sweep| [size, last_size].map(|size| sweep.estimate(size));
+        Outlook {
+            pace,
+            size,
+            last_size,
+            exact: match self.sweep.as_ref().filter(|_| size <= Sweep::MAX_SIZE) {
+                Some(sweep) if self.choice == Engine::Sweep => Exact::Sweep(estimates(sweep)),
+                Some(sweep) => Exact::Both(estimates(sweep)),
+                None => Exact::Solver,
+            },
+            quality: self.quality(bounds),
+            is_in_doubt: best.is_none() && is_in_doubt(problem, excluded),
+            states: self.local.states().unwrap_or(problem.arena().state_count()),
+            can_search: !self.local.is_exhausted(),
+            can_construct: self.constructor.is_some() && excluded.is_empty() && self.local.wants_start(),
+            has_few_examples: has_few_examples(problem),
         }
-        let need = match best {
-            Some(_) => Need::Improvement,
-            None if is_in_doubt(problem, excluded) => Need::Decision,
-            None => Need::Formula,
-        };
-        let exact = match self.sweep.as_ref().filter(|_| size <= Sweep::MAX_SIZE) {
-            Some(_) if self.choice == Engine::Sweep => Exact::Sweep,
-            Some(sweep) => Exact::Both { sweep_estimate: sweep.estimate(size) },
-            None => Exact::Solver,
-        };
-        self.schedule.next(Outlook { work, size, exact, need })
+    }
+
+    fn quality(&self, bounds: &Bounds) -> Quality {
+        let (size, max_errors) = (bounds.best().map(|best| best.formula.size()), self.problem.max_errors);
+        Quality {
+            size,
+            knee: self.local.front.knee(max_errors).map(|point| point.cost(max_errors)),
+            explains: size.is_some() && self.local.front.simpler_than(size, max_errors).is_none(),
+        }
+    }
+
+    /// Whose turn it is.
+    pub fn next_turn(&mut self, bounds: &Bounds, pace: Pace) -> Turn {
+        if bounds.lower() > size_bound(&self.problem) {
+            return Turn { engine: EngineId::Decider, budget: BLAME_EFFORT };
+        }
+        self.schedule.next(&self.outlook(bounds, pace))
+    }
+
+    /// The local search's next turn, unless it has stopped improving.
+    pub fn local_turn(&self, bounds: &Bounds, pace: Pace) -> Option<Turn> {
+        let outlook = self.outlook(bounds, pace);
+        (!self.schedule.has_stalled(&outlook)).then(|| self.schedule.local_turn())
     }
 
     /// Lets one engine work.
@@ -62,11 +96,15 @@ impl Portfolio {
         solver: &mut SatEngine,
         meter: &mut Meter,
     ) -> Result<Finding, StopReason> {
+        self.schedule.note(self.quality(bounds));
         let (goal, before) = (bounds.goal(&self.problem), meter.work());
-        let engine: &mut dyn SearchEngine = match (turn.engine, &mut self.sweep) {
-            (EngineId::Fallback, _) => &mut self.fallback,
-            (EngineId::Sweep, Some(sweep)) => sweep,
-            (EngineId::Solver | EngineId::Sweep, sweep) => {
+        let engine: &mut dyn SearchEngine = match (turn.engine, &mut self.sweep, &mut self.constructor) {
+            (EngineId::Local, ..) => &mut self.local,
+            (EngineId::Decider, ..) => &mut self.decider,
+            (EngineId::Constructor, _, Some(constructor)) => constructor,
+            (EngineId::Constructor, _, None) => return Ok(Finding::Nothing),
+            (EngineId::Sweep, Some(sweep), _) => sweep,
+            (EngineId::Solver | EngineId::Sweep, sweep, _) => {
                 solver.seed(goal.problem, sweep.iter().flat_map(|sweep| sweep.refuters()));
                 solver
             }
@@ -74,19 +112,21 @@ impl Portfolio {
         let finding = engine.advance(&goal, turn.budget, meter)?;
         self.schedule.charge(turn.engine, meter.work() - before);
         Ok(match finding {
-            Finding::Formula(dag) if turn.engine != EngineId::Fallback => {
-                Finding::Formula(meter.regardless(|meter| prefer_negation(dag, &goal, meter)))
+            Finding::Formula(dag) if matches!(turn.engine, EngineId::Constructor | EngineId::Decider) => {
+                self.local.shrink(dag.clone());
+                Finding::Formula(dag)
             }
+            Finding::Formula(dag) => Finding::Formula(meter.regardless(|meter| prefer_negation(dag, &goal, meter))),
             Finding::NoneOfSize => {
                 self.schedule.close_size(goal.size, turn.engine);
                 Finding::NoneOfSize
             }
             Finding::Impossible(obstacle) => impossible(obstacle, &goal),
-            Finding::Nothing if goal.size > size_bound(goal.problem) => {
+            Finding::Nothing if turn.engine == EngineId::Decider && goal.size > size_bound(goal.problem) => {
                 let cause = if goal.problem.sketch.is_some() { Cause::Sketch } else { Cause::Fragment };
                 impossible(Obstacle::everywhere(cause, goal.problem), &goal)
             }
-            other => other,
+            Finding::Nothing => Finding::Nothing,
         })
     }
 }

@@ -3,25 +3,25 @@
 
 use std::time::Instant;
 
-use super::answer::{Error, Step};
+use super::answer::{Approximation, Error, Solution, Step};
 use super::bounds::Bounds;
 use super::engines::{Finding, SatEngine, check_engine};
 use super::options::Options;
 use super::portfolio::Portfolio;
-use super::schedule::{EngineId, GRACE_EFFORT, GRACE_TIME, Turn};
+use super::schedule::{CONSTRUCTION_EFFORT, EngineId, GRACE, Pace, Turn};
 use super::stats::{SettledBy, SizeStats, Stats};
 use super::vocabulary::Vocabulary;
+use crate::check::evaluate;
 use crate::limits::{Limits, Meter, StopReason};
 use crate::logic::{Dag, Node, Op};
 use crate::reduce::{Problem, Reduction, Task};
-use crate::separate::precheck;
+use crate::search::{Front, is_admissible};
+use crate::separate::{is_in_doubt, precheck};
 
 enum Stage {
     Reducing(Box<Reduction>),
     Prechecking(Box<Problem>),
     Searching(Box<Portfolio>),
-    /// The precheck has said no.
-    Refused,
 }
 
 /// A search, through all versions of its sample.
@@ -31,7 +31,10 @@ pub(super) struct Run {
     pub bounds: Bounds,
     pub stats: Stats,
     pub meter: Meter,
+    pace: Pace,
     stage: Stage,
+    /// The best formulas for the sample as it was, the consistent one first.
+    earlier: Vec<Dag>,
     solver: SatEngine,
     vocabulary: Option<Vocabulary>,
     /// How the search has ended, until new examples or an exclusion take it up again.
@@ -39,13 +42,15 @@ pub(super) struct Run {
 }
 
 impl Run {
-    pub fn new(task: Task, options: Options) -> Result<Self, Error> {
+    pub fn new(task: Task, options: Options, pace: Pace) -> Result<Self, Error> {
         check_engine(&task, &options)?;
         Ok(Self {
             bounds: Bounds::new(options.observers.clone()),
             stats: Stats::default(),
             meter: Meter::new(&options.limits),
+            pace,
             stage: Stage::Reducing(Box::default()),
+            earlier: Vec::new(),
             solver: SatEngine::new(options.encoding, task.max_errors),
             vocabulary: None,
             ending: None,
@@ -77,7 +82,7 @@ impl Run {
             stats.settled_by = settled.unwrap_or_default();
             log::info!("{stats}");
         }
-        Ok(settled?.map(|_| self.ending.clone().unwrap_or(Step::NoneOfSize(size))))
+        Ok(self.ending.clone().or(settled?.map(|_| Step::NoneOfSize(size))))
     }
 
     fn take_turns(&mut self, until_work: u64) -> Result<Option<SettledBy>, StopReason> {
@@ -89,10 +94,16 @@ impl Run {
             self.solver.open(&portfolio.problem, size);
             if let Some(minimal) = self.bounds.minimal() {
                 self.ending = Some(Step::Found(minimal.clone()));
+            } else if let Some(best) = self.bounds.best().filter(|best| is_allowed(best, &self.options))
+                && self.pace != Pace::Proof
+                && portfolio.local_turn(&self.bounds, self.pace).is_none()
+            {
+                self.ending = Some(Step::Consistent(best.clone()));
+                break;
             } else if self.meter.work() >= until_work {
                 break;
             } else {
-                let turn = portfolio.next_turn(&self.bounds, self.meter.work());
+                let turn = portfolio.next_turn(&self.bounds, self.pace);
                 self.play(turn)?;
                 latest = match turn.engine {
                     EngineId::Solver => SettledBy::Sat,
@@ -138,14 +149,20 @@ impl Run {
         }
         let Stage::Prechecking(problem) = &self.stage else { return Ok(()) };
         let verdict = precheck(problem, &mut self.meter)?;
-        if let Stage::Prechecking(problem) = std::mem::replace(&mut self.stage, Stage::Refused) {
-            if let (Some(&constant @ Op::Const(_)), None) = (problem.leaves.first(), &problem.sketch) {
-                self.bounds.offer(Dag::from_nodes([Node::leaf(constant)]), &self.task, &mut self.meter);
-            }
-            match verdict {
-                Ok(split) => self.stage = Stage::Searching(Box::new(Portfolio::new(*problem, split, &self.options))),
-                Err(obstacle) => self.ending = Some(Step::NotSeparable(obstacle.named(&self.task, &problem))),
-            }
+        let constant = problem.leaves.first().filter(|leaf| matches!(leaf, Op::Const(_)) && problem.sketch.is_none());
+        let mut in_hand = constant.map(|&constant| Dag::from_nodes([Node::leaf(constant)]));
+        if let Some(dag) = self.earlier.first().filter(|dag| in_hand.is_none() && is_admissible(problem, dag)) {
+            let values = evaluate(&problem.quotient, dag.nodes(), &mut self.meter)?;
+            in_hand = problem.is_consistent(&values[dag.root().index()]).then(|| dag.clone());
+        }
+        match &verdict {
+            Ok(_) => self.bounds.notify(),
+            Err(obstacle) => self.ending = Some(Step::NotSeparable(obstacle.named(&self.task, problem))),
+        }
+        in_hand.into_iter().for_each(|dag| self.bounds.offer(dag, &self.task, &mut self.meter));
+        if let Stage::Prechecking(problem) = std::mem::replace(&mut self.stage, Stage::Reducing(Box::default())) {
+            let seeds = std::mem::take(&mut self.earlier);
+            self.stage = Stage::Searching(Box::new(Portfolio::new(*problem, verdict.ok(), seeds, &self.options)));
         }
         // Reducing is not part of the search that the schedule shares out.
         self.meter = Meter::new(&self.options.limits);
@@ -174,8 +191,11 @@ impl Run {
         if reopen.is_some() {
             self.solver.close();
         }
+        if let Stage::Searching(portfolio) = std::mem::replace(&mut self.stage, Stage::Reducing(Box::default())) {
+            self.earlier = self.bounds.best_dag().cloned().into_iter().chain(portfolio.local.into_seeds()).collect();
+        }
         self.bounds.restart(reopen.unwrap_or(self.bounds.lower()));
-        (self.task, self.stage, self.ending) = (task, Stage::Reducing(Box::default()), None);
+        (self.task, self.ending) = (task, None);
     }
 
     /// Goes on to look for a formula with another value than the best one's.
@@ -186,11 +206,27 @@ impl Run {
         }
     }
 
-    /// Gives the fallback one turn. Returns how the search has ended, if it has.
-    pub fn fall_back(&mut self, budget: u64) -> Result<Option<Step>, StopReason> {
-        self.prepare()?;
-        self.play(Turn { engine: EngineId::Fallback, budget })?;
+    /// Ends the search only once the bounds have met, or goes back to the pace that it had.
+    pub fn set_pace(&mut self, pace: Pace) -> Pace {
+        self.ending.take_if(|ending| pace == Pace::Proof && matches!(ending, Step::Consistent(_)));
+        std::mem::replace(&mut self.pace, pace)
+    }
+
+    /// Lets the decider and the constructor look for any formula, unless one is known. Returns how
+    /// the search has ended, if it has.
+    pub fn decide(&mut self, budget: u64) -> Result<Option<Step>, StopReason> {
+        for engine in [EngineId::Decider, EngineId::Constructor] {
+            let is_of_use = engine == EngineId::Constructor || self.is_in_doubt();
+            if is_of_use && self.ending.is_none() && self.bounds.best().is_none() {
+                self.play(Turn { engine, budget })?;
+            }
+        }
         Ok(self.ending.clone())
+    }
+
+    fn is_in_doubt(&self) -> bool {
+        let Stage::Searching(portfolio) = &self.stage else { return true };
+        is_in_doubt(&portfolio.problem, self.bounds.goal(&portfolio.problem).excluded)
     }
 
     /// Whether only the exact engines can still find out if there is a formula.
@@ -198,18 +234,66 @@ impl Run {
         matches!(&self.stage, Stage::Searching(portfolio) if portfolio.is_undecidable())
     }
 
-    /// After a stop, takes a moment to make sure of a formula to return. That may end the search.
-    pub fn salvage(&mut self) -> Option<Step> {
-        if self.bounds.best().is_none() {
-            self.meter.set_limits(&Limits { deadline: Some(Instant::now() + GRACE_TIME), ..Limits::default() });
-            // If the grace runs out too, what is known by then has to do.
-            let _ = self.play(Turn { engine: EngineId::Fallback, budget: GRACE_EFFORT });
-            self.meter.set_limits(&self.options.limits);
+    /// After a stop, makes sure of a formula to return. That may end the search.
+    ///
+    /// Where one is certain to exist, it is built whatever the limits, in about linear time.
+    pub fn salvage(&mut self, reason: StopReason) -> Option<Step> {
+        let grace = || Limits { deadline: Some(Instant::now() + GRACE), ..Limits::default() };
+        self.meter.set_limits(&if self.is_in_doubt() { grace() } else { Limits::default() });
+        // If the grace runs out too, what is known by then has to do.
+        let _ = self.decide(CONSTRUCTION_EFFORT);
+        if reason != StopReason::Memory
+            && self.ending.is_none()
+            && self.found().is_some_and(|front| front.points().len() < 2)
+        {
+            self.meter.set_limits(&grace());
+            let _ = self.search_locally();
         }
-        let is_allowed = |size| self.options.max_size.is_none_or(|max| size <= max);
-        if let Some(minimal) = self.bounds.minimal().filter(|minimal| is_allowed(minimal.formula.size())) {
+        self.meter.set_limits(&self.options.limits);
+        if let Some(minimal) = self.bounds.minimal().filter(|minimal| is_allowed(minimal, &self.options)) {
             self.ending = Some(Step::Found(minimal.clone()));
         }
         self.ending.clone()
     }
+
+    /// Lets the local search work until it has stalled.
+    pub fn search_locally(&mut self) -> Result<(), StopReason> {
+        while let Stage::Searching(portfolio) = &self.stage
+            && let Some(turn) = portfolio.local_turn(&self.bounds, Pace::Quick)
+        {
+            self.meter.poll()?;
+            self.play(turn)?;
+        }
+        Ok(())
+    }
+
+    /// The local search's front, once the precheck is done.
+    fn found(&self) -> Option<&Front> {
+        if let Stage::Searching(portfolio) = &self.stage { Some(&portfolio.local.front) } else { None }
+    }
+
+    fn checked(&self, dag: &Dag) -> Approximation {
+        Meter::without_limits(|meter| Approximation::checked(dag, &self.task, meter))
+    }
+
+    /// The local search's front, with the best formula in its place.
+    pub fn front(&self) -> Vec<Approximation> {
+        let mut front = self.found().cloned().unwrap_or_default();
+        if let Some((dag, best)) = self.bounds.best_dag().zip(self.bounds.best()) {
+            front.prefer(dag.clone(), best.mistakes.iter().map(|verdict| verdict.errors).sum());
+        }
+        front.points().iter().map(|point| self.checked(&point.dag)).collect()
+    }
+
+    /// The best small formula, if no consistent one is known or that only memorises the sample.
+    pub fn approximation(&self) -> Option<Approximation> {
+        let size = self.bounds.best_dag().map(Dag::len);
+        let simpler =
+            self.found()?.simpler_than(size, self.task.max_errors).filter(|_| self.bounds.minimal().is_none());
+        simpler.map(|point| self.checked(&point.dag))
+    }
+}
+
+fn is_allowed(solution: &Solution, options: &Options) -> bool {
+    options.max_size.is_none_or(|max| solution.formula.size() <= max)
 }

@@ -8,7 +8,8 @@ use crate::limits::MILLISECOND;
 
 const SECOND: u64 = 1000 * MILLISECOND;
 
-/// What the favoured exact engine may spend on a size before the other gets a turn.
+// The exact engines.
+/// What the favoured one may spend on a size before the other gets a turn.
 const HEAD_START: u64 = 200 * MILLISECOND;
 /// The solver's shortest turn. Each interruption costs it a restart.
 const LEAST_SLICE: u64 = 20 * MILLISECOND;
@@ -17,15 +18,45 @@ const TYPICAL_SOLVER_COST: SolverCost = SolverCost { size: 4, work: 10 * MILLISE
 /// The factor by which each further node multiplies the solver's work.
 const SOLVER_GROWTH: u64 = 12;
 
+// The local search.
+/// It waits until the exact engines need this much, and this much for each state: its first rounds
+/// cost that, and most samples are settled with less.
+const LOCAL_START: u64 = 60 * MILLISECOND;
+const LOCAL_START_PER_STATE: u64 = 10_000;
+/// An engine that the user has forced gets this much to itself.
+const FORCED_START: u64 = SECOND;
+/// It can save no more than the rest of the proof, so it gets at most this part of that.
+const PART_OF_PROOF: u64 = 16;
+/// Its rounds grow from the first length to the second. Short ones adapt sooner, and long ones
+/// keep more threads busy.
+const ROUND: (u64, u64) = (10 * MILLISECOND, 250 * MILLISECOND);
+/// It has stalled after this much work for each state without an improvement, within these limits.
+const PATIENCE_PER_STATE: u64 = 600_000;
+const PATIENCE: (u64, u64) = (SECOND / 2, 8 * SECOND);
+/// The factor on that while no formula explains the sample, and its divisor for `separable`.
+const PATIENCE_FACTOR: u64 = 3;
+
+// The constructor.
+/// The effort of its first attempt. With many examples, each further one has four times as much.
+pub(super) const CONSTRUCTION_EFFORT: u64 = 15 * MILLISECOND;
+const MAX_CONSTRUCTION_EFFORT: u64 = SECOND;
+/// With many examples, the local search may spend this many times an attempt's effort before it.
+const CONSTRUCTION_DELAY: u64 = 100;
+
+// The decider.
+/// It waits for this much work, or for this size: in a weak fragment, sizes go by with next to none.
+const DECIDER_START: (u64, usize) = (10 * MILLISECOND, 8);
+/// Its turn is this part of all work so far, and comes each time that has grown by a half.
+const DECIDER_PART: u64 = 12;
 /// What goes into naming few examples to blame, once every size that matters is ruled out.
 pub(super) const BLAME_EFFORT: u64 = 100 * MILLISECOND;
-/// After a stop, how long may go into finding some formula to return, and with what effort.
-pub(super) const GRACE_TIME: Duration = Duration::from_millis(150);
-pub(super) const GRACE_EFFORT: u64 = 15 * MILLISECOND;
-/// The first turn of `separable`. Each further one is four times as long.
+/// Its first turn in `separable`. Each further one is four times as long.
 pub(super) const FIRST_EFFORT: u64 = 30 * MILLISECOND;
-/// Once `separable` has its yes, the work that goes into a formula that reads better.
-pub(super) const POLISH: u64 = 900 * MILLISECOND;
+
+/// After a stop, how long may go into each search for a formula that need not succeed.
+pub(super) const GRACE: Duration = Duration::from_millis(100);
+/// Once `separable` has its yes, the most work that goes into a formula that reads better.
+pub(super) const POLISH: u64 = 5 * SECOND;
 /// On more states than this, a single turn of that search can take longer.
 pub(super) const POLISHED_STATES: usize = 100_000;
 
@@ -33,7 +64,9 @@ pub(super) const POLISHED_STATES: usize = 100_000;
 pub(super) enum EngineId {
     Solver,
     Sweep,
-    Fallback,
+    Local,
+    Constructor,
+    Decider,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -42,33 +75,53 @@ pub(super) struct Turn {
     pub budget: u64,
 }
 
-/// The exact engines that may settle the open size.
+/// When the search is to end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pace {
+    /// Once the bounds have met.
+    Proof,
+    /// Also once the local search has stalled.
+    Quick,
+    /// The same, with less patience.
+    Hasty,
+}
+
+/// The exact engines that may settle the open size. The sweep comes with its estimates for that
+/// size and for the last.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Exact {
     Solver,
-    Sweep,
-    Both { sweep_estimate: u64 },
+    Sweep([u64; 2]),
+    Both([u64; 2]),
 }
 
-/// What the fallback could still do for the search.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Need {
-    /// There may be no formula, and then the search does not end without it.
-    Decision,
-    /// There is one, but none is known to return on a stop.
-    Formula,
-    /// The one that is known could be smaller.
-    Improvement,
+/// How good the formulas in hand are.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Quality {
+    /// The upper bound.
+    pub size: Option<usize>,
+    /// The least sum of size and excess errors.
+    pub knee: Option<usize>,
+    /// Whether there is a consistent formula that does more than memorise the sample.
+    pub explains: bool,
 }
 
 /// What the choice depends on.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Outlook {
-    /// All work so far.
-    pub work: u64,
+    pub pace: Pace,
+    /// The open size, and the last that the exact engines may have to rule out.
     pub size: usize,
+    pub last_size: usize,
     pub exact: Exact,
-    pub need: Need,
+    pub quality: Quality,
+    /// Whether there may be no formula at all.
+    pub is_in_doubt: bool,
+    /// The states that the local search evaluates.
+    pub states: usize,
+    pub can_search: bool,
+    pub can_construct: bool,
+    pub has_few_examples: bool,
 }
 
 /// The solver's cost hardly depends on the propositions or coalitions, only on the size.
@@ -80,44 +133,76 @@ struct SolverCost {
 
 impl SolverCost {
     fn at(self, size: usize) -> u64 {
-        (self.size..size).fold(self.work, |work, _| work.saturating_mul(SOLVER_GROWTH))
+        self.work.saturating_mul(SOLVER_GROWTH.saturating_pow(size.saturating_sub(self.size).min(64) as u32))
     }
-}
-
-/// Where the search stood after an engine's latest turn.
-#[derive(Debug, Clone, Copy, Default)]
-struct Mark {
-    work: u64,
-    size: usize,
 }
 
 #[derive(Debug)]
 pub(super) struct Schedule {
-    /// What each exact engine has spent on the open size.
+    is_forced: bool,
+    /// What each exact engine has spent on the open size, and both on all sizes.
     sweep_work: u64,
     solver_work: u64,
+    exact_work: u64,
     solver_cost: SolverCost,
-    fallback: Mark,
+    /// The constructor's work counts as the local search's too.
+    local_work: u64,
+    construction_work: u64,
+    constructions: u32,
+    /// The quality at the latest improvement, and the local search's work by then.
+    quality: Quality,
+    improved_at: u64,
+    /// All work, and the open size, at the decider's latest turn.
+    decider_work: u64,
+    decider_size: usize,
 }
 
 impl Schedule {
-    pub fn new() -> Self {
-        Self { sweep_work: 0, solver_work: 0, solver_cost: TYPICAL_SOLVER_COST, fallback: Mark::default() }
+    /// `is_forced` says that the user has picked the exact engine.
+    pub fn new(is_forced: bool) -> Self {
+        Self {
+            is_forced,
+            sweep_work: 0,
+            solver_work: 0,
+            exact_work: 0,
+            solver_cost: TYPICAL_SOLVER_COST,
+            local_work: 0,
+            construction_work: 0,
+            constructions: 0,
+            quality: Quality::default(),
+            improved_at: 0,
+            decider_work: 0,
+            decider_size: 0,
+        }
     }
 
-    pub fn next(&mut self, outlook: Outlook) -> Turn {
-        if let Some(budget) = self.fallback_budget(outlook) {
-            self.fallback = Mark { work: outlook.work.saturating_add(budget), size: outlook.size };
-            return Turn { engine: EngineId::Fallback, budget };
+    pub fn next(&mut self, outlook: &Outlook) -> Turn {
+        let work = self.exact_work + self.local_work;
+        let decider_is_due = work > DECIDER_START.0.max(self.decider_work / 2 * 3)
+            || outlook.size > DECIDER_START.1.max(self.decider_size);
+        if outlook.is_in_doubt && decider_is_due {
+            (self.decider_work, self.decider_size) = (work, outlook.size);
+            return Turn { engine: EngineId::Decider, budget: MILLISECOND.max(work / DECIDER_PART) };
+        }
+        if self.local_work < self.local_allowance(outlook) {
+            if let Some(budget) = self.construction_effort(outlook) {
+                return Turn { engine: EngineId::Constructor, budget };
+            } else if outlook.can_search {
+                return self.local_turn();
+            }
         }
         let solver_is_due = match outlook.exact {
             Exact::Solver => true,
-            Exact::Sweep => false,
-            Exact::Both { sweep_estimate } => self.solver_is_due(sweep_estimate, self.solver_cost.at(outlook.size)),
+            Exact::Sweep(_) => false,
+            Exact::Both([sweep_estimate, _]) => self.solver_is_due(sweep_estimate, self.solver_cost.at(outlook.size)),
         };
         // Slices grow, so that the solver is seldom interrupted.
         let budget = LEAST_SLICE.max(self.solver_work / 4);
         Turn { engine: if solver_is_due { EngineId::Solver } else { EngineId::Sweep }, budget }
+    }
+
+    pub fn local_turn(&self) -> Turn {
+        Turn { engine: EngineId::Local, budget: (self.local_work / 32).clamp(ROUND.0, ROUND.1) }
     }
 
     /// Books the work of a turn.
@@ -125,18 +210,95 @@ impl Schedule {
         match engine {
             EngineId::Solver => self.solver_work += work,
             EngineId::Sweep => self.sweep_work += work,
-            EngineId::Fallback => {}
+            EngineId::Constructor => {
+                (self.construction_work, self.constructions) = (self.construction_work + work, self.constructions + 1);
+            }
+            EngineId::Local | EngineId::Decider => {}
+        }
+        match engine {
+            EngineId::Solver | EngineId::Sweep => self.exact_work += work,
+            EngineId::Local | EngineId::Constructor => self.local_work += work,
+            EngineId::Decider => {}
         }
     }
 
     /// Moves on from a size that this engine has ruled out.
     pub fn close_size(&mut self, size: usize, engine: EngineId) {
-        log::debug!("size {size}: the sweep's work is {}, and the solver's {}", self.sweep_work, self.solver_work);
+        let Self { sweep_work, solver_work, local_work, .. } = *self;
+        log::debug!(
+            "size {size}: work of the sweep {sweep_work}, the solver {solver_work}, the local search {local_work}"
+        );
         // A solver that the sweep has beaten has still shown that it needs at least this much.
-        if engine == EngineId::Solver || self.solver_work > self.solver_cost.at(size) {
-            self.solver_cost = SolverCost { size, work: self.solver_work };
+        if engine == EngineId::Solver || solver_work > self.solver_cost.at(size) {
+            self.solver_cost = SolverCost { size, work: solver_work };
         }
         (self.sweep_work, self.solver_work) = (0, 0);
+    }
+
+    /// Takes note of the formulas in hand.
+    pub fn note(&mut self, quality: Quality) {
+        if self.is_improvement(quality) {
+            (self.quality, self.improved_at) = (quality, self.local_work);
+        }
+    }
+
+    /// A node off a large formula is none, or the search would never stall on noise.
+    fn is_improvement(&self, quality: Quality) -> bool {
+        let beats =
+            |new: Option<usize>, old: Option<usize>| new.is_some_and(|new| old.is_none_or(|old| new + new / 32 < old));
+        beats(quality.size, self.quality.size) || beats(quality.knee, self.quality.knee)
+    }
+
+    /// Whether the local search has stopped improving.
+    pub fn has_stalled(&self, outlook: &Outlook) -> bool {
+        let patience = (PATIENCE_PER_STATE * outlook.states as u64).clamp(PATIENCE.0, PATIENCE.1);
+        let patience = match outlook.pace {
+            Pace::Hasty => patience / PATIENCE_FACTOR,
+            _ if outlook.quality.explains => patience,
+            _ => patience * PATIENCE_FACTOR,
+        };
+        let idle = self.local_work - self.improved_at;
+        !outlook.can_search || (idle > patience.max(self.improved_at / 2) && !self.is_improvement(outlook.quality))
+    }
+
+    /// The work that the local search may have done by now.
+    ///
+    /// While it improves, that is what the open size is expected to cost. So it delays a small answer
+    /// little, and has nearly all the time once the exact engines are beyond their reach. Once it has
+    /// stalled, it gets as much as they have had.
+    fn local_allowance(&self, outlook: &Outlook) -> u64 {
+        let solver = [outlook.size, outlook.last_size].map(|size| self.solver_cost.at(size));
+        let [open, last] = match outlook.exact {
+            Exact::Solver => solver,
+            Exact::Sweep(sweep) => sweep,
+            Exact::Both(sweep) => [0, 1].map(|which| sweep[which].min(solver[which].max(self.solver_work))),
+        };
+        let start = LOCAL_START.max(LOCAL_START_PER_STATE * outlook.states as u64);
+        let is_early = match outlook.pace {
+            Pace::Proof if self.is_forced => self.exact_work < FORCED_START.max(start),
+            _ => self.exact_work.max(open / 4) < start,
+        };
+        let worth = last.max(self.exact_work) / PART_OF_PROOF;
+        match outlook.pace {
+            _ if is_early && self.local_work == 0 => 0,
+            _ if self.has_stalled(outlook) => self.exact_work.min(worth),
+            Pace::Proof => self.exact_work.max(open).min(worth),
+            Pace::Quick | Pace::Hasty if last < PATIENCE.0 => worth,
+            Pace::Quick | Pace::Hasty => self.exact_work.max(open).saturating_mul(4),
+        }
+    }
+
+    /// The constructor's effort, if it is due.
+    fn construction_effort(&self, outlook: &Outlook) -> Option<u64> {
+        if outlook.has_few_examples {
+            let is_due =
+                4 * self.construction_work <= self.local_work || (!outlook.can_search && self.constructions == 0);
+            return (outlook.can_construct && is_due).then_some(CONSTRUCTION_EFFORT);
+        }
+        let effort = CONSTRUCTION_EFFORT.saturating_mul(4u64.saturating_pow(self.constructions));
+        let is_due = self.local_work / CONSTRUCTION_DELAY >= effort || (!outlook.can_search && self.constructions == 0);
+        (outlook.can_construct && !outlook.quality.explains && is_due && effort <= MAX_CONSTRUCTION_EFFORT)
+            .then_some(effort)
     }
 
     /// The engine that looks cheaper goes first and gets most of the time. The other still gets a
@@ -155,20 +317,5 @@ impl Schedule {
         } else {
             solver < sweep.saturating_sub(HEAD_START) / 32
         }
-    }
-
-    fn fallback_budget(&self, Outlook { work, size, need, .. }: Outlook) -> Option<u64> {
-        let before = self.fallback.work;
-        let (is_due, budget) = match need {
-            // In a weak fragment, sizes can go by with next to no work.
-            Need::Decision => (
-                work > (before + before / 2).max(10 * MILLISECOND) || size > self.fallback.size.max(8),
-                MILLISECOND.max(work / 12),
-            ),
-            // A little effort has not been enough, so the sample is large.
-            Need::Formula if before > 0 => (work > before + before / 4, work / 2),
-            Need::Formula | Need::Improvement => (work > (4 * before).max(SECOND) && before < 400 * SECOND, work / 100),
-        };
-        is_due.then_some(budget)
     }
 }

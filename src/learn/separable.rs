@@ -3,7 +3,7 @@
 use super::answer::{Error, Solution, Step};
 use super::options::Options;
 use super::run::Run;
-use super::schedule::{FIRST_EFFORT, POLISH, POLISHED_STATES};
+use super::schedule::{FIRST_EFFORT, POLISH, POLISHED_STATES, Pace};
 use crate::limits::StopReason;
 use crate::model::Sample;
 use crate::separate::Reason;
@@ -25,10 +25,10 @@ pub enum Separability {
 /// That takes polynomial time if the fragment can express `!`, `&`, and `X` under every coalition.
 /// For any other fragment, or a sketch, it can take exponential time and memory.
 pub fn separable(sample: &Sample, options: &Options) -> Result<Separability, Error> {
-    let mut run = Run::new(options.task(sample)?, options.clone())?;
+    let mut run = Run::new(options.task(sample)?, options.clone(), Pace::Hasty)?;
     let (ending, reason) = match decide(&mut run) {
         Ok(ending) => (ending, StopReason::Memory),
-        Err(reason) => (run.salvage(), reason),
+        Err(reason) => (run.salvage(reason), reason),
     };
     Ok(match (ending, run.bounds.best()) {
         (Some(Step::NotSeparable(reason)), _) => Separability::No(reason),
@@ -39,9 +39,11 @@ pub fn separable(sample: &Sample, options: &Options) -> Result<Separability, Err
 
 /// Returns how the search has ended, or `None` once a formula is known or the closure has no more room.
 fn decide(run: &mut Run) -> Result<Option<Step>, StopReason> {
+    run.prepare()?;
     let mut effort = FIRST_EFFORT;
     loop {
-        if let Some(ending) = run.fall_back(effort)? {
+        run.meter.poll()?;
+        if let Some(ending) = run.decide(effort)? {
             return Ok(Some(ending));
         }
         if effort == FIRST_EFFORT && run.stats.quotient_states <= POLISHED_STATES {

@@ -145,6 +145,10 @@ impl<L: Label> DagBuilder<L> {
         self.nodes[id.index()]
     }
 
+    pub fn into_nodes(self) -> Vec<Node<L>> {
+        self.nodes
+    }
+
     pub fn extract(&self, root: NodeId) -> Dag<L> {
         post_order(&self.nodes, root)
     }

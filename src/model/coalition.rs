@@ -22,6 +22,11 @@ impl Coalition {
         Self(self.0 | 1 << agent.index())
     }
 
+    /// The agents that are in just one of the two.
+    pub fn toggled(self, other: Self) -> Self {
+        Self(self.0 ^ other.0)
+    }
+
     pub fn len(self) -> usize {
         self.0.count_ones() as usize
     }

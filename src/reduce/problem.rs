@@ -155,6 +155,12 @@ impl Problem {
         self.tolerates(|example| example.is_met(|state| value.contains(state)))
     }
 
+    /// The errors of a formula that holds in just these states.
+    pub fn errors(&self, value: &StateSet) -> usize {
+        let examples = self.examples.iter().zip(&self.weights);
+        examples.filter(|(example, _)| !example.is_met(|state| value.contains(state))).map(|(_, weight)| weight).sum()
+    }
+
     pub fn alphabet(&self) -> &Alphabet {
         self.alphabet.get_or_init(|| {
             let mut ops: Vec<Op> =

@@ -1,38 +1,91 @@
 //! Builds a consistent formula of whatever size it takes.
 
-use super::cover::cover;
+use fastrand::Rng;
+
+use super::cover::{Coverer, Point};
 use super::shrink::shrink;
 use super::splitter::Writer;
-use crate::limits::{Meter, StopReason, within_allowance};
+use super::tree::decision_tree;
+use crate::limits::{Halt, Meter, StopReason, within_allowance};
 use crate::logic::{Dag, Node, Op};
 use crate::reduce::Problem;
-use crate::separate::{Closure, Split};
+use crate::separate::{Closure, Growth, Split};
 
-/// Covers the split, and shrinks the result and `best`. A stop keeps what was gained.
-pub(crate) fn construct(
-    problem: &Problem,
-    split: &Split,
-    closure: &Closure,
-    best: &mut Option<Dag>,
-    effort: u64,
-    meter: &mut Meter,
-) -> Result<(), StopReason> {
-    let mut candidates: Vec<Dag> = best.iter().cloned().collect();
-    if split.yes.is_empty() || split.no.is_empty() {
-        candidates.extend(constant(problem, split.no.is_empty()));
-    } else if problem.grammar.has_lattice() {
-        // The cover passes over its pool about once for every few states.
-        let points = (split.yes.len() + split.no.len()) as u64;
-        let bank = (effort / (points * (30 + points / 16))) as usize;
-        let bank = bank.max(2 * problem.leaves.len());
-        candidates.extend(within_allowance(cover(problem, split, closure, bank, meter.allow(4 * effort)))?.flatten());
+/// What the closure may take, as it only serves to make a formula smaller.
+const CLOSURE_BYTES: usize = 48 << 20;
+/// A decision list always gets this many points, however little the effort.
+const LEAST_LIST_POINTS: usize = 32;
+
+/// With no more examples than this, their errors give the local search little slope. It then
+/// depends on many constructed formulas to start from.
+pub(crate) fn has_few_examples(problem: &Problem) -> bool {
+    problem.groups.len() <= 24
+}
+
+#[derive(Debug)]
+pub(crate) struct Constructor {
+    split: Split,
+    closure: Closure,
+    attempts: usize,
+    rng: Rng,
+}
+
+impl Constructor {
+    /// `None` if it could never build anything.
+    pub fn new(problem: &Problem, split: Split) -> Option<Self> {
+        (problem.sketch.is_none() && problem.grammar.has_lattice() && !problem.leaves.is_empty()).then(|| Self {
+            split,
+            closure: Closure::default(),
+            attempts: 0,
+            rng: Rng::with_seed(0),
+        })
     }
-    for mut dag in candidates.into_iter().rev() {
-        let shrunk = shrink(&mut dag, problem, closure, meter.allow(effort));
-        *best = best.take().into_iter().chain([dag]).min_by_key(Dag::len);
-        within_allowance(shrunk)?;
+
+    /// Builds a formula with a few times `effort`, and another one at each call. In a complete
+    /// fragment it always succeeds, and spends more if it must.
+    pub fn construct(&mut self, problem: &Problem, effort: u64, meter: &mut Meter) -> Result<Option<Dag>, StopReason> {
+        if self.split.yes.is_empty() || self.split.no.is_empty() {
+            return Ok(constant(problem, self.split.no.is_empty()));
+        }
+        // Where it is called over and over, the first few calls make the closure large enough.
+        if self.attempts < 4 || !has_few_examples(problem) {
+            within_allowance(self.grow_closure(problem, meter.allow(effort)))?;
+        }
+        let allowance = if problem.grammar.is_complete() { u64::MAX } else { effort.saturating_mul(4) };
+        let Some(mut dag) = within_allowance(self.cover(problem, effort, meter.allow(allowance)))?.flatten() else {
+            return Ok(None);
+        };
+        self.attempts += 1;
+        // A stop recurs at the next look at the limits, so it need not cost the formula.
+        let _ = shrink(&mut dag, problem, &self.closure, meter.allow(effort));
+        Ok(Some(dag))
     }
-    Ok(())
+
+    fn grow_closure(&mut self, problem: &Problem, meter: &mut Meter) -> Result<(), Halt> {
+        while self.closure.grow(problem, CLOSURE_BYTES, meter)? == Growth::Added {}
+        Ok(())
+    }
+
+    fn cover(&mut self, problem: &Problem, effort: u64, meter: &mut Meter) -> Result<Option<Dag>, Halt> {
+        let sides = [(&self.split.no, false), (&self.split.yes, true)];
+        let points: Vec<Point> = sides
+            .iter()
+            .flat_map(|&(states, wanted)| states.iter().map(move |&state| Point { state, wanted }))
+            .collect();
+        let per_point = usize::try_from(effort).unwrap_or(usize::MAX) / points.len();
+        let list_points = match problem.grammar.is_complete() {
+            true => LEAST_LIST_POINTS.max(per_point / 200),
+            false => usize::MAX,
+        };
+        // A list passes over its pool about once for every few points.
+        let bank = per_point / (30 + list_points.min(points.len()) / 16);
+        let mut coverer = Coverer::new(problem, &self.closure, bank.max(2 * problem.leaves.len()));
+        if self.attempts > 0 && has_few_examples(problem) {
+            coverer.landmarks = Some((self.attempts * self.attempts, &mut self.rng));
+        }
+        let root = decision_tree(&mut coverer, points, list_points, meter)?;
+        Ok(root.map(|root| coverer.writer.nodes.extract(root)))
+    }
 }
 
 /// A formula with this value everywhere, if the fragment plainly has one.

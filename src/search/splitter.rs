@@ -18,7 +18,7 @@ impl<'a> Writer<'a> {
         Self { grammar, nodes: DagBuilder::default() }
     }
 
-    fn not(&mut self, operand: NodeId) -> NodeId {
+    pub fn not(&mut self, operand: NodeId) -> NodeId {
         match self.nodes.node(operand) {
             Node { label: Op::Not, left, .. } => left,
             _ => self.nodes.add(Node::unary(Op::Not, operand)),
@@ -43,6 +43,17 @@ impl<'a> Writer<'a> {
 
     pub fn join_all(&mut self, label: Op, operands: &[NodeId]) -> NodeId {
         operands[1..].iter().fold(operands[0], |left, &right| self.join(label, left, right))
+    }
+
+    /// `EF goal`, or its negation, if the fragment has `EF` or `AG`.
+    pub fn reachable(&mut self, goal: NodeId, is_wanted: bool) -> Option<NodeId> {
+        let finally = Op::Temporal(Temporal::Finally, self.grammar.everyone());
+        let globally = Op::Temporal(Temporal::Globally, Coalition::EMPTY);
+        let label = if is_wanted { [finally, globally] } else { [globally, finally] };
+        let label = label.into_iter().find(|&op| self.grammar.allows(op))?;
+        let operand = if label == finally { goal } else { self.not(goal) };
+        let formula = self.nodes.add(Node::unary(label, operand));
+        Some(if (label == finally) == is_wanted { formula } else { self.not(formula) })
     }
 
     fn next(&mut self, coalition: Coalition, operand: NodeId) -> NodeId {

@@ -9,6 +9,9 @@ use crate::logic::{Dag, Slot};
 use crate::model::StateSet;
 use crate::reduce::Problem;
 
+/// What the closure may take if there is no memory limit to go by.
+const CLOSURE_BYTES: u64 = 2 << 30;
+
 pub(crate) enum Decision {
     /// This formula is consistent.
     Yes(Dag),
@@ -30,18 +33,21 @@ pub(crate) fn size_bound(problem: &Problem) -> usize {
     if has_hole { sets.saturating_add(sketch.len()) } else { sketch.len() }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Decider {
     closure: Closure,
     /// How the closure last ended, if it did.
     ending: Option<Growth>,
     /// How many of its sets are known not to be an answer.
     rejected: usize,
+    max_bytes: usize,
 }
 
 impl Decider {
-    pub fn closure(&self) -> &Closure {
-        &self.closure
+    /// Its closure may take half of the memory limit.
+    pub fn new(memory_limit: Option<u64>) -> Self {
+        let max_bytes = usize::try_from(memory_limit.map_or(CLOSURE_BYTES, |limit| limit / 2)).unwrap_or(usize::MAX);
+        Self { closure: Closure::default(), ending: None, rejected: 0, max_bytes }
     }
 
     /// Whether the closure has had to give up.
@@ -49,26 +55,23 @@ impl Decider {
         self.ending == Some(Growth::Stuck)
     }
 
-    /// Spends a few times `effort`, with a closure of up to `max_bytes`. A formula that holds in
+    /// Spends a few times `effort`. A formula that holds in
     /// exactly one of the `excluded` sets does not count; that list may only grow.
     pub fn advance(
         &mut self,
         problem: &Problem,
         excluded: &[StateSet],
-        max_bytes: usize,
         effort: u64,
         meter: &mut Meter,
     ) -> Result<Decision, StopReason> {
         let Some(sketch) = &problem.sketch else {
-            return Ok(
-                match within_allowance(self.scan(problem, excluded, max_bytes, meter.allow(effort)))?.flatten() {
-                    Some(entry) => Decision::Yes(self.closure.formula(entry)),
-                    None if self.ending == Some(Growth::Complete) => Decision::No(self.obstacle(problem)),
-                    None => Decision::Open,
-                },
-            );
+            return Ok(match within_allowance(self.scan(problem, excluded, meter.allow(effort)))?.flatten() {
+                Some(entry) => Decision::Yes(self.closure.formula(entry)),
+                None if self.ending == Some(Growth::Complete) => Decision::No(self.obstacle(problem)),
+                None => Decision::Open,
+            });
         };
-        let grown = within_allowance(self.grow_until(problem, max_bytes, meter.allow(effort), |_| false))?.is_some();
+        let grown = within_allowance(self.grow_until(problem, meter.allow(effort), |_| false))?.is_some();
         let has_leaves =
             grown || self.closure.values().len().checked_sub(1).is_some_and(|last| self.closure.tree_size(last) > 1);
         let mut completer = Completer::new(problem, sketch, &self.closure, excluded);
@@ -90,13 +93,12 @@ impl Decider {
     fn grow_until(
         &mut self,
         problem: &Problem,
-        max_bytes: usize,
         meter: &mut Meter,
         wanted: impl Fn(&StateSet) -> bool,
     ) -> Result<(), Halt> {
         self.ending = None;
         loop {
-            match self.closure.grow(problem, max_bytes, meter)? {
+            match self.closure.grow(problem, self.max_bytes, meter)? {
                 Growth::Added if self.closure.values().last().is_some_and(&wanted) => return Ok(()),
                 Growth::Added => {}
                 ending => {
@@ -108,13 +110,7 @@ impl Decider {
     }
 
     /// The first set of the closure that is an answer.
-    fn scan(
-        &mut self,
-        problem: &Problem,
-        excluded: &[StateSet],
-        max_bytes: usize,
-        meter: &mut Meter,
-    ) -> Result<Option<usize>, Halt> {
+    fn scan(&mut self, problem: &Problem, excluded: &[StateSet], meter: &mut Meter) -> Result<Option<usize>, Halt> {
         let wanted = |value: &StateSet| problem.is_consistent(value) && !excluded.contains(value);
         let first = |decider: &mut Self| {
             let unseen = &decider.closure.values()[decider.rejected..];
@@ -122,7 +118,7 @@ impl Decider {
             (decider.rejected < decider.closure.values().len()).then_some(decider.rejected)
         };
         if first(self).is_none() {
-            self.grow_until(problem, max_bytes, meter, wanted)?;
+            self.grow_until(problem, meter, wanted)?;
         }
         Ok(first(self))
     }

@@ -6,7 +6,7 @@ mod decider;
 mod precheck;
 mod reason;
 
-pub(crate) use closure::Closure;
+pub(crate) use closure::{Closure, Growth};
 pub(crate) use decider::{Decider, Decision, is_in_doubt, size_bound};
 pub(crate) use precheck::{Split, precheck};
 pub(crate) use reason::Obstacle;

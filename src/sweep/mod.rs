@@ -12,7 +12,6 @@
 mod batch;
 mod cache;
 mod equivalence;
-mod errors;
 mod instruction;
 mod probes;
 mod ranking;

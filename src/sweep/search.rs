@@ -17,11 +17,10 @@ use crate::limits::{MILLISECOND, Meter, StopReason};
 use crate::logic::{Dag, Node};
 use crate::model::StateSet;
 use crate::reduce::Problem;
-use crate::vector::Subgraph;
+use crate::threads::on_threads;
+use crate::vector::{Subgraph, WORK_PER_STEP};
 
 const MAX_PRUNING_WORK: u64 = 3000 * MILLISECOND;
-/// The kernels count steps, each of which is a few vector operations with their loads and stores.
-const WORK_PER_STEP: u64 = 3;
 const MAX_ROUND_BATCHES: usize = 2048;
 /// A round with less work than this is not worth a thread.
 const PARALLEL_WORK: u64 = MILLISECOND / 5;
@@ -92,7 +91,8 @@ impl Sweep {
     pub fn estimate(&self, size: usize) -> u64 {
         let Symbols { leaves, single, double, .. } = &self.symbols;
         let growth = |size: usize| (single.len() + double.len() * (size / 3 + leaves.len() / 8)) as u64;
-        (self.measured.0 + 1..=size).fold(self.measured.1, |work, size| work.saturating_mul(growth(size).max(1)))
+        (self.measured.0 + 1..=size.min(self.measured.0 + 64))
+            .fold(self.measured.1, |work, size| work.saturating_mul(growth(size).max(1)))
     }
 
     /// Runs one more round for a size, and charges its work to the meter. A formula that holds in
@@ -175,16 +175,7 @@ impl Sweep {
                 self.portable,
             )
         };
-        std::thread::scope(|scope| {
-            // If the system has no more threads to give, those that did start do the work.
-            let helpers: Vec<_> =
-                (1..threads).map_while(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
-            let own = work();
-            helpers
-                .into_iter()
-                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .fold(own, Result::and)
-        })?;
+        on_threads(threads, work).into_iter().collect::<Result<(), _>>()?;
 
         let mut found = None;
         for (_, outcome) in pass.round.iter_mut().rev() {

@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 
 use super::batch::Batch;
 use super::cache::Cache;
-use super::errors::Errors;
 use super::instruction::{Instruction, Symbols};
 use super::probes::{PROBES, Probes};
 use super::ranking::BatchOrder;
@@ -16,7 +15,9 @@ use crate::limits::{Meter, StopReason};
 use crate::logic::{Dag, Node, NodeId, Op, Temporal};
 use crate::model::StateSet;
 use crate::reduce::Problem;
-use crate::vector::{Kernel, Lanes, MixedNode, Numbering, Subgraph, Vectorised, Words, connective, dispatch, set_lane};
+use crate::vector::{
+    Errors, Kernel, Lanes, MixedNode, Numbering, Subgraph, Vectorised, Words, connective, dispatch, has_lane, set_lane,
+};
 
 pub(super) struct Context<'a> {
     pub problem: &'a Problem,
@@ -155,9 +156,7 @@ impl<'a, V: Lanes> Worker<'a, V> {
                     }
                     let alive = self.judge(root, alive)?;
                     let alive = if alive.is_empty() { continue } else { self.not_excluded(root, alive)?.words() };
-                    if let Some((_, prefix)) =
-                        batch.prefixes().enumerate().find(|(lane, _)| alive[lane / 64] >> (lane % 64) & 1 == 1)
-                    {
+                    if let Some((_, prefix)) = batch.prefixes().enumerate().find(|(lane, _)| has_lane(&alive, *lane)) {
                         let prefix = prefix.iter().map(|&instruction| symbols.node(instruction));
                         return Ok(Some(Dag::from_nodes(
                             prefix.chain(self.cache.middle.iter().copied()).chain([root]),
@@ -201,13 +200,7 @@ impl<'a, V: Lanes> Worker<'a, V> {
             let subgraph = self.visit(group)?;
             self.evaluate_root(root, group, subgraph, alive)?;
             for test in &subgraph.tests {
-                let flip = V::splat(!test.wanted);
-                let mut met = self.scratch[test.states[0] as usize] ^ flip;
-                for &state in &test.states[1..] {
-                    let right = self.scratch[state as usize] ^ flip;
-                    met = if test.every { met & right } else { met | right };
-                }
-                alive = alive.without(errors.add(alive.without(met), test.weight));
+                alive = alive.without(errors.add(alive.without(test.met(&self.scratch)), test.weight));
             }
             if alive.is_empty() {
                 self.order.credit(place);

@@ -9,6 +9,9 @@ use crate::limits::{Meter, StopReason};
 use crate::logic::{Op, Temporal};
 use crate::model::{AgentId, MAX_AGENTS};
 
+/// The kernels count steps, each of which is a few vector operations with their loads and stores.
+pub(crate) const WORK_PER_STEP: u64 = 3;
+
 /// The value of a connective.
 #[inline(always)]
 pub(crate) fn connective<V: Lanes>(op: Op, left: V, right: V) -> V {

@@ -10,6 +10,20 @@ pub(crate) fn set_lane(words: &mut Words, lane: usize) {
     words[lane / 64] |= 1 << (lane % 64);
 }
 
+#[inline(always)]
+pub(crate) fn has_lane(words: &Words, lane: usize) -> bool {
+    words[lane / 64] >> (lane % 64) & 1 == 1
+}
+
+/// The lanes that are set, in order.
+pub(crate) fn lanes_of(words: Words) -> impl Iterator<Item = usize> {
+    let nonzero = |bits: u64| (bits != 0).then_some(bits);
+    words.into_iter().enumerate().flat_map(move |(place, word)| {
+        std::iter::successors(nonzero(word), move |bits| nonzero(bits & (bits - 1)))
+            .map(move |bits| place * 64 + bits.trailing_zeros() as usize)
+    })
+}
+
 /// All methods must be inlined, or the caller's instruction set does not reach them.
 pub(crate) trait Lanes: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> {
     fn from_words(words: Words) -> Self;
@@ -20,6 +34,10 @@ pub(crate) trait Lanes: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Bi
 
     /// `self & !other`.
     fn without(self, other: Self) -> Self;
+
+    /// Runs an inlined closure as a function of its own, with these vectors' instruction set. Code
+    /// that is called from several places is then compiled once.
+    fn outlined<T>(run: impl FnOnce() -> T) -> T;
 
     #[inline(always)]
     fn splat(value: bool) -> Self {
@@ -77,6 +95,11 @@ impl Lanes for Portable {
     fn without(self, other: Self) -> Self {
         self & other.not()
     }
+
+    #[inline(never)]
+    fn outlined<T>(run: impl FnOnce() -> T) -> T {
+        run()
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -128,6 +151,17 @@ mod avx2 {
         fn without(self, other: Self) -> Self {
             // SAFETY: the processor has AVX2; see the type.
             Self(unsafe { _mm256_andnot_si256(other.0, self.0) })
+        }
+
+        #[inline(always)]
+        fn outlined<T>(run: impl FnOnce() -> T) -> T {
+            #[inline(never)]
+            #[target_feature(enable = "avx2")]
+            fn with_avx2<T>(run: impl FnOnce() -> T) -> T {
+                run()
+            }
+            // SAFETY: the processor has AVX2; see the type.
+            unsafe { with_avx2(run) }
         }
     }
 }

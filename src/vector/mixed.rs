@@ -87,40 +87,46 @@ impl<V: Lanes> Kernel<V> {
         out: &mut [V],
         scratch: &mut Vec<V>,
     ) -> Result<(), StopReason> {
-        let states = subgraph.state_count();
-        for (state, out) in out.iter_mut().enumerate() {
-            *out = V::from_words(node.truth);
-            for prop in if node.props.is_empty() { &[] } else { quotient.label(subgraph.originals[state]) } {
-                if let Ok(place) = node.props.binary_search_by_key(prop, |entry| entry.0) {
-                    *out = *out | V::from_words(node.props[place].1);
+        V::outlined(
+            #[inline(always)]
+            || {
+                let states = subgraph.state_count();
+                for (state, out) in out.iter_mut().enumerate() {
+                    *out = V::from_words(node.truth);
+                    for prop in if node.props.is_empty() { &[] } else { quotient.label(subgraph.originals[state]) } {
+                        if let Ok(place) = node.props.binary_search_by_key(prop, |entry| entry.0) {
+                            *out = *out | V::from_words(node.props[place].1);
+                        }
+                    }
                 }
-            }
-        }
-        self.meter.tick(states * (4 + node.operands[0].len() + node.operands[1].len() + node.operators.len()))?;
-        if node.operators.is_empty() {
-            return Ok(());
-        }
-        scratch.clear();
-        scratch.resize(3 * states, V::splat(false));
-        for (side, selectors) in scratch.chunks_exact_mut(states).zip(&node.operands) {
-            for &(operand, lanes) in selectors {
-                for (value, &operand) in side.iter_mut().zip(&lower[operand * states..]) {
-                    *value = *value | (operand & V::from_words(lanes));
+                self.meter
+                    .tick(states * (4 + node.operands[0].len() + node.operands[1].len() + node.operators.len()))?;
+                if node.operators.is_empty() {
+                    return Ok(());
                 }
-            }
-        }
-        for (member, &lanes) in self.members.iter_mut().zip(&node.members) {
-            *member = V::from_words(lanes);
-        }
-        let (operands, result) = scratch.split_at_mut(2 * states);
-        let (left, right) = operands.split_at(states);
-        for &(op, lanes) in &node.operators {
-            let lanes = V::from_words(lanes);
-            self.uniform(subgraph, op, [left, right], lanes, result)?;
-            for (out, &value) in out.iter_mut().zip(&*result) {
-                *out = *out | (value & lanes);
-            }
-        }
-        Ok(())
+                scratch.clear();
+                scratch.resize(3 * states, V::splat(false));
+                for (side, selectors) in scratch.chunks_exact_mut(states).zip(&node.operands) {
+                    for &(operand, lanes) in selectors {
+                        for (value, &operand) in side.iter_mut().zip(&lower[operand * states..]) {
+                            *value = *value | (operand & V::from_words(lanes));
+                        }
+                    }
+                }
+                for (member, &lanes) in self.members.iter_mut().zip(&node.members) {
+                    *member = V::from_words(lanes);
+                }
+                let (operands, result) = scratch.split_at_mut(2 * states);
+                let (left, right) = operands.split_at(states);
+                for &(op, lanes) in &node.operators {
+                    let lanes = V::from_words(lanes);
+                    self.uniform(subgraph, op, [left, right], lanes, result)?;
+                    for (out, &value) in out.iter_mut().zip(&*result) {
+                        *out = *out | (value & lanes);
+                    }
+                }
+                Ok(())
+            },
+        )
     }
 }

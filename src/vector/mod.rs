@@ -1,13 +1,15 @@
 //! Evaluating many formulas at once: one vector for each state, and one lane for each formula.
 
 mod dispatch;
+mod errors;
 mod kernel;
 mod lanes;
 mod mixed;
 mod subgraph;
 
 pub(crate) use dispatch::{Vectorised, dispatch};
-pub(crate) use kernel::{Kernel, connective};
-pub(crate) use lanes::{LANES, Lanes, Words, set_lane};
+pub(crate) use errors::Errors;
+pub(crate) use kernel::{Kernel, WORK_PER_STEP, connective};
+pub(crate) use lanes::{LANES, Lanes, Words, has_lane, lanes_of, set_lane};
 pub(crate) use mixed::MixedNode;
 pub(crate) use subgraph::{Numbering, Subgraph};

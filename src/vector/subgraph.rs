@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::lanes::Lanes;
 use crate::model::{Chooser, Control, Jagged, RowId, StateId};
 use crate::reduce::{ExampleGroup, Problem};
 
@@ -28,6 +29,20 @@ pub(crate) struct Test {
     pub wanted: bool,
     pub every: bool,
     pub weight: usize,
+}
+
+impl Test {
+    /// The lanes that get it right, given the root's value at each state.
+    #[inline(always)]
+    pub fn met<V: Lanes>(&self, values: &[V]) -> V {
+        let flip = V::splat(!self.wanted);
+        let mut met = values[self.states[0] as usize] ^ flip;
+        for &state in &self.states[1..] {
+            let right = values[state as usize] ^ flip;
+            met = if self.every { met & right } else { met | right };
+        }
+        met
+    }
 }
 
 /// Rows come in depth-first post-order, so one pass carries a value back along any path without

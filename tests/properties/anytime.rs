@@ -74,3 +74,50 @@ fn separable_gives_a_readable_formula_where_there_is_one() {
         matches!(separable(&sample, &Options::new()).unwrap(), Separability::Yes(solution) if solution.formula.size() <= 5)
     );
 }
+
+/// Stops as soon as the precheck has said yes.
+fn stopped_at_once(sample: &Sample, options: Options) -> IncrementalLearner {
+    let handle = CancelHandle::new();
+    let options = options.cancel_handle(handle.clone()).on_progress(move |_| handle.cancel());
+    let mut learner = IncrementalLearner::new(sample, &options).unwrap();
+    learner.run();
+    learner
+}
+
+#[test]
+fn the_earliest_stop_has_a_formula_in_every_complete_fragment() {
+    let planted = "AG (p -> AF (q & EX r))".parse().unwrap();
+    let sample = Generator::new(&planted).examples(400, 400).near_misses(true).generate().unwrap();
+    for operators in ["!,&,|,->,X,F,G,U", "!,&,AX", "!,->,EX"] {
+        let learner = stopped_at_once(&sample, Options::new().fragment(operators.parse().unwrap()));
+        assert!(check(&learner.best().unwrap().formula, &sample, Initial::All).unwrap().is_consistent());
+    }
+}
+
+#[test]
+fn a_formula_that_memorises_comes_with_a_small_one() {
+    let sample = noise();
+    let mut learner = stopped_at_once(&sample, Options::new());
+    learner.cancel_handle().reset();
+    while learner.approximation().is_none() {
+        learner.next_size();
+        learner.cancel_handle().reset();
+    }
+    let (best, small) = (learner.best().unwrap(), learner.approximation().unwrap());
+    assert!(2 * small.formula.size() < best.formula.size() && (1..30).contains(&small.errors));
+    assert_eq!(check(&small.formula, &sample, Initial::All).unwrap().errors(), small.errors);
+}
+
+#[test]
+fn a_large_structure_is_checked_in_the_same_way_at_few_states_and_at_many() {
+    let parts = ["EX AX (p | EX q)", "AX (p -> EF q) & EX EX !p", "EX (EG p | AX q) -> AX AX EG p", "EX p | AX EX p"];
+    let generator = Generator::new(&"true".parse().unwrap()).examples(1, 0).propositions(2).states(5000..=5000);
+    let [few, many] = [3, 5000].map(|initial| generator.clone().initial_states(initial).generate().unwrap());
+    for part in parts {
+        let formula = part.replace('p', "p0").replace('q', "p1").parse().unwrap();
+        let failing = |sample| check(&formula, sample, Initial::Each).unwrap().verdicts.remove(0).contrary_states;
+        let mut everywhere = failing(&many);
+        everywhere.retain(|state| state.parse::<usize>().unwrap() < 3);
+        assert_eq!(failing(&few), everywhere, "{part}");
+    }
+}

@@ -8,5 +8,6 @@ mod evidence;
 mod formats;
 mod formulas;
 mod incremental;
+mod large;
 mod minimality;
 mod separability;

@@ -1,10 +1,12 @@
 //! The engines. Each takes a turn at a [`Goal`], and raises the lower bound or offers a formula.
 
-mod fallback;
+mod constructor;
+mod decider;
+mod local;
 mod solver;
 mod sweep;
 
-pub(super) use fallback::Fallback;
+pub(super) use local::LocalEngine;
 pub(super) use solver::SatEngine;
 pub(super) use sweep::{check_engine, sweep_for};
 
@@ -15,6 +17,7 @@ use crate::reduce::Problem;
 use crate::separate::Obstacle;
 
 /// What the engines are asked for.
+#[derive(Clone, Copy)]
 pub(super) struct Goal<'a> {
     pub problem: &'a Problem,
     /// The open size. All below it are ruled out.
