@@ -103,3 +103,33 @@ fn every_model_loads_and_survives_json() {
     }
     assert_eq!(loaded, 43);
 }
+
+/// `learn --quick` on each row of a table. Returns the cells, and the size found.
+fn quick_sizes(name: &str, arguments: impl Fn(&[&str]) -> String) -> Vec<(Vec<String>, u64)> {
+    let table = fs::read_to_string(folder(name).join("expected.tsv")).unwrap();
+    let row = |line: &str| {
+        let cells: Vec<&str> = line.split('\t').collect();
+        let mut command = Command::new(BINARY);
+        command.args(["learn", "--quick", "--json"]).args(arguments(&cells).split(' ')).current_dir(folder(name));
+        let size = Ran::from(command.output().unwrap()).exits(0).json()["size"].as_u64().unwrap();
+        (cells.into_iter().map(String::from).collect(), size)
+    };
+    table.lines().skip(1).map(row).collect()
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn planted_specifications() {
+    let rows = quick_sizes("specs", |cells| format!("{} --max-errors {}", cells[0], cells[2]));
+    assert_eq!(rows.len(), 12);
+    assert!(rows.iter().all(|(cells, size)| *size <= cells[1].parse().unwrap()), "{rows:?}");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn real_models_against_their_mutants() {
+    let rows = quick_sizes("mutants", |cells| format!("--positive {} --negative {}", cells[0], cells[1]));
+    assert_eq!(rows.len(), 8);
+    let bound = |earlier: u64| if earlier > 20 { earlier / 2 } else { earlier };
+    assert!(rows.iter().all(|(cells, size)| *size <= bound(cells[2].parse().unwrap())), "{rows:?}");
+}

@@ -17,7 +17,16 @@ fn assert_stopped_with_formula(sandbox: &Sandbox, ran: Ran, cause: &str) {
 fn a_timeout_gives_the_best_formula() {
     let sandbox = Sandbox::new();
     sandbox.write_noise("noise.sp");
-    assert_stopped_with_formula(&sandbox, sandbox.run("branchlearn learn noise.sp --timeout 2 --json"), "timeout");
+    let ran = sandbox.run("branchlearn learn noise.sp --timeout 2 --front --json");
+    let result = ran.json();
+    assert_stopped_with_formula(&sandbox, ran, "timeout");
+    assert_eq!(result["memorises"], !result["approximation"].is_null());
+    let front = result["front"].as_array().unwrap();
+    assert!(front.last().unwrap()["errors"] == 0 && front.last().unwrap()["size"] == result["size"], "{result}");
+    for point in front {
+        sandbox.write("point", point["formula"].as_str().unwrap());
+        assert_eq!(sandbox.run("branchlearn check @point noise.sp --json").json()["errors"], point["errors"]);
+    }
 }
 
 #[test]

@@ -16,6 +16,8 @@ use crate::memory;
 const TICK: Duration = Duration::from_millis(20);
 /// How long the work has to end by itself after a stop.
 const GRACE: Duration = Duration::from_millis(400);
+/// The same while it is known to be finishing a formula, which takes time in the size of the sample.
+const LONG_GRACE: Duration = Duration::from_secs(60);
 /// Runs shorter than this show no progress.
 const QUIET_START: Duration = Duration::from_millis(400);
 
@@ -25,6 +27,7 @@ pub struct Supervisor {
     deadline: Option<Instant>,
     memory_limit: u64,
     cancel: CancelHandle,
+    awaits_formula: Arc<AtomicBool>,
 }
 
 impl Supervisor {
@@ -36,6 +39,7 @@ impl Supervisor {
             deadline,
             memory_limit: memory_limit.unwrap_or_else(memory::default_limit),
             cancel: CancelHandle::new(),
+            awaits_formula: Arc::default(),
         }
     }
 
@@ -48,6 +52,11 @@ impl Supervisor {
     /// The same, but leaves it to the work to heed the memory limit.
     pub fn without_memory_watch(&self) -> Self {
         Self { memory_limit: u64::MAX, ..self.clone() }
+    }
+
+    /// Says whether the work would have a formula to finish if it were stopped now.
+    pub fn wait_for_formula(&self, is_awaited: bool) {
+        self.awaits_formula.store(is_awaited, Ordering::Relaxed);
     }
 
     /// Calls `tick` regularly once the work has taken a while. An error means that it was abandoned.
@@ -66,6 +75,7 @@ impl Supervisor {
         let (sender, receiver) = channel();
         let worker = std::thread::spawn(move || sender.send(work()));
         let mut stop: Option<(StopReason, Instant)> = None;
+        let mut grace = GRACE;
         let result = loop {
             match receiver.recv_timeout(TICK) {
                 Ok(result) => break Ok(result),
@@ -83,8 +93,11 @@ impl Supervisor {
             } else if memory::resident() > self.memory_limit {
                 stop.get_or_insert((StopReason::Memory, now));
             }
+            if stop.is_some() && self.awaits_formula.load(Ordering::Relaxed) {
+                grace = LONG_GRACE;
+            }
             match stop {
-                Some((reason, since)) if now - since > GRACE => break Err(reason),
+                Some((reason, since)) if now - since > grace => break Err(reason),
                 _ if now - self.started > QUIET_START => tick(),
                 _ => {}
             }

@@ -34,7 +34,11 @@ pub struct Search {
     #[arg(short = 's', long, value_name = "N")]
     pub max_size: Option<usize>,
 
-    /// What settles each size
+    /// End when the formula stops getting smaller, without waiting for the proof that it is minimal
+    #[arg(long)]
+    pub quick: bool,
+
+    /// What rules out each size
     #[arg(long, default_value = "auto")]
     engine: EngineName,
 
@@ -42,7 +46,7 @@ pub struct Search {
     #[arg(long, default_value = "lazy")]
     encoding: EncodingName,
 
-    /// The threads of the sweep [default: all cores]
+    /// The threads to search on [default: all cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
 }
@@ -58,7 +62,11 @@ impl Search {
             EncodingName::Lazy => Encoding::Lazy,
             EncodingName::Unrolled => Encoding::Unrolled,
         };
-        let options = options.engine(engine).encoding(encoding).threads(self.threads.map_or(0, NonZeroUsize::get));
+        let options = options
+            .quick(self.quick)
+            .engine(engine)
+            .encoding(encoding)
+            .threads(self.threads.map_or(0, NonZeroUsize::get));
         self.max_size.into_iter().fold(options, Options::max_size)
     }
 }

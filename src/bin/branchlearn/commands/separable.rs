@@ -31,7 +31,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let Args { input, question, limits, style } = args;
     let supervisor = limits.supervisor();
-    let options = supervisor.limit(question.options()?);
+    let waiting = supervisor.clone();
+    let options = supervisor.limit(question.options()?).on_progress(move |_| waiting.wait_for_formula(true));
     let work = move || -> Result<_, Failure> {
         let sample = input.load_to_learn()?;
         question.warn_of_typos(&sample);

@@ -85,6 +85,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         .describe()
         .into_iter()
         .chain(args.search.max_size.map(|size| format!("max-size={size}")))
+        .chain(args.search.quick.then(|| "quick".to_owned()))
         .collect::<Vec<_>>()
         .join(" ");
 

@@ -48,6 +48,7 @@ impl Record {
         let size = |solution: &Solution| solution.formula.size();
         let (status, solution, lower_bound, reason) = match outcome {
             Ok(Outcome::Minimal(solution)) => ("minimal", Some(solution.clone()), Some(size(&solution)), None),
+            Ok(Outcome::Consistent { best, lower_bound, .. }) => ("consistent", Some(best), Some(lower_bound), None),
             Ok(Outcome::NotSeparable(reason)) => ("not_separable", None, None, Some(reason.to_string())),
             Ok(Outcome::SizeLimit { lower_bound, .. }) => ("size_limit", None, Some(lower_bound), None),
             Ok(Outcome::Stopped { reason, best, lower_bound, .. }) => {

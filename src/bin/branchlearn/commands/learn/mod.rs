@@ -1,0 +1,119 @@
+//! `learn`: a minimal formula, or the best one known when a limit is reached.
+
+mod args;
+mod report;
+mod state;
+
+use std::num::NonZeroUsize;
+
+use branchlearn::{IncrementalLearner, Options, Outcome, Step};
+
+use crate::exit::{Exit, Failure};
+use crate::output::print_json;
+use crate::supervise::Supervisor;
+use crate::terminal::Progress;
+pub use args::Args;
+use report::{print_approximations, print_ending, print_found};
+use state::{Ending, Phase, Shared, State};
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let supervisor = args.limits.supervisor();
+    let shared = Shared::default();
+    let options = supervisor.limit(args.search.apply(args.question.options()?));
+    let work = {
+        let (args, shared, supervisor) = (args.clone(), shared.clone(), supervisor.clone());
+        move || search(&args, options, &shared, supervisor)
+    };
+    let (progress, mut printed) = (Progress::line(), 0);
+    let ending = supervisor.run(work, || {
+        let state = shared.lock();
+        // Alternatives appear as they are found. A failure to print them recurs at the end.
+        if !args.style.json && print_found(&args, &state, printed).is_ok() {
+            printed = state.found.len();
+        }
+        progress.update(0, &format!("{:.0} s: {}", supervisor.started.elapsed().as_secs_f64(), state.progress()));
+    });
+    drop(progress);
+    let ending = ending.unwrap_or_else(|reason| Ok(Ending::Stopped(reason)))?;
+
+    let state = std::mem::take(&mut *shared.lock());
+    let (status, exit) = match (&ending, state.found.is_empty()) {
+        (Ending::Stopped(_), _) => ("stopped", Exit::Stopped),
+        (Ending::Stalled, _) => ("consistent", Exit::Yes),
+        (Ending::NoMore(_), true) => ("not_separable", Exit::No),
+        (Ending::SizeLimit, true) => ("size_limit", Exit::No),
+        _ => ("minimal", Exit::Yes),
+    };
+    if args.style.json {
+        print_json(&report::json(&args, &state, &ending, status, supervisor.started.elapsed().as_secs_f64())?)?;
+    } else {
+        print_found(&args, &state, printed)?;
+        print_ending(&args, &state, &ending)?;
+        print_approximations(&args, &state)?;
+    }
+    // The process is about to end, and freeing a large sample would only delay that.
+    std::mem::forget(state);
+    Ok(exit)
+}
+
+fn search(args: &Args, options: Options, shared: &Shared, supervisor: Supervisor) -> Result<Ending, Failure> {
+    let sample = args.input.load_to_learn()?;
+    args.question.warn_of_typos(&sample);
+    let (observed, waiting) = (shared.clone(), supervisor.clone());
+    let options = options.on_progress(move |progress| {
+        let mut state = observed.lock();
+        if state.phase == Phase::Precheck {
+            state.phase = Phase::Searching;
+            log::info!("searching; Ctrl-C stops and keeps the best formula");
+        }
+        (state.lower_bound, state.best) = (Some(progress.lower_bound), progress.best.cloned());
+        waiting.wait_for_formula(progress.best.is_none());
+    });
+    let mut learner = std::mem::ManuallyDrop::new(IncrementalLearner::new(&sample, &options)?);
+    *shared.lock() = State { sample, phase: Phase::Precheck, ..State::default() };
+
+    let ending = match args.count {
+        Some(count) => list(&mut learner, count, shared),
+        None => match learner.run() {
+            Outcome::Minimal(solution) => {
+                shared.lock().found.push(solution);
+                Ending::Enough
+            }
+            Outcome::Consistent { .. } => Ending::Stalled,
+            Outcome::NotSeparable(reason) => Ending::NoMore(reason),
+            Outcome::Stopped { reason, .. } => Ending::Stopped(reason),
+            _ => Ending::SizeLimit,
+        },
+    };
+    supervisor.wait_for_formula(true);
+    let is_open = {
+        let mut state = shared.lock();
+        (state.phase, state.stats) = (Phase::Finishing, learner.stats().clone());
+        matches!(ending, Ending::Stopped(_) | Ending::Stalled) && state.found.is_empty()
+    };
+    let front = if args.front { learner.front() } else { Vec::new() };
+    let approximation = is_open.then(|| learner.approximation()).flatten();
+    let mut state = shared.lock();
+    (state.front, state.approximation) = (front, approximation);
+    Ok(ending)
+}
+
+/// Finds up to `count` alternatives.
+fn list(learner: &mut IncrementalLearner, count: NonZeroUsize, shared: &Shared) -> Ending {
+    for _ in 0..count.get() {
+        let next = learner.alternatives().next();
+        shared.lock().stats = learner.stats().clone();
+        match next {
+            Some(Ok(solution)) => shared.lock().found.push(solution),
+            Some(Err(reason)) => return Ending::Stopped(reason),
+            None => {
+                return match learner.next_size() {
+                    Step::NotSeparable(reason) => Ending::NoMore(reason),
+                    Step::Stopped(reason) => Ending::Stopped(reason),
+                    _ => Ending::SizeLimit,
+                };
+            }
+        }
+    }
+    Ending::Enough
+}
