@@ -1,23 +1,27 @@
 #!/usr/bin/env python3
 """Measures the release binary as a whole process, and prints the tables of docs/performance.md.
 
-    cargo build --release && benches/report.py [--data FOLDER] [SECTION ...]
+    cargo build --release && benches/report.py [--data FOLDER] [--baseline BINARY] [SECTION ...]
 
 FOLDER is the corpus that docs/performance.md describes. The sections that need it are skipped
-without it. `growth` redraws docs/growth.svg. Needs a Unix system and Python 3.9.
+without it. `growth` and `planted` redraw their plots in docs/. With --baseline, `compare` times
+the published benchmarks on another build, side by side with this one. Needs a Unix system and Python 3.9.
 """
 
 import argparse
 import csv
 import json
-import math
 import os
 import random
+import re
+import statistics
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
+
+import plots
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = ROOT / "target/release/branchlearn"
@@ -34,9 +38,9 @@ class Run(NamedTuple):
         return f"{self.seconds:.3g}" if self.result.get("status") != "stopped" else f"> {self.seconds:.0f}"
 
 
-def once(*args):
+def once(*args, binary=BINARY):
     started = time.perf_counter()
-    child = subprocess.Popen([BINARY, *map(str, args), "--json", "--quiet"], stdout=subprocess.PIPE)
+    child = subprocess.Popen([binary, *map(str, args), "--json", "--quiet"], stdout=subprocess.PIPE)
     output = child.stdout.read()
     _, child.returncode, usage = os.wait4(child.pid, 0)
     return Run(time.perf_counter() - started, usage.ru_maxrss / 1024, json.loads(output))
@@ -63,7 +67,27 @@ def generate(formula, *flags):
 
 def expected(folder):
     with open(folder / "expected.tsv") as file:
-        return [row for row in csv.DictReader(file, delimiter="\t") if row["minimal_size"] != "open"]
+        return [row for row in csv.DictReader(file, delimiter="\t") if row.get("minimal_size") != "open"]
+
+
+def models(data, row):
+    paths = lambda names: [data / "learnctl" / name for name in names.split()]
+    return ["--positive", *paths(row["positive"]), "--negative", *paths(row["negative"])]
+
+
+def compare(data, baseline):
+    def row(name, cases):
+        def seconds(args):
+            pairs = [[once("learn", *args, binary=binary).seconds for binary in (baseline, BINARY)] for _ in range(3)]
+            return [statistics.median(times) for times in zip(*pairs)]
+
+        before, after = map(sum, zip(*map(seconds, cases)))
+        return name, f"{before:.3g}", f"{after:.3g}", f"{after / before:.2f}"
+
+    files = lambda name: [[data / name / row["file"]] for row in expected(data / name)]
+    learnctl = [models(data, row) + LEARNCTL for row in expected(data / "learnctl")]
+    cases = {"paper": files("paper"), "learnctl": learnctl, "hard": files("hard")}
+    table(["Suite", "Baseline", "This build", "Ratio"], (row(*suite) for suite in cases.items()))
 
 
 def suites(data):
@@ -74,11 +98,7 @@ def suites(data):
         return name, f"{sum(seconds):.3g}", f"{max(seconds):.2g}", f"{max(run.megabytes for run in runs):.0f}"
 
     paper = [([data / "paper" / row["file"]], row["minimal_size"]) for row in expected(data / "paper")]
-    models = lambda names: [data / "learnctl" / name for name in names.split()]
-    learnctl = [
-        (["--positive", *models(row["positive"]), "--negative", *models(row["negative"])], row["minimal_size"])
-        for row in expected(data / "learnctl")
-    ]
+    learnctl = [(models(data, row), row["minimal_size"]) for row in expected(data / "learnctl")]
     rows = [total("paper", paper), total("paper, sat", paper, "--engine", "sat", repeat=1), total("learnctl", learnctl, *LEARNCTL)]
     table(["Suite", "Seconds in all", "Slowest", "Peak MB"], rows)
 
@@ -121,6 +141,83 @@ def threads(data):
         return name, f"{one:.3g}", f"{two:.3g}", f"{one / two:.2f}"
 
     table(["Sample", "1 thread", "2 threads", "Ratio"], [row("ctl-size8.sp", 21), row("ctl-size9.sp", 1)])
+
+
+def shape(sample):
+    """The flags of `generate` for structures like those of a `.sp` file."""
+    structures = [text.split("---\n") for text in re.split(r"(?:---\n){2,}", sample.read_text()) if "---" in text]
+    sizes = [len(sections[1].splitlines()) for sections in structures]
+    propositions = {name for sections in structures for name in re.findall(r"p\d+", sections[1])}
+    flags = ["--states", f"{min(sizes)}..{max(sizes)}", "--propositions", len(propositions)]
+    if len(structures[0]) > 3:
+        kind = "concurrent" if "concurrent" in sample.name else "turn-based"
+        flags += ["--agents", len(structures[0][3].split(",")), "--kind", kind]
+    return flags
+
+
+def accuracy(formula, planted, *flags):
+    """The share of 1,000 fresh examples that the formula gets right."""
+    fresh = generate(planted, *flags, "--examples", 1000, "--seed", 1_000_003)
+    return f"{100 - once('check', formula, fresh).result['errors'] / 10:.1f}%"
+
+
+def specs(data):
+    def row(case):
+        sample = data / "specs" / case["file"]
+        learn = ["learn", sample, "--max-errors", case["max_errors"]]
+        timed, quick = once(*learn, "--timeout", 10), once(*learn, "--quick")
+        right = accuracy(timed.result["formula"], case["planted"], *shape(sample), "--near-miss")
+        seconds.append(quick.seconds)
+        sizes = case["planted_size"], timed.result["size"], timed.result["lower_bound"]
+        return f"`{sample.stem}`", *sizes, f"{timed.megabytes:.0f}", right, quick.result["size"], f"{quick.seconds:.1f}"
+
+    seconds = []
+    header = ["Sample", "Planted", "Size after 10 s", "None below", "MB", "Right on fresh examples", "`--quick`", "Seconds"]
+    table(header, map(row, expected(data / "specs")))
+    print(f"\n--quick, median: {statistics.median(seconds):.1f}")
+
+
+def mutants(data):
+    def row(case):
+        sides = ["--positive", data / "mutants" / case["positive"], "--negative", data / "mutants" / case["negative"]]
+        result = once("learn", *sides, "--timeout", 10).result
+        return f"`{Path(case['negative']).stem}`", result["size"], result["lower_bound"]
+
+    table(["Mutant", "Size after 10 s", "None below"], map(row, expected(data / "mutants")))
+
+
+def random_formula(size, rng):
+    """A tree of this size, with a proposition of its own at each leaf."""
+    leaves = (f"p{number}" for number in range(size))
+
+    def tree(size):
+        if size == 1:
+            return next(leaves)
+        if size == 2 or rng.random() < 0.45:
+            return f"{rng.choice(['!', 'AX', 'EX', 'AF', 'EF', 'AG', 'EG'])} ({tree(size - 1)})"
+        on_left = rng.randint(1, size - 2)
+        shape = rng.choice(["({}) & ({})", "({}) | ({})", "({}) -> ({})"] * 2 + ["A[({}) U ({})]", "E[({}) U ({})]"])
+        return shape.format(tree(on_left), tree(size - 1 - on_left))
+
+    return tree(size)
+
+
+def planted():
+    rng, dots = random.Random(0), []
+
+    def row(size):
+        found = []
+        while len(found) < 4:
+            try:
+                sample = generate(random_formula(size, rng), "--examples", 600, "--near-miss", "--quiet")
+            except subprocess.CalledProcessError:
+                continue  # Next to no structure satisfies it, or fails it.
+            found.append(once("learn", sample, "--quick", "--timeout", 20).result["size"])
+        dots.extend((size, other) for other in found)
+        return size, ", ".join(map(str, sorted(found)))
+
+    table(["Planted", "Found"], map(row, range(10, 41, 5)))
+    (ROOT / "docs/planted.svg").write_text(plots.planted(dots))
 
 
 def write_chains(states):
@@ -194,36 +291,19 @@ def growth():
         return axis, value, runs["auto"].result["size"], runs["auto"], f"{runs['auto'].megabytes:.0f}", runs["sweep"], runs["sat"]
 
     table(["Varied", "Value", "Size", "auto", "MB", "sweep", "sat"], (row(axis, *point) for axis in axes for point in axes[axis]))
-    (ROOT / "docs/growth.svg").write_text(plot(curves))
-
-
-def plot(curves):
-    """One panel for each axis, with seconds on a logarithmic scale. A hollow dot is a timeout."""
-    colours = {"sweep": "#1f77b4", "sat": "#e07b00", "auto": "#222222"}
-    y = lambda seconds: round(220 - 42 * (math.log10(seconds) + 3), 1)
-    shapes = [f'<text x="{380 + 80 * place}" y="22" fill="{colour}">● {engine}</text>' for place, (engine, colour) in enumerate(colours.items())]
-    for seconds in (0.001, 0.01, 0.1, 1, 10):
-        shapes.append(f'<path d="M60 {y(seconds)}H900" stroke="#ddd"/><text x="30" y="{y(seconds) + 4}">{seconds:g} s</text>')
-    for panel, (axis, points) in enumerate(curves.items()):
-        xs = [round(85 + 170 * panel + 120 * place / (len(points) - 1)) for place in range(len(points))]
-        shapes.append(f'<text x="{145 + 170 * panel}" y="260" font-weight="bold">{axis}</text>')
-        shapes += [f'<text x="{x}" y="238">{value}</text>' for x, (value, _) in zip(xs, points)]
-        for engine, colour in colours.items():
-            dots = [(x, y(runs[engine].seconds), runs[engine].result["status"]) for x, (_, runs) in zip(xs, points)]
-            line = " ".join(f"{x},{height}" for x, height, _ in dots)
-            shapes.append(f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="1.5"/>')
-            for x, height, status in dots:
-                shapes.append(f'<circle cx="{x}" cy="{height}" r="3" stroke="{colour}" fill="{"#fff" if status == "stopped" else colour}"/>')
-    head = '<svg xmlns="http://www.w3.org/2000/svg" width="920" height="275" font-family="sans-serif" font-size="12" text-anchor="middle">'
-    return "\n".join([head, '<rect width="920" height="275" fill="#fff"/>', *shapes, "</svg>\n"])
+    (ROOT / "docs/growth.svg").write_text(plots.growth(curves))
 
 
 def main():
-    on_corpus, generated = [suites, unrolled, hard, threads], [precheck, reading, growth]
+    on_corpus, generated = [suites, unrolled, hard, threads, specs, mutants], [precheck, reading, growth, planted]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path)
+    parser.add_argument("--baseline", type=Path)
     parser.add_argument("sections", nargs="*", help=", ".join(section.__name__ for section in on_corpus + generated))
     args = parser.parse_args()
+    if args.baseline and args.data and (not args.sections or "compare" in args.sections):
+        print("\n## compare")
+        compare(args.data, args.baseline)
     for section in on_corpus + generated:
         if args.sections and section.__name__ not in args.sections:
             continue
