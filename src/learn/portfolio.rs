@@ -101,7 +101,10 @@ impl Portfolio {
         let engine: &mut dyn SearchEngine = match (turn.engine, &mut self.sweep, &mut self.constructor) {
             (EngineId::Local, ..) => &mut self.local,
             (EngineId::Decider, ..) => &mut self.decider,
-            (EngineId::Constructor, _, Some(constructor)) => constructor,
+            (EngineId::Constructor, _, Some(constructor)) => {
+                constructor.hint = self.local.front.points().last().map(|point| point.dag.clone());
+                constructor
+            }
             (EngineId::Constructor, _, None) => return Ok(Finding::Nothing),
             (EngineId::Sweep, Some(sweep), _) => sweep,
             (EngineId::Solver | EngineId::Sweep, sweep, _) => {

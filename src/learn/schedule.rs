@@ -37,11 +37,11 @@ const PATIENCE: (u64, u64) = (SECOND / 2, 8 * SECOND);
 const PATIENCE_FACTOR: u64 = 3;
 
 // The constructor.
-/// The effort of its first attempt. With many examples, each further one has four times as much.
+/// The effort of its first attempt. With many examples, each further one has twice as much.
 pub(super) const CONSTRUCTION_EFFORT: u64 = 15 * MILLISECOND;
 const MAX_CONSTRUCTION_EFFORT: u64 = SECOND;
 /// With many examples, the local search may spend this many times an attempt's effort before it.
-const CONSTRUCTION_DELAY: u64 = 100;
+const CONSTRUCTION_DELAY: u64 = 64;
 
 // The decider.
 /// It waits for this much work, or for this size: in a weak fragment, sizes go by with next to none.
@@ -295,7 +295,7 @@ impl Schedule {
                 4 * self.construction_work <= self.local_work || (!outlook.can_search && self.constructions == 0);
             return (outlook.can_construct && is_due).then_some(CONSTRUCTION_EFFORT);
         }
-        let effort = CONSTRUCTION_EFFORT.saturating_mul(4u64.saturating_pow(self.constructions));
+        let effort = CONSTRUCTION_EFFORT.saturating_mul(2u64.saturating_pow(self.constructions));
         let is_due = self.local_work / CONSTRUCTION_DELAY >= effort || (!outlook.can_search && self.constructions == 0);
         (outlook.can_construct && !outlook.quality.explains && is_due && effort <= MAX_CONSTRUCTION_EFFORT)
             .then_some(effort)

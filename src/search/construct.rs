@@ -6,6 +6,7 @@ use super::cover::{Coverer, Point};
 use super::shrink::shrink;
 use super::splitter::Writer;
 use super::tree::decision_tree;
+use crate::check::holds_at;
 use crate::limits::{Halt, Meter, StopReason, within_allowance};
 use crate::logic::{Dag, Node, Op};
 use crate::reduce::Problem;
@@ -26,6 +27,8 @@ pub(crate) fn has_few_examples(problem: &Problem) -> bool {
 pub(crate) struct Constructor {
     split: Split,
     closure: Closure,
+    /// A formula that gets most examples right. With many examples, only its errors are patched.
+    pub hint: Option<Dag>,
     attempts: usize,
     rng: Rng,
 }
@@ -36,6 +39,7 @@ impl Constructor {
         (problem.sketch.is_none() && problem.grammar.has_lattice() && !problem.leaves.is_empty()).then(|| Self {
             split,
             closure: Closure::default(),
+            hint: None,
             attempts: 0,
             rng: Rng::with_seed(0),
         })
@@ -83,7 +87,12 @@ impl Constructor {
         if self.attempts > 0 && has_few_examples(problem) {
             coverer.landmarks = Some((self.attempts * self.attempts, &mut self.rng));
         }
-        let root = decision_tree(&mut coverer, points, list_points, meter)?;
+        let mut first = None;
+        if let Some(hint) = self.hint.as_ref().filter(|_| problem.grammar.is_complete() && !has_few_examples(problem)) {
+            let states: Vec<_> = points.iter().map(|point| point.state).collect();
+            first = Some((coverer.writer.nodes.import(hint), holds_at(&problem.quotient, hint, &states, meter)?));
+        }
+        let root = decision_tree(&mut coverer, points, first, list_points, meter)?;
         Ok(root.map(|root| coverer.writer.nodes.extract(root)))
     }
 }

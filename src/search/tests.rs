@@ -3,9 +3,11 @@
 use super::Constructor;
 use crate::check::evaluate;
 use crate::limits::{MILLISECOND, Meter};
+use crate::logic::NodeId;
 use crate::oracle::{Case, for_seeds};
 use crate::reduce::{Problem, Reduction};
 use crate::separate::precheck;
+use crate::{Generator, Options};
 
 fn problem(case: &Case) -> Problem {
     let task = case.options().task(&case.sample()).unwrap();
@@ -33,6 +35,23 @@ fn every_attempt_is_consistent_and_none_fails_in_a_complete_fragment() {
         }
     });
     assert!(built > 400, "{built}");
+}
+
+#[test]
+fn many_examples_are_covered_by_a_tree_with_or_without_a_hint() {
+    for_seeds(10, |rng| {
+        let generator = Generator::new(&"AG (p -> AF q)".parse().unwrap()).examples(60, 60).near_misses(true);
+        let task = Options::new().task(&generator.seed(rng.u64(..)).generate().unwrap()).unwrap();
+        let problem = Problem::new(&task, Meter::without_limits(|meter| Reduction::default().run(&task, meter)));
+        let split = Meter::without_limits(|meter| precheck(&problem, meter)).unwrap();
+        let mut constructor = Constructor::new(&problem, split).unwrap();
+        for effort in [0, MILLISECOND / 10, 0] {
+            let dag = Meter::without_limits(|meter| constructor.construct(&problem, effort, meter)).unwrap();
+            let values = Meter::without_limits(|meter| evaluate(&problem.quotient, dag.nodes(), meter));
+            assert!(problem.is_consistent(&values[dag.root().index()]));
+            constructor.hint = Some(dag.subformula(NodeId::new(rng.usize(..dag.len()))));
+        }
+    });
 }
 
 #[test]
