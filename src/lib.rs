@@ -66,10 +66,13 @@ mod learn;
 mod draw;
 mod generate;
 
-pub use check::{Explanation, PathStep, Report, Strategy, StrategyMove, Trace, Verdict, check, explain};
+pub use check::{
+    Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, explain,
+    shortest_divergence,
+};
 pub use draw::Drawing;
 pub use encode::Encoding;
-pub use format::{Format, JSON_SCHEMA, ReadError, ReadErrorKind, Reader, WriteError};
+pub use format::{Dialect, Format, JSON_SCHEMA, ReadError, ReadErrorKind, Reader, WriteError};
 pub use generate::{GenerateError, Generator, StructureKind};
 pub use learn::{
     Alternatives, Approximation, Cnf, Engine, Error, IncrementalLearner, Options, Outcome, Progress, Separability,
@@ -77,7 +80,7 @@ pub use learn::{
 };
 pub use limits::{CancelHandle, StopReason};
 pub use logic::{Formula, FormulaError, Fragment, Rendered, Sketch, Syntax};
-pub use model::{Initial, ModelError, Sample, Side, Structure, StructureBuilder};
+pub use model::{Initial, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
 pub use sat::solver_signature;
 pub use separate::{Cause, Culprit, Reason};
 

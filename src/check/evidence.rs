@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::run::RunStep;
 use super::{Evaluation, Named};
 use crate::limits::Meter;
 use crate::logic::{Formula, FormulaError, Label, NodeId, Op, Temporal};
@@ -30,6 +31,8 @@ pub struct Trace {
     pub loops_to: Option<usize>,
     /// Whether the verdict speaks of several paths, of which this is one.
     pub one_of_many: bool,
+    /// In a system with labels on its edges, the visible steps of the path.
+    pub run: Vec<RunStep>,
 }
 
 /// One state of a [`Trace`].
@@ -177,7 +180,8 @@ impl Walk {
         for &(place, id) in &self.facts[listed..] {
             steps[place].facts.push((model.formula.subformula(id), evaluation.holds(id, self.states[place])));
         }
-        Trace { steps, loops_to: self.loops_to, one_of_many: self.one_of_many }
+        let run = self.states[1..].iter().filter_map(|&state| RunStep::arriving_at(model.structure, state)).collect();
+        Trace { steps, run, loops_to: self.loops_to, one_of_many: self.one_of_many }
     }
 }
 

@@ -5,6 +5,7 @@
 mod evidence;
 mod local;
 mod proof;
+mod run;
 mod semantics;
 mod verdict;
 
@@ -12,6 +13,7 @@ pub(crate) use evidence::Walk;
 pub use evidence::{Explanation, PathStep, Strategy, StrategyMove, Trace, explain};
 pub(crate) use local::holds_at;
 pub(crate) use proof::Evaluation;
+pub use run::{Divergence, RunStep, shortest_divergence};
 pub(crate) use semantics::{Labelling, apply, apply_cost, evaluate};
 pub(crate) use verdict::{Named, check_metered};
 pub use verdict::{Report, Verdict, check};

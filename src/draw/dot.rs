@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::scene::Scene;
 use super::{HOLDS, INK, PATH, PLAIN};
+use crate::format::escape_controls;
 
 fn escaped(text: &str) -> String {
     text.replace('\\', "\\\\").replace('"', "\\\"")
@@ -19,7 +20,7 @@ fn label(lines: &[String]) -> String {
 }
 
 fn data(key: &str, value: &Value) -> String {
-    format!(", {key}=\"{}\"", escaped(&value.to_string()))
+    format!(", {key}=\"{}\"", escaped(&escape_controls(value.to_string())))
 }
 
 pub(super) fn write(scene: &Scene) -> String {

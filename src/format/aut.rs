@@ -1,8 +1,10 @@
 //! Aldebaran transition systems, as mCRL2 and CADP write them.
 
 use super::ReadError;
+use super::settings::Settings;
 use super::source::Source;
 use super::text::{canonical, cut, items, lines, trim};
+use super::weight::weight;
 use crate::model::{LabelledSystem, Sample, parse_decimal};
 
 fn bracketed(text: &str) -> Option<&str> {
@@ -26,39 +28,85 @@ pub(super) fn numbered_state<'a>(source: &Source, name: &'a str, states: u64) ->
     }
 }
 
-pub(super) fn read(source: &Source) -> Result<Sample, ReadError> {
-    let mut rest = lines(&source.text);
-    let first = rest.next().unwrap_or(&source.text);
+/// The source, the label and the target of `(source, label, target)`. The label is all between the
+/// first comma and the last, so it needs no escapes.
+#[inline]
+fn transition(line: &str) -> Option<[&str; 3]> {
+    let (from, rest) = cut(bracketed(line)?, b',')?;
+    let comma = rest.bytes().rposition(|byte| byte == b',')?;
+    Some([from, trim(&rest[..comma]), trim(&rest[comma + 1..])]).filter(|[_, label, _]| !label.is_empty())
+}
+
+/// The same on a line that may end in a comment. A `#` starts one only after a whole transition.
+#[inline]
+fn commented_transition(line: &str) -> Option<[&str; 3]> {
+    let is_whole = |[_, label, to]: &[&str; 3]| {
+        parse_decimal(to).is_some() && (!label.starts_with('"') || label[1..].ends_with('"'))
+    };
+    let comments = line.bytes().enumerate().filter(|&(_, byte)| byte == b'#');
+    comments
+        .into_iter()
+        .find_map(|(place, _)| transition(trim(&line[..place])).filter(is_whole))
+        .or_else(|| transition(line))
+}
+
+/// Calls `add` with a state, or with each possible one of mCRL2's distribution `0 1/3 1 1/3 2`.
+#[inline]
+fn each_state(source: &Source, text: &str, states: u64, mut add: impl FnMut(&str)) -> Result<(), ReadError> {
+    if !text.bytes().any(|byte| byte == b' ') {
+        add(numbered_state(source, text, states)?);
+        return Ok(());
+    }
+    let (words, mut rest) = (text.split_whitespace().collect::<Vec<_>>(), 1.0);
+    let malformed = || source.error(text, "expected a state, or a distribution such as `0 1/3 1`");
+    for pair in words.chunks(2) {
+        let probability = pair
+            .get(1)
+            .map_or(Some(rest), |text| weight(text))
+            .filter(|_| words.len() % 2 == 1)
+            .ok_or_else(malformed)?;
+        let state = numbered_state(source, pair[0], states)?;
+        // The last state has what is left, which rounding must not make possible.
+        if probability > if pair.len() == 1 { 1e-12 } else { 0.0 } {
+            add(state);
+        }
+        rest -= probability;
+    }
+    Ok(())
+}
+
+pub(super) fn read(source: &Source, settings: &Settings) -> Result<Sample, ReadError> {
+    let first = lines(&source.text).next().unwrap_or(&source.text);
     let fields: Vec<&str> = header(first).map(|inside| items(inside, b',').collect()).unwrap_or_default();
-    let numbers = fields.iter().map(|field| parse_decimal(field)).collect::<Option<Vec<u64>>>();
-    let Some(&[_, transitions, states]) = numbers.as_deref() else {
+    let numbers = fields.iter().skip(1).map(|field| parse_decimal(field)).collect::<Option<Vec<u64>>>();
+    let Some(&[transitions, states]) = numbers.as_deref() else {
         return Err(source.error(first, "expected `des (initial state, transitions, states)`"));
     };
     // The header is believed only as far as the file is long enough to bear it out.
     let mut system = LabelledSystem::expecting_numbers(states.min(source.text.len() as u64 / 4) as usize);
-    system.add_initial(numbered_state(source, fields[0], states)?);
+    each_state(source, fields[0], states, |name| {
+        let node = system.node(name);
+        system.add_initial(node);
+    })?;
 
     let mut found = 0;
-    for line in rest {
-        let parts = bracketed(line).and_then(|inside| cut(inside, b',')).and_then(|(from, rest)| {
-            let comma = rest.bytes().rposition(|byte| byte == b',')?;
-            Some((from, trim(&rest[..comma]), trim(&rest[comma + 1..])))
-        });
-        let (from, written, to) = parts
-            .filter(|parts| !parts.1.is_empty())
-            .ok_or_else(|| source.error(line, "expected `(source, label, target)`"))?;
-        let (from, to) = (numbered_state(source, from, states)?, numbered_state(source, to, states)?);
-        let unescaped;
+    for line in source.text[source.offset(first)..].split('\n').skip(1).map(trim) {
+        if line.is_empty() || line.starts_with('#') {
+            continue;
+        }
+        let [from, written, to] =
+            commented_transition(line).ok_or_else(|| source.error(line, "expected `(source, label, target)`"))?;
+        let from = system.node(numbered_state(source, from, states)?);
         let label = match written.strip_prefix('"').map(|rest| rest.strip_suffix('"')) {
-            None => written,
+            None => system.action(written),
             Some(None) => return Err(source.error(line, "the label's quote is never closed")),
-            Some(Some(label)) if !label.bytes().any(|byte| byte == b'\\') => label,
-            Some(Some(label)) => {
-                unescaped = label.replace("\\\"", "\"");
-                &unescaped
-            }
+            Some(Some(label)) if !label.bytes().any(|byte| byte == b'\\') => system.action(label),
+            Some(Some(label)) => system.action(&label.replace("\\\"", "\"")),
         };
-        system.add_edge(from, label, to, || vec![label.to_owned()]);
+        each_state(source, to, states, |name| {
+            let to = system.node(name);
+            system.add_edge(from, label, to);
+        })?;
         found += 1;
     }
     if found != transitions {
@@ -66,5 +114,5 @@ pub(super) fn read(source: &Source) -> Result<Sample, ReadError> {
             source.error(first, format!("the header declares {transitions} transitions, but the file has {found}"))
         );
     }
-    source.single(system.finish(&source.name).map_err(|error| source.error(first, error))?)
+    source.single(settings.finish(system, source)?)
 }

@@ -35,7 +35,7 @@ struct SampleFile<'a> {
     #[serde(rename = "$schema")]
     _schema: Option<String>,
     #[serde(rename = "version")]
-    _version: u64,
+    _version: f64,
     #[serde(borrow, default)]
     positive: Vec<&'a RawValue>,
     #[serde(borrow, default)]
@@ -131,7 +131,8 @@ pub(super) fn read(source: &Source) -> Result<Sample, ReadError> {
 
 fn check_version(source: &Source, version: &RawValue) -> Result<(), ReadError> {
     match version.get() {
-        text if text.parse() == Ok(VERSION) => Ok(()),
+        // To JSON Schema, 1.0 is 1.
+        text if text.parse() == Ok(VERSION as f64) => Ok(()),
         text => Err(source.error(text, format!("this release reads version {VERSION} of the format, not {text}"))),
     }
 }

@@ -3,16 +3,22 @@
 mod aut;
 mod dot;
 mod error;
+mod explicit;
+mod foreign;
 mod json;
+mod kind;
 mod kst;
-mod prism;
 mod reader;
+mod settings;
 mod source;
 mod sp;
 mod text;
+mod weight;
 mod write;
 
+pub use dot::Dialect;
 pub use error::{ReadError, ReadErrorKind, WriteError};
 pub use json::JSON_SCHEMA;
-pub use reader::{Format, Reader};
-pub(crate) use write::distinct_state_names;
+pub use kind::Format;
+pub use reader::Reader;
+pub(crate) use write::{distinct_state_names, escape_controls};

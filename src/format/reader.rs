@@ -1,65 +1,26 @@
-//! Files and folders, and which format each file is in.
+//! Files and folders.
 
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::foreign::Foreign;
+use super::kind::extension;
+use super::settings::Settings;
 use super::source::Source;
 use super::text::lines;
-use super::{ReadError, aut, dot, json, kst, prism, sp};
+use super::{Dialect, Format, ReadError, aut, dot, explicit, json, kst, sp};
 use crate::model::{ModelError, Sample, Side, Structure};
 
 const MAX_FILE_BYTES: usize = 2_000_000_000;
 
-/// A file format that can be read.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// The prototype's `.sp`, `.str` and `.cgs`.
-    Sp,
-    /// branchlearn's own `.json`.
-    Json,
-    /// LearnCTL's `.kst`.
-    Kst,
-    /// Graphviz `.dot` and `.gv`.
-    Dot,
-    /// Aldebaran `.aut`.
-    Aut,
-    /// PRISM's `.tra`, with the `.lab` beside it.
-    Prism,
-}
+/// What PRISM and Storm write beside a `.tra`.
+const COMPANIONS: [&str; 7] = ["lab", "sta", "srew", "trew", "rew", "obs", "chlab"];
 
-impl Format {
-    /// The format that a path's extension stands for, in either case.
-    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        Some(match extension(path.as_ref()).as_str() {
-            "sp" | "str" | "cgs" => Self::Sp,
-            "json" => Self::Json,
-            "kst" => Self::Kst,
-            "dot" | "gv" => Self::Dot,
-            "aut" => Self::Aut,
-            "tra" => Self::Prism,
-            _ => return None,
-        })
-    }
-
-    fn from_content(text: &str) -> Option<Self> {
-        let first = lines(text).next()?;
-        Some(match first {
-            _ if first.starts_with('{') => Self::Json,
-            _ if kst::is_header(first) => Self::Kst,
-            _ if aut::header(first).is_some() => Self::Aut,
-            _ if lines(text).nth(1).is_some_and(|line| line.starts_with("---")) => Self::Sp,
-            _ if dot::starts_graph(first) => Self::Dot,
-            _ if prism::header(first).is_some() => Self::Prism,
-            _ if lines(text).any(|line| line == "---") => Self::Sp,
-            _ => return None,
-        })
-    }
-}
-
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+/// A file that has been read, or has only been parsed as the others may bear on its dialect.
+enum Loaded {
+    Sample(Sample),
+    Graph(Box<dot::Parsed>),
 }
 
 /// Reads samples and models. Warnings go to the `log` crate.
@@ -78,6 +39,8 @@ fn extension(path: &Path) -> String {
 #[must_use]
 pub struct Reader {
     format: Option<Format>,
+    dialect: Option<Dialect>,
+    settings: Settings,
 }
 
 impl Reader {
@@ -88,17 +51,35 @@ impl Reader {
 
     /// Reads every file as this format.
     pub fn format(self, format: Format) -> Self {
-        Self { format: Some(format) }
+        Self { format: Some(format), ..self }
+    }
+
+    /// Reads every DOT file in this dialect, but for drawings that this crate has made.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self { dialect: Some(dialect), ..self }
+    }
+
+    /// Takes the nodes of these names as the initial ones of a DOT file that marks none.
+    pub fn start(mut self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.settings.start.extend(nodes.into_iter().map(Into::into));
+        self
+    }
+
+    /// Makes the actions with these names or globs internal, in systems with labels on their edges.
+    /// Each is then reduced modulo branching bisimilarity with explicit divergence.
+    pub fn hide(mut self, actions: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.settings.hidden.extend(actions.into_iter().map(Into::into));
+        self
     }
 
     /// Reads a sample from a file.
     pub fn sample(&self, path: impl AsRef<Path>) -> Result<Sample, ReadError> {
-        self.dispatch(&open(path.as_ref())?, Some(path.as_ref()))
+        self.finish(self.load_file(path.as_ref())?)
     }
 
     /// Reads a sample from a stream. `name` is what errors and results call it.
     pub fn parse(&self, name: &str, input: impl Read) -> Result<Sample, ReadError> {
-        self.dispatch(&slurp(name, input, 0)?, None)
+        self.finish(self.load(slurp(name, input, 0)?, None)?)
     }
 
     /// Reads any text, such as a formula or a solver's output, in the encodings that models may have.
@@ -109,19 +90,40 @@ impl Reader {
 
     /// Reads the models in a file, or in the [`files`](Self::files) of a folder.
     pub fn models(&self, path: impl AsRef<Path>) -> Result<Vec<Structure>, ReadError> {
-        let mut models = Vec::new();
-        for file in self.files(path)? {
-            let sample = self.sample(&file)?;
-            if sample.side(Side::Negative).next().is_some() {
-                return Err(ReadError::new(
-                    &file.display().to_string(),
-                    None,
-                    "this is a whole sample, with negatives of its own, not a model",
-                ));
+        Ok(self.models_alike([path])?.concat())
+    }
+
+    /// The [`models`](Self::models) of each path. Where a DOT file's content leaves its dialect open,
+    /// it is read as the others are, so this is the way to read the two sides of a sample.
+    pub fn models_alike(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Vec<Vec<Structure>>, ReadError> {
+        let load = |file: PathBuf| Ok((self.load_file(&file)?, file));
+        let load_all = |path| self.files(path)?.into_iter().map(load).collect::<Result<Vec<_>, ReadError>>();
+        let mut loaded = paths.into_iter().map(load_all).collect::<Result<Vec<_>, _>>()?;
+        let has_labelled_edges = loaded.iter().flatten().any(|(file, _)| {
+            matches!(file, Loaded::Sample(sample) if sample.iter().any(|(_, structure)| structure.is_edge_labelled()))
+        });
+        let graphs = loaded
+            .iter_mut()
+            .flatten()
+            .filter_map(|(file, _)| if let Loaded::Graph(graph) = file { Some(&mut **graph) } else { None });
+        dot::Parsed::align(graphs, has_labelled_edges);
+
+        let finish = |files: Vec<(Loaded, PathBuf)>| {
+            let mut models = Vec::new();
+            for (file, path) in files {
+                let sample = self.finish(file)?;
+                if sample.side(Side::Negative).next().is_some() {
+                    let cause = "this is a whole sample, with negatives of its own, not a model";
+                    return Err(ReadError::new(&path.display().to_string(), None, cause));
+                }
+                models.extend(sample.side(Side::Positive).cloned());
             }
-            models.extend(sample.side(Side::Positive).cloned());
-        }
-        Ok(models)
+            Ok(models)
+        };
+        loaded.into_iter().map(finish).collect()
     }
 
     /// The files of a folder that can be read, by name; or the path itself if it is no folder.
@@ -136,15 +138,22 @@ impl Reader {
         let mut files = list(path)?;
         files.retain(|file| {
             let is_hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-            if is_hidden || ["lab", "sta", "srew", "trew"].contains(&extension(file).as_str()) {
+            if is_hidden || COMPANIONS.contains(&extension(file).as_str()) {
                 return false;
             }
-            let has_known_content =
-                || file.is_file() && open(file).is_ok_and(|source| Format::from_content(&source.text).is_some());
+            let mut cause = Foreign::by_extension(&extension(file));
+            let mut has_known_content = || {
+                file.is_file()
+                    && open(file).is_ok_and(|source| {
+                        cause = Foreign::by_content(&source.text).or(cause);
+                        Format::from_content(&source.text).is_some_and(|format| cause.is_none() || format != Format::Sp)
+                    })
+            };
             let is_readable =
                 !file.is_dir() && (self.format.or(Format::from_path(file)).is_some() || has_known_content());
             if !is_readable {
-                log::warn!("{}: skipped, as it is not a file of a known format", file.display());
+                let cause = cause.map_or("it is not a file of a known format".to_owned(), Foreign::message);
+                log::warn!("{}: skipped, as {cause}", file.display());
             }
             is_readable
         });
@@ -155,26 +164,52 @@ impl Reader {
         }
     }
 
-    fn dispatch(&self, source: &Source, path: Option<&Path>) -> Result<Sample, ReadError> {
-        if lines(&source.text).next().is_none() {
-            return Err(source.error_at(0, "the file is empty"));
-        }
-        match self.format.or(Format::from_path(&source.name)).or_else(|| Format::from_content(&source.text)) {
-            Some(Format::Sp) => sp::read(source),
-            Some(Format::Json) => json::read(source),
-            Some(Format::Kst) => kst::read(source),
-            Some(Format::Dot) => dot::read(source),
-            Some(Format::Aut) => aut::read(source),
-            Some(Format::Prism) => {
-                let labels = path.and_then(labels_beside).ok_or_else(|| {
-                    ReadError::new(&source.name, None, "a .tra file needs a .lab file of the same name beside it, for the labels and the initial state")
-                })?;
-                prism::read(source, &open(&labels)?)
+    fn load_file(&self, path: &Path) -> Result<Loaded, ReadError> {
+        self.load(open(path)?, Some(path))
+    }
+
+    fn load(&self, source: Source, path: Option<&Path>) -> Result<Loaded, ReadError> {
+        let Some(first) = lines(&source.text).next() else { return Err(source.error_at(0, "the file is empty")) };
+        let stated = self.format.or(Format::from_path(&source.name));
+        let format = stated.or_else(|| Format::from_content(&source.text));
+        // What a file looks like counts only once it has turned out not to be in a format that is read.
+        let foreign = |source: &Source| {
+            let by_name = Foreign::by_extension(&extension(Path::new(&source.name))).filter(|_| stated.is_none());
+            Foreign::by_content(&source.text).or(by_name).map(|foreign| source.error_at(0, foreign.message()))
+        };
+        let Some(format) = format else {
+            return Err(foreign(&source)
+                .unwrap_or_else(|| source.error(first, "this is none of .sp, JSON, .kst, DOT, .aut and .tra")));
+        };
+        let sample = match format {
+            Format::Sp => sp::read(&source),
+            Format::Json => json::read(&source),
+            Format::Kst => kst::read(&source),
+            Format::Aut => aut::read(&source, &self.settings),
+            Format::Prism if explicit::has_own_labels(&source) => explicit::read(&source, None),
+            Format::Prism => match path.and_then(labels_beside) {
+                Some(labels) => explicit::read(&source, Some(&open(&labels)?)),
+                None => Err(ReadError::new(
+                    &source.name,
+                    None,
+                    "a .tra file needs a .lab file of the same name beside it, for the labels and the initial state",
+                )),
+            },
+            Format::Dot => {
+                let is_doubtful = !dot::is_graph(&source.text) || !source.text.contains('{');
+                return match is_doubtful.then(|| foreign(&source)).flatten() {
+                    Some(error) => Err(error),
+                    None => Ok(Loaded::Graph(Box::new(dot::Parsed::new(source, self.dialect)?))),
+                };
             }
-            None => Err(source.error(
-                lines(&source.text).next().unwrap_or_default(),
-                "this is none of .sp, JSON, .kst, DOT, .aut and .tra",
-            )),
+        };
+        Ok(Loaded::Sample(sample.map_err(|error| foreign(&source).unwrap_or(error))?.in_format(format.name())))
+    }
+
+    fn finish(&self, file: Loaded) -> Result<Sample, ReadError> {
+        match file {
+            Loaded::Sample(sample) => Ok(sample),
+            Loaded::Graph(graph) => Ok(graph.read(&self.settings)?.in_format(Format::Dot.name())),
         }
     }
 }
@@ -207,5 +242,8 @@ fn slurp(name: &str, input: impl Read, length: usize) -> Result<Source, ReadErro
     let mut bytes = Vec::with_capacity(length + 1);
     input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| ReadError::new(name, None, error))?;
     check(bytes.len())?;
+    // A binary format is known by its extension alone.
+    let foreign = Foreign::by_extension(&extension(Path::new(name)));
     Source::new(name, bytes)
+        .map_err(|error| foreign.map_or(error, |foreign| ReadError::new(name, None, foreign.message())))
 }

@@ -1,7 +1,9 @@
 //! A decoded file, which can say where in it a piece of its text is.
 
+use std::fmt;
+
 use super::error::{Fault, ReadError};
-use super::text;
+use super::text::{self, Decoded};
 use crate::model::{Sample, Side, Structure};
 
 /// How many characters of a line an error shows on each side of the fault.
@@ -14,8 +16,21 @@ pub(super) struct Source {
 
 impl Source {
     pub fn new(name: &str, bytes: Vec<u8>) -> Result<Self, ReadError> {
-        let text = text::decode(bytes).map_err(|cause| ReadError::new(name, None, cause))?;
+        let Decoded { text, stray_line } = text::decode(bytes).map_err(|cause| ReadError::new(name, None, cause))?;
+        if let Some(line) = stray_line {
+            log::warn!("{name}:{line}: the file is UTF-8, but a byte here is not, and is read as Latin-1");
+        }
         Ok(Self { name: name.to_owned(), text })
+    }
+
+    /// A warning about `part`, which is a slice of the text.
+    pub fn warn(&self, part: &str, message: fmt::Arguments) {
+        self.warn_at(self.offset(part), message);
+    }
+
+    pub fn warn_at(&self, offset: usize, message: fmt::Arguments) {
+        let line = 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        log::warn!("{}:{line}: {message}", self.name);
     }
 
     /// An error at `part`, which is a slice of the text.
@@ -42,15 +57,6 @@ impl Source {
         let dots = |cut: bool| if cut { "..." } else { "" };
         let shown = [dots(start > 0), &head[start..], &tail[..end], dots(end < tail.len())].concat();
         ReadError::new(&self.name, Some((before.matches('\n').count() + 1, shown.trim().to_owned())), fault)
-    }
-
-    /// An error at a line and a byte column, both counted from 1.
-    pub fn error_at_line(&self, line: usize, column: usize, fault: impl Fault) -> ReadError {
-        let text = self.text.split('\n').nth(line.saturating_sub(1));
-        self.error_at(
-            text.map_or(usize::MAX, |text| self.offset(text) + column.saturating_sub(1).min(text.len())),
-            fault,
-        )
     }
 
     /// What to call the `number`-th structure of a side, in a file that has several.

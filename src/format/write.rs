@@ -42,7 +42,7 @@ impl Sample {
                 fields.extend(self.planted.iter().map(|formula| format!("\"formula\": {}", json!(formula))));
             }
         }
-        block(['{', '}'], fields, 0) + "\n"
+        escape_controls(block(['{', '}'], fields, 0)) + "\n"
     }
 
     /// The sample in the `.sp` format.
@@ -56,7 +56,7 @@ impl Sample {
         let side =
             |side| self.side(side).map(sp_structure).collect::<Result<Vec<_>, _>>().map(|all| all.join("---\n---\n"));
         let mut parts = vec![side(Side::Positive)?, side(Side::Negative)?];
-        parts.extend(self.planted.iter().map(|formula| formula.replace(['\n', '\r'], " ") + "\n"));
+        parts.extend(self.planted.iter().map(|formula| formula.replace(char::is_control, " ") + "\n"));
         if parts.len() == 2 && parts[1].is_empty() {
             parts.pop();
         }
@@ -69,6 +69,15 @@ impl Sample {
         }
         Ok(parts.join("---\n---\n---\n"))
     }
+}
+
+/// JSON with escapes for the control characters that it may have raw, which a terminal would obey.
+pub(crate) fn escape_controls(json: String) -> String {
+    let is_raw = |c: char| ('\u{7F}'..='\u{9F}').contains(&c);
+    if !json.contains(is_raw) {
+        return json;
+    }
+    json.chars().map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }).collect()
 }
 
 /// One item a line, at this depth of indentation.

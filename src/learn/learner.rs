@@ -135,8 +135,9 @@ impl IncrementalLearner {
     pub fn add_example(&mut self, side: Side, structure: &Structure) -> Result<(), Error> {
         let mut task = self.run.task.clone();
         task.add(side, structure)?;
-        if task.sample.agents() != self.run.task.sample.agents() {
-            // The sample was empty, so it only now turns out to be one of games.
+        let (new, old) = (&task.sample, &self.run.task.sample);
+        if new.agents() != old.agents() || new.renames_sinks() != old.renames_sinks() {
+            // The sample was empty, and only now turns out to be one of games; or a name has changed its meaning.
             *self = Self::new(&task.sample, &self.run.options)?;
             return Ok(());
         }
@@ -153,6 +154,12 @@ impl IncrementalLearner {
     /// The smallest consistent formula known so far.
     pub fn best(&self) -> Option<&Solution> {
         self.run.bounds.best()
+    }
+
+    /// Whether [`best`](Self::best), which is also the latest of the alternatives, stays consistent
+    /// when one of its parts gives way to an operand of that part, as `p | q` may to `p`.
+    pub fn is_best_redundant(&self) -> bool {
+        self.run.is_best_redundant()
     }
 
     /// The best small formula found, if there is none that explains the whole sample: either no

@@ -15,7 +15,7 @@ use crate::check::evaluate;
 use crate::limits::{Limits, Meter, StopReason};
 use crate::logic::{Dag, Node, Op};
 use crate::reduce::{Problem, Reduction, Task};
-use crate::search::{Front, is_admissible};
+use crate::search::{Front, is_admissible, is_redundant};
 use crate::separate::{is_in_doubt, precheck};
 
 enum Stage {
@@ -204,6 +204,12 @@ impl Run {
             self.bounds.exclude_best(&portfolio.problem);
             self.ending = None;
         }
+    }
+
+    /// Whether the best formula has a part that does nothing.
+    pub fn is_best_redundant(&self) -> bool {
+        let (Stage::Searching(portfolio), Some(dag)) = (&self.stage, self.bounds.best_dag()) else { return false };
+        Meter::without_limits(|meter| is_redundant(&portfolio.problem, dag, meter))
     }
 
     /// Ends the search only once the bounds have met, or goes back to the pace that it had.

@@ -64,7 +64,7 @@ fn strings(items: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
 }
 
 /// A name always matches itself, even if it has a `*` or `?` in it.
-fn matches(pattern: &str, name: &str) -> bool {
+pub(crate) fn matches(pattern: &str, name: &str) -> bool {
     pattern == name || (pattern.contains(['*', '?']) && WildMatch::new(pattern).matches(name))
 }
 

@@ -17,6 +17,7 @@ pub(crate) use dag::{Dag, DagBuilder, Label, Node, NodeId};
 pub use error::FormulaError;
 pub use formula::Formula;
 pub use fragment::Fragment;
+pub(crate) use fragment::matches;
 pub(crate) use grammar::Grammar;
 pub(crate) use op::{Op, Quantifier, Temporal};
 pub use sketch::Sketch;

@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::formula::AgentBinding;
 use super::print::{Native, Spelling, Style, print};
 use super::{Formula, FormulaError, Label, Op, Quantifier, Temporal};
-use crate::model::Coalition;
+use crate::model::{Coalition, Names, Sample};
 
 /// The largest tree that is written out for a tool with no way to share subformulas.
 const MAX_TREE: usize = 1_000_000;
@@ -14,7 +14,8 @@ const NUSMV_RESERVED: &str = "MODULE DEFINE MDEFINE CONSTANTS VAR IVAR FROZENVAR
     PSLSPEC COMPUTE NAME INVARSPEC FAIRNESS JUSTICE COMPASSION ISA ASSIGN CONSTRAINT SIMPWFF CTLWFF LTLWFF PSLWFF \
     COMPWFF IN MIN MAX MIRROR PRED PREDICATES process array of boolean integer real word word1 bool signed unsigned \
     extend resize sizeof uwconst swconst EX AX EF AF EG AG E F O G H X Y Z A U S V T BU EBF ABF EBG ABG case esac mod \
-    next init union in xor xnor self TRUE FALSE count abs max min toint floor";
+    next init union in xor xnor self TRUE FALSE count abs max min toint floor READ WRITE CONSTARRAY \
+    typeof Word FUN ITYPE NEXTWFF COMPID";
 
 const MCMAS_RESERVED: &str = "Semantics MultiAssignment SingleAssignment MA SA Agent RedStates GreenStates Actions \
     Action Protocol Evolution Evaluation InitStates Groups Fairness Formulae end Environment Obsvars Lobsvars Vars \
@@ -51,8 +52,19 @@ pub struct Rendered {
 }
 
 impl Formula {
-    /// Writes the formula for another tool. `agents` are those of the sample that it is about.
+    /// Writes the formula for another tool. `agents` are those of the sample that it is about. With
+    /// the sample at hand, use [`render_for`](Self::render_for).
     pub fn render(&self, syntax: Syntax, agents: &[String]) -> Result<Rendered, FormulaError> {
+        self.render_among(syntax, agents, &Names::default())
+    }
+
+    /// Writes the formula for another tool. A name that stands for another is none that the sample has.
+    pub fn render_for(&self, syntax: Syntax, sample: &Sample) -> Result<Rendered, FormulaError> {
+        let renames = matches!(syntax, Syntax::Prefix | Syntax::NuSmv | Syntax::Mcmas);
+        self.render_among(syntax, sample.agents(), &if renames { sample.propositions() } else { Names::default() })
+    }
+
+    fn render_among(&self, syntax: Syntax, agents: &[String], others: &Names) -> Result<Rendered, FormulaError> {
         let unchanged = |style: &dyn Style| Ok(Rendered { text: print(self, style), renamed: Vec::new() });
         let tool = match syntax {
             Syntax::Native => return unchanged(&Native::Ascii),
@@ -62,7 +74,7 @@ impl Formula {
             Syntax::NuSmv => Tool::NuSmv,
             Syntax::Mcmas => Tool::Mcmas,
         };
-        let target = Target::new(tool, self, agents)?;
+        let target = Target::new(tool, self, agents, others)?;
         let body = print(self, &target);
         let text = match tool {
             Tool::Prototype => body,
@@ -171,6 +183,7 @@ impl Tool {
     fn rename(
         self,
         names: &[String],
+        others: &Names,
         is_agent: bool,
         renamed: &mut Vec<(String, String)>,
     ) -> Result<Vec<String>, FormulaError> {
@@ -179,7 +192,10 @@ impl Tool {
             if self.allows(name, is_agent) {
                 return Ok(name.clone());
             }
-            let substitute = self.substitutes(name, is_agent).find(|substitute| taken.insert(substitute.clone()));
+            // The prefix form has too few letters always to keep clear of the other propositions.
+            let unused = self.substitutes(name, is_agent).filter(|substitute| others.find(substitute).is_none());
+            let substitute =
+                unused.chain(self.substitutes(name, is_agent)).find(|substitute| taken.insert(substitute.clone()));
             let substitute = substitute.ok_or(self.lacks("it has names for only 26 propositions and 10 agents"))?;
             renamed.push((name.clone(), substitute.clone()));
             Ok(substitute)
@@ -201,7 +217,7 @@ struct Target {
 }
 
 impl Target {
-    fn new(tool: Tool, formula: &Formula, agents: &[String]) -> Result<Self, FormulaError> {
+    fn new(tool: Tool, formula: &Formula, agents: &[String], others: &Names) -> Result<Self, FormulaError> {
         if formula.dag.tree_size() > MAX_TREE {
             return Err(tool.lacks("without shared subformulas it would have over a million nodes"));
         }
@@ -230,11 +246,12 @@ impl Target {
             return Err(tool.lacks("it has no coalitions but the empty one, A, and that of all agents, E"));
         }
         let mut renamed = Vec::new();
-        let propositions = tool.rename(&formula.propositions, false, &mut renamed)?;
+        let propositions = tool.rename(&formula.propositions, others, false, &mut renamed)?;
         let mut renamed_agents = Vec::new();
         let is_used =
             |name: &String| groups.iter().flat_map(|group| group.members()).any(|agent| agents[agent.index()] == *name);
-        let new_agents = tool.rename(if groups.is_empty() { &[] } else { agents }, true, &mut renamed_agents)?;
+        let new_agents =
+            tool.rename(if groups.is_empty() { &[] } else { agents }, &Names::default(), true, &mut renamed_agents)?;
         renamed.extend(renamed_agents.into_iter().filter(|(old, _)| is_used(old)));
         Ok(Self { tool, propositions, agents: new_agents, binding, groups, renamed })
     }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::error::MAX_MOVES;
 use super::joint::ActionsDraft;
-use super::structure::{Parts, StateNames};
+use super::structure::{Census, Parts, StateNames};
 use super::{AgentId, Arena, Control, Jagged, JointId, MAX_STATES, ModelError, Names, PropId, StateId, Structure};
 
 /// A fault that shows only once all moves are known.
@@ -146,15 +146,23 @@ impl Draft {
         }
         warn_of_dead_ends(&self.name, &dead_ends);
 
+        let census = Census {
+            states: self.states.len(),
+            transitions: arena.move_count() - dead_ends.len(),
+            initial_states: self.initial.len(),
+            dead_ends: dead_ends.len(),
+            has_hidden: false,
+        };
         let parts = Parts {
+            sink: None,
+            census,
             state_names: StateNames::Listed(self.states),
-            propositions: self.propositions,
             labels: self.labels,
             initial: self.initial,
             arena,
             actions: self.actions.map(ActionsDraft::finish),
         };
-        Ok(Structure::new(&self.name, parts))
+        Ok(Structure::new(&self.name, self.propositions, parts))
     }
 }
 

@@ -1,13 +1,18 @@
 //! Systems with labels on their edges, and the Kripke structures that stand for them.
 //!
-//! The structure has an unlabelled initial state, and a state for each reachable pair of an edge
-//! label and a target node. That state carries the propositions of both, and its successors are
-//! the edges that leave the node. A node that nothing leaves leads to a sink labelled `deadlock`.
+//! The structure has a state for each initial node, which carries that node's propositions, and a
+//! state for each reachable pair of an edge label and a target node, which carries those of both. A
+//! state's successors are the edges that leave its node. A node that nothing leaves leads to a sink.
 
 use hashbrown::HashMap;
 
-use super::structure::{Arrival, Parts, StateNames};
+use super::action::{multi_action, multi_action_key};
+use super::branching::{Edge, minimise};
+use super::structure::{Arrival, Census, DEADLOCK, Parts, StateNames};
 use super::{AgentId, Arena, Control, Jagged, MAX_STATES, ModelError, Names, PropId, RowId, StateId, Structure};
+
+/// What paths call a hidden step that is not inert. It has no proposition.
+pub(crate) const INTERNAL: &str = "(internal)";
 
 #[derive(Debug, Default)]
 pub(crate) struct LabelledSystem {
@@ -16,9 +21,12 @@ pub(crate) struct LabelledSystem {
     propositions: Names,
     label_props: Jagged<PropId>,
     node_props: Vec<(usize, PropId)>,
-    /// Source node, then label and target node.
-    edges: Vec<(u32, (u32, u32))>,
+    edges: Vec<Edge>,
     initial: Vec<u32>,
+    /// For each multi-action, the label of its first spelling.
+    multi_actions: HashMap<String, u32>,
+    /// Taken before any action is hidden.
+    census: Option<Census>,
 }
 
 impl LabelledSystem {
@@ -27,31 +35,111 @@ impl LabelledSystem {
         Self { nodes: Names::expecting_numbers(bound), ..Self::default() }
     }
 
-    pub fn add_initial(&mut self, node: &str) {
-        self.initial.push(self.nodes.intern(node) as u32);
-    }
-
-    pub fn add_node_proposition(&mut self, node: &str, proposition: &str) {
-        self.node_props.push((self.nodes.intern(node), PropId::new(self.propositions.intern(proposition))));
+    #[inline]
+    pub fn node(&mut self, name: &str) -> u32 {
+        self.nodes.intern(name) as u32
     }
 
     /// `propositions` is asked only for a label that is new.
-    #[inline]
-    pub fn add_edge(&mut self, source: &str, label: &str, target: &str, propositions: impl FnOnce() -> Vec<String>) {
-        let label = self.labels.intern(label);
+    pub fn label(&mut self, name: &str, propositions: impl FnOnce() -> Vec<String>) -> u32 {
+        let label = self.labels.intern(name);
         if label == self.label_props.len() {
             self.label_props.push(propositions().iter().map(|name| PropId::new(self.propositions.intern(name))));
         }
-        let (source, target) = (self.nodes.intern(source), self.nodes.intern(target));
-        self.edges.push((source as u32, (label as u32, target as u32)));
+        label as u32
     }
 
-    pub fn finish(self, name: &str) -> Result<Structure, ModelError> {
+    /// A label that is its own proposition. A multi-action keeps the spelling that it first had.
+    #[inline]
+    pub fn action(&mut self, name: &str) -> u32 {
+        if let Some(label) = self.labels.find(name) {
+            return label as u32;
+        }
+        let key = multi_action_key(name);
+        if let Some(&label) = key.as_ref().and_then(|key| self.multi_actions.get(key)) {
+            return label;
+        }
+        let label = self.label(name, || vec![name.to_owned()]);
+        self.multi_actions.extend(key.map(|key| (key, label)));
+        label
+    }
+
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.labels.iter()
+    }
+
+    pub fn add_initial(&mut self, node: u32) {
+        self.initial.push(node);
+    }
+
+    pub fn add_node_proposition(&mut self, node: u32, proposition: &str) {
+        self.node_props.push((node as usize, PropId::new(self.propositions.intern(proposition))));
+    }
+
+    #[inline]
+    pub fn add_edge(&mut self, source: u32, label: u32, target: u32) {
+        self.edges.push(Edge { source, label, target });
+    }
+
+    fn edges_by_source(&self) -> Jagged<(u32, u32)> {
+        Jagged::group(self.nodes.len(), self.edges.iter().map(|edge| (edge.source as usize, (edge.label, edge.target))))
+    }
+
+    fn take_census(&mut self, edges_of: &Jagged<(u32, u32)>) -> Census {
+        self.initial.sort_unstable();
+        self.initial.dedup();
+        let mut census = Census { states: self.nodes.len(), initial_states: self.initial.len(), ..Census::default() };
+        let mut edges: Vec<(u32, u32)> = Vec::new();
+        for node in 0..self.nodes.len() {
+            edges.clear();
+            edges.extend(&edges_of[node]);
+            edges.sort_unstable();
+            edges.dedup();
+            census.transitions += edges.len();
+            census.dead_ends += usize::from(edges.is_empty());
+        }
+        census
+    }
+
+    /// Makes these actions internal, and takes out every internal step that changes nothing.
+    pub fn hide(&mut self, is_hidden: impl Fn(&str) -> bool) {
+        let (names, mut census) = (self.labels.clone(), self.take_census(&self.edges_by_source()));
+        let internal = self.label(INTERNAL, Vec::new);
+        let relabel = |(label, name): (usize, &str)| {
+            let actions = multi_action(name);
+            let visible: Vec<&str> = actions.iter().copied().filter(|action| !is_hidden(action)).collect();
+            match visible.len() {
+                count if count == actions.len() && !is_hidden(name) => label as u32,
+                count if count == 0 || count == actions.len() => internal,
+                _ => self.action(&visible.join("|")),
+            }
+        };
+        let labels: Vec<u32> = names.iter().enumerate().map(relabel).collect();
+        census.has_hidden = labels.iter().zip(0..).any(|(&new, old)| new != old);
+        self.census = Some(census);
+        self.edges.iter_mut().for_each(|edge| edge.label = labels[edge.label as usize]);
+        if !labels.contains(&internal) {
+            return;
+        }
+        self.node_props.sort_unstable();
+        self.node_props.dedup();
+        let (props, mut ids) = (Jagged::group(self.nodes.len(), self.node_props.iter().copied()), HashMap::new());
+        let class = |node: usize| {
+            let fresh = ids.len() as u32;
+            *ids.entry(&props[node]).or_insert(fresh)
+        };
+        let classes: Vec<u32> = (0..self.nodes.len()).map(class).collect();
+        let representatives;
+        (representatives, self.edges) = minimise(&classes, &self.edges, internal);
+        self.initial.iter_mut().for_each(|node| *node = representatives[*node as usize]);
+    }
+
+    pub fn finish(mut self, name: &str) -> Result<Structure, ModelError> {
         if self.initial.is_empty() {
             return Err(ModelError::NoInitialState);
         }
-        let edges_of =
-            Jagged::group(self.nodes.len(), self.edges.iter().map(|&(source, edge)| (source as usize, edge)));
+        let edges_of = self.edges_by_source();
+        let census = self.census.unwrap_or_else(|| self.take_census(&edges_of));
         let node_props = Jagged::group(self.nodes.len(), self.node_props.iter().copied());
         drop(self.edges);
 
@@ -65,26 +153,28 @@ impl LabelledSystem {
         let mut renumbered: Vec<Option<PropId>> = vec![None; self.propositions.len()];
         // The last place is the sink's.
         let mut row_of_node: Vec<Option<RowId>> = vec![None; self.nodes.len() + 1];
-        let (mut props, mut targets) = (Vec::new(), Vec::new());
+        let (mut props, mut targets, mut sink) = (Vec::new(), Vec::new(), None);
         while let Some(&arrival) = states.list.get(arena.state_count()) {
             ModelError::check_limit(states.list.len(), MAX_STATES, "states")?;
-            props.clear();
-            let node = match arrival {
-                Arrival::Start { node } => node as usize,
+            let (node, of_label, of_node): (usize, &[PropId], &[PropId]) = match arrival {
+                Arrival::Start { node } => (node as usize, &[], &node_props[node as usize]),
                 Arrival::Edge { label, node } => {
-                    let carried = self.label_props[label as usize].iter().chain(&node_props[node as usize]);
-                    props.extend(carried.map(|prop| {
-                        *renumbered[prop.index()].get_or_insert_with(|| {
-                            PropId::new(propositions.intern(self.propositions.name(prop.index())))
-                        })
-                    }));
-                    node as usize
+                    (node as usize, &self.label_props[label as usize], &node_props[node as usize])
                 }
-                Arrival::Deadlock => {
-                    props.push(PropId::new(propositions.intern("deadlock")));
-                    self.nodes.len()
-                }
+                Arrival::Deadlock => (self.nodes.len(), &[], &[]),
             };
+            props.clear();
+            props.extend(of_label.iter().chain(of_node).map(|prop| {
+                *renumbered[prop.index()]
+                    .get_or_insert_with(|| PropId::new(propositions.intern(self.propositions.name(prop.index()))))
+            }));
+            if arrival == Arrival::Deadlock {
+                let mut name = DEADLOCK.to_owned();
+                while self.propositions.find(&name).is_some() {
+                    name = format!("({name})");
+                }
+                props.push(*sink.insert(PropId::new(propositions.intern(&name))));
+            }
             props.sort_unstable();
             props.dedup();
             labels.push(props.iter().copied());
@@ -104,7 +194,8 @@ impl LabelledSystem {
         }
 
         let state_names = StateNames::Arrivals { nodes: self.nodes, edges: self.labels, states: states.list };
-        Ok(Structure::new(name, Parts { state_names, propositions, labels, initial, arena, actions: None }))
+        let parts = Parts { state_names, labels, initial, arena, actions: None, sink, census };
+        Ok(Structure::new(name, propositions, parts))
     }
 }
 

@@ -2,7 +2,9 @@
 //!
 //! A Kripke structure is a game of one agent, so `E` is that agent and `A` the empty coalition.
 
+mod action;
 mod arena;
+mod branching;
 mod builder;
 mod coalition;
 mod draft;
@@ -11,10 +13,13 @@ mod jagged;
 mod joint;
 mod labelled;
 mod names;
+mod partition;
 mod sample;
+mod spelling;
 mod state_set;
 mod structure;
 
+pub(crate) use action::{action_name, is_balanced, split_outside};
 pub(crate) use arena::{Arena, Chooser, Control, Row};
 pub use builder::StructureBuilder;
 pub(crate) use coalition::Coalition;
@@ -23,11 +28,12 @@ pub use error::ModelError;
 pub(crate) use error::{MAX_AGENTS, MAX_STATES};
 pub(crate) use jagged::Jagged;
 pub(crate) use joint::{IDLE, JointId};
-pub(crate) use labelled::LabelledSystem;
+pub(crate) use labelled::{INTERNAL, LabelledSystem};
 pub(crate) use names::{Names, natural_order, parse_decimal};
+pub(crate) use partition::{Origin, Partition, Touched};
 pub use sample::{Initial, Sample, Side};
 pub(crate) use state_set::StateSet;
-pub use structure::Structure;
+pub use structure::{Structure, Summary};
 
 /// Declares an index with a type of its own.
 macro_rules! index_type {

@@ -1,6 +1,7 @@
 //! Samples: the structures to accept and the structures to reject.
 
 use super::error::MAX_MOVES;
+use super::spelling::Spelling;
 use super::{MAX_STATES, ModelError, Names, Structure};
 
 /// Which half of a sample a structure belongs to.
@@ -51,6 +52,7 @@ pub struct Sample {
     structures: Vec<(Side, Structure)>,
     states: usize,
     moves: usize,
+    spelling: Spelling,
     /// The formula that a generated sample was split by, as text. Only files care about it.
     pub(crate) planted: Option<String>,
 }
@@ -68,6 +70,10 @@ impl Sample {
     }
 
     /// Adds a structure, or leaves the sample as it was.
+    ///
+    /// Two kinds of proposition that come from labels on edges may be renamed. A multi-action `b|a`
+    /// is spelled as an earlier `a|b` was. And once some model has a `deadlock` of its own, the one
+    /// that stands for a dead end is `(deadlock)` in all.
     pub fn push(&mut self, side: Side, structure: Structure) -> Result<(), ModelError> {
         if let Some((_, first)) = self.structures.first()
             && first.agents() != structure.agents()
@@ -87,8 +93,22 @@ impl Sample {
         ModelError::check_limit(states, MAX_STATES, "states")?;
         ModelError::check_limit(moves, MAX_MOVES, "transitions")?;
         (self.states, self.moves) = (states, moves);
+        let renamed_sinks = self.renames_sinks();
+        let structure = self.spelling.admit(structure);
+        if self.renames_sinks() && !renamed_sinks {
+            self.structures.iter_mut().for_each(|(_, earlier)| *earlier = self.spelling.respell(earlier.clone()));
+        }
         self.structures.push((side, structure));
         Ok(())
+    }
+
+    pub(crate) fn renames_sinks(&self) -> bool {
+        self.spelling.renames_sinks()
+    }
+
+    pub(crate) fn in_format(mut self, format: &'static str) -> Self {
+        self.structures.iter_mut().for_each(|(_, structure)| structure.set_format(format));
+        self
     }
 
     /// The structures in the order in which they were added. Results refer to them by this order.

@@ -13,19 +13,59 @@ use super::{Arena, Jagged, Names, PropId, StateId, StateSet, StructureBuilder};
 #[derive(Debug, Clone)]
 pub struct Structure {
     name: Arc<str>,
+    propositions: Arc<Names>,
     parts: Arc<Parts>,
+    format: Option<&'static str>,
+    dialect: Option<&'static str>,
+}
+
+/// The proposition of the sink that the dead ends of an edge-labelled system lead to.
+pub(super) const DEADLOCK: &str = "deadlock";
+
+/// What a structure was made from: the model as its file or its builder gave it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The name of the file's format, if it was read from one.
+    pub format: Option<&'static str>,
+    /// The name of its dialect, for a format that has several.
+    pub dialect: Option<&'static str>,
+    /// The model's states. With labels on the edges, [`Structure::state_count`] has more.
+    pub states: usize,
+    /// Its distinct transitions, or a game's joint actions. What is added at dead ends is not counted.
+    pub transitions: usize,
+    /// Its initial states.
+    pub initial_states: usize,
+    /// Its states with no successor.
+    pub dead_ends: usize,
+    /// Whether its labels are on the edges.
+    pub is_edge_labelled: bool,
+    /// Whether [`Reader::hide`](crate::Reader::hide) has hidden any of its actions.
+    pub has_hidden_actions: bool,
+}
+
+/// The counts of a [`Summary`].
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Census {
+    pub states: usize,
+    pub transitions: usize,
+    pub initial_states: usize,
+    pub dead_ends: usize,
+    pub has_hidden: bool,
 }
 
 #[derive(Debug)]
 pub(super) struct Parts {
     pub state_names: StateNames,
-    pub propositions: Names,
     /// For each state, its propositions in ascending order.
     pub labels: Jagged<PropId>,
     pub initial: Vec<StateId>,
     pub arena: Arena,
     /// `None` for a Kripke structure.
     pub actions: Option<Actions>,
+    /// The proposition of the sink, if there is one.
+    pub sink: Option<PropId>,
+    pub census: Census,
 }
 
 #[derive(Debug)]
@@ -57,12 +97,60 @@ impl Structure {
         StructureBuilder::new(name.into(), Some(agents.into_iter().map(Into::into).collect()))
     }
 
-    pub(super) fn new(name: &str, parts: Parts) -> Self {
-        Self { name: name.into(), parts: Arc::new(parts) }
+    pub(super) fn new(name: &str, propositions: Names, parts: Parts) -> Self {
+        Self {
+            name: name.into(),
+            propositions: Arc::new(propositions),
+            parts: Arc::new(parts),
+            format: None,
+            dialect: None,
+        }
     }
 
     pub(crate) fn renamed(&self, name: &str) -> Self {
-        Self { name: name.into(), parts: Arc::clone(&self.parts) }
+        Self { name: name.into(), ..self.clone() }
+    }
+
+    pub(crate) fn in_dialect(self, dialect: &'static str) -> Self {
+        Self { dialect: Some(dialect), ..self }
+    }
+
+    pub(super) fn set_format(&mut self, format: &'static str) {
+        self.format = Some(format);
+    }
+
+    /// The structure with other names for some propositions. A name that it has already is not given twice.
+    pub(super) fn respelled<'a>(self, name: impl Fn(PropId, &str) -> Option<&'a str>) -> Self {
+        let mut propositions = Names::default();
+        for (index, old) in self.propositions.iter().enumerate() {
+            let is_free = |new: &&str| self.propositions.find(new).or(propositions.find(new)).is_none();
+            let new = name(PropId::new(index), old).filter(is_free);
+            propositions.intern(new.unwrap_or(old));
+        }
+        Self { propositions: Arc::new(propositions), ..self }
+    }
+
+    pub(super) fn sink(&self) -> Option<PropId> {
+        self.parts.sink
+    }
+
+    pub(crate) fn is_edge_labelled(&self) -> bool {
+        matches!(self.parts.state_names, StateNames::Arrivals { .. })
+    }
+
+    /// What was understood of the model that it stands for.
+    pub fn summary(&self) -> Summary {
+        let Census { states, transitions, initial_states, dead_ends, has_hidden } = self.parts.census;
+        Summary {
+            format: self.format,
+            dialect: self.dialect,
+            states,
+            transitions,
+            initial_states,
+            dead_ends,
+            is_edge_labelled: self.is_edge_labelled(),
+            has_hidden_actions: has_hidden,
+        }
     }
 
     /// The name that results and errors call it by.
@@ -82,11 +170,11 @@ impl Structure {
 
     /// The propositions that it declares or uses.
     pub fn propositions(&self) -> impl Iterator<Item = &str> {
-        self.parts.propositions.iter()
+        self.propositions.iter()
     }
 
     pub(crate) fn proposition(&self, prop: PropId) -> &str {
-        self.parts.propositions.name(prop.index())
+        self.propositions.name(prop.index())
     }
 
     pub(crate) fn arena(&self) -> &Arena {
@@ -107,7 +195,7 @@ impl Structure {
 
     /// Where a proposition holds: nowhere, if the structure does not know it.
     pub(crate) fn states_with(&self, proposition: &str) -> StateSet {
-        let prop = self.parts.propositions.find(proposition).map(PropId::new);
+        let prop = self.propositions.find(proposition).map(PropId::new);
         StateSet::from_fn(self.state_count(), |state| prop.is_some_and(|prop| self.label(state).contains(&prop)))
     }
 

@@ -4,7 +4,6 @@
 //! refining a partition. The blocks become the states of the quotient, on which all engines work.
 
 mod effectivity;
-mod partition;
 mod problem;
 mod quotient;
 mod refine;

@@ -9,10 +9,10 @@ use smallvec::SmallVec;
 
 use super::Task;
 use super::effectivity::without_idle_agents;
-use super::partition::Origin;
 use super::refine::Refinement;
 use crate::check::Labelling;
 use crate::limits::{Meter, StopReason};
+use crate::model::Origin;
 use crate::model::{Arena, Control, Jagged, PropId, RowId, StateId, StateSet, Structure};
 
 #[derive(Debug)]

@@ -15,9 +15,9 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::effectivity::Effectivity;
-use super::partition::{Partition, Touched};
 use crate::limits::{Meter, StopReason};
 use crate::model::{AgentId, Arena, Control, RowId, StateId};
+use crate::model::{Partition, Touched};
 
 /// Rows with more moves than this keep counts.
 const SHORT_ROW: usize = if cfg!(test) { 2 } else { 32 };

@@ -47,7 +47,9 @@ impl Task {
 
     pub fn add(&mut self, side: Side, structure: &Structure) -> Result<(), ModelError> {
         self.sample.push(side, structure.clone())?;
-        self.learn_names(structure);
+        // The sample may have respelled it.
+        let added = self.sample.get(self.sample.iter().len() - 1).clone();
+        self.learn_names(&added);
         Ok(())
     }
 

@@ -16,4 +16,4 @@ mod tree;
 
 pub(crate) use construct::{Constructor, has_few_examples};
 pub(crate) use front::Front;
-pub(crate) use local::{LocalSearch, is_admissible};
+pub(crate) use local::{LocalSearch, is_admissible, is_redundant};

@@ -1,205 +1,177 @@
 //! A DOT graph's nodes and edges, with defaults applied and subgraphs flattened.
 
-use std::sync::LazyLock;
+use std::num::NonZeroU32;
 
-use graphviz_rust::dot_structures as ast;
+use hashbrown::HashMap;
 
-use super::label::unescape;
-use super::tokens::{Identifier, Tokens};
-use crate::format::ReadError;
-use crate::format::source::Source;
-use crate::model::{ModelError, Names};
+use crate::model::Names;
 
-/// Edges between two subgraphs multiply, so a small file could ask for any number.
-const MAX_EDGES: usize = 20_000_000;
+/// The attributes that bear on the model. A node and an edge have different ones in some places.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Key(usize);
 
-/// The attributes that bear on the model.
-const KEPT: [&str; 11] = [
-    "label",
-    "shape",
-    "color",
-    "peripheries",
-    "style",
-    "dir",
-    "propositions",
-    "state",
-    "moves",
-    "agents",
-    "branchlearn",
-];
+impl Key {
+    pub const LABEL: Self = Self(0);
+    pub const STYLE: Self = Self(1);
+    // Of a node.
+    pub const SHAPE: Self = Self(2);
+    pub const COLOR: Self = Self(3);
+    pub const PERIPHERIES: Self = Self(4);
+    pub const FILL_COLOR: Self = Self(5);
+    pub const TOOLTIP: Self = Self(6);
+    pub const PROPOSITIONS: Self = Self(7);
+    pub const STATE: Self = Self(8);
+    // Of an edge.
+    pub const DIR: Self = Self(2);
+    pub const MOVES: Self = Self(3);
+    pub const KEY: Self = Self(4);
+}
 
-#[derive(Debug, Clone, Default)]
-pub(super) struct Attributes<'a>(Vec<(&'a str, &'a Identifier)>);
+/// In the order of their keys.
+pub(super) const NODE_KEYS: [&str; 9] =
+    ["label", "style", "shape", "color", "peripheries", "fillcolor", "tooltip", "propositions", "state"];
+pub(super) const EDGE_KEYS: [&str; 5] = ["label", "style", "dir", "moves", "key"];
 
-impl<'a> Attributes<'a> {
-    pub fn get(&self, key: &str) -> Option<&'a Identifier> {
-        self.0.iter().find(|entry| entry.0 == key).map(|entry| entry.1)
+/// An attribute's value, by its place in the graph's table of distinct ones.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct ValueId(NonZeroU32);
+
+impl ValueId {
+    fn index(self) -> usize {
+        (self.0.get() as usize - 1) / 2
     }
 
-    pub fn is(&self, key: &str, value: &str) -> bool {
-        self.get(key).is_some_and(|found| found.raw.trim().eq_ignore_ascii_case(value))
-    }
-
-    pub fn is_invisible(&self) -> bool {
-        self.get("style").is_some_and(|styles| styles.raw.split(',').any(|style| style.trim().starts_with("invis")))
-    }
-
-    fn set(&mut self, tokens: &'a Tokens, attributes: &[ast::Attribute]) {
-        for ast::Attribute(key, value) in attributes {
-            let key = identifier(tokens, key).raw.as_str();
-            if KEPT.contains(&key) {
-                self.0.retain(|entry| entry.0 != key);
-                self.0.push((key, identifier(tokens, value)));
-            }
-        }
+    fn is_html(self) -> bool {
+        self.0.get().is_multiple_of(2)
     }
 }
 
-pub(super) struct Node<'a> {
-    pub attributes: Attributes<'a>,
-    pub offset: usize,
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Value<'a> {
+    /// With its escapes and entities.
+    pub raw: &'a str,
+    pub is_html: bool,
 }
 
-#[derive(Clone)]
-pub(super) struct Edge<'a> {
-    pub source: usize,
-    pub target: usize,
-    pub attributes: Attributes<'a>,
-    pub offset: usize,
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Attributes<const N: usize>(pub [Option<ValueId>; N]);
+
+pub(super) type NodeAttributes = Attributes<{ NODE_KEYS.len() }>;
+pub(super) type EdgeAttributes = Attributes<{ EDGE_KEYS.len() }>;
+
+impl<const N: usize> Default for Attributes<N> {
+    fn default() -> Self {
+        Self([None; N])
+    }
 }
 
-#[derive(Default)]
-pub(super) struct Graph<'a> {
-    pub attributes: Attributes<'a>,
+impl<const N: usize> Attributes<N> {
+    pub fn get(&self, key: Key) -> Option<ValueId> {
+        self.0[key.0]
+    }
+
+    pub fn set(&mut self, key: Key, value: Option<ValueId>) {
+        self.0[key.0] = value;
+    }
+
+    /// These, but for those that `others` has.
+    pub fn overlaid(self, others: &Self) -> Self {
+        Self(std::array::from_fn(|place| others.0[place].or(self.0[place])))
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Node {
+    pub attributes: NodeAttributes,
+    pub offset: u32,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Edge {
+    pub source: u32,
+    pub target: u32,
+    pub attributes: EdgeAttributes,
+    pub offset: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Graph {
+    pub name: String,
+    /// The root graph's own attributes, with their offsets.
+    pub attributes: HashMap<String, (ValueId, usize)>,
     pub names: Names,
     /// In order of first mention.
-    pub nodes: Vec<Node<'a>>,
-    pub edges: Vec<Edge<'a>>,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+    /// The nodes of each subgraph of the root that has a name.
+    pub subgraphs: HashMap<String, Vec<u32>>,
+    /// Where `strict` has first merged two edges with different labels.
+    pub lost_edge: Option<usize>,
+    values: Names,
 }
 
-/// The defaults for nodes and edges in some subgraph.
-#[derive(Clone, Default)]
-struct Defaults<'a> {
-    node: Attributes<'a>,
-    edge: Attributes<'a>,
-}
-
-/// Whether a node of this name is only there to point at an initial one.
-pub(super) fn is_start(name: &str) -> bool {
-    name.starts_with("__start")
-}
-
-fn identifier<'a>(tokens: &'a Tokens, id: &ast::Id) -> &'a Identifier {
-    // Only a keyword that the parser took for a name has no number.
-    static NONE: LazyLock<Identifier> = LazyLock::new(|| Identifier { raw: String::new(), is_html: false, offset: 0 });
-    let (ast::Id::Plain(text) | ast::Id::Escaped(text) | ast::Id::Html(text) | ast::Id::Anonymous(text)) = id;
-    text.strip_prefix('t').and_then(|number| tokens.identifiers.get(number.parse::<usize>().ok()?)).unwrap_or(&NONE)
-}
-
-impl<'a> Graph<'a> {
-    pub fn new(source: &Source, tokens: &'a Tokens) -> Result<Self, ReadError> {
-        let parsed = graphviz_rust::parse(&tokens.skeleton).map_err(|report| {
-            // The report starts with ` --> line:column`.
-            let line = report.split_once("--> ").and_then(|(_, rest)| rest.split(':').next()?.parse().ok());
-            source.error_at_line(line.unwrap_or(1), 1, "this is not valid DOT")
-        })?;
-        let ast::Graph::DiGraph { stmts, .. } = parsed else {
-            return Err(source.error_at(0, "this graph is undirected, and a model must be a `digraph`"));
-        };
-        let mut graph = Self::default();
-        graph.take_in(source, tokens, &stmts, Defaults::default())?;
-        graph.follow_arrows(source)?;
-        Ok(graph)
+impl Graph {
+    pub fn intern(&mut self, raw: &str, is_html: bool) -> ValueId {
+        ValueId(NonZeroU32::MIN.saturating_add(2 * self.values.intern(raw) as u32 + u32::from(is_html)))
     }
 
-    /// Makes the edges those that a picture of the graph shows. An invisible one is only for layout.
-    fn follow_arrows(&mut self, source: &Source) -> Result<(), ReadError> {
-        self.edges.retain(|edge| !edge.attributes.is_invisible() || is_start(self.names.name(edge.source)));
-        let mut returns = Vec::new();
-        for edge in &mut self.edges {
-            if edge.attributes.is("dir", "none") {
-                return Err(source.error_at(edge.offset, "this edge has no direction, and a transition needs one"));
-            } else if edge.attributes.is("dir", "both") {
-                returns.push(Edge { source: edge.target, target: edge.source, ..edge.clone() });
-            } else if edge.attributes.is("dir", "back") {
-                std::mem::swap(&mut edge.source, &mut edge.target);
+    pub fn value(&self, id: ValueId) -> Value<'_> {
+        Value { raw: self.values.name(id.index()), is_html: id.is_html() }
+    }
+
+    /// A node's attribute. It is empty if it is not set.
+    pub fn attribute(&self, node: usize, key: Key) -> &str {
+        self.raw(self.nodes[node].attributes.get(key))
+    }
+
+    pub fn raw(&self, id: Option<ValueId>) -> &str {
+        id.map_or("", |id| self.value(id).raw)
+    }
+
+    pub fn has(&self, node: usize, key: Key, value: &str) -> bool {
+        self.attribute(node, key).trim().eq_ignore_ascii_case(value)
+    }
+
+    /// Whether a list of styles has one that starts like this.
+    pub fn has_style(&self, styles: Option<ValueId>, style: &str) -> bool {
+        self.raw(styles).split([',', ' ']).any(|found| found.starts_with(style))
+    }
+
+    /// Puts names in place of `\N`, `\G`, `\T`, `\H` and `\E` in all labels.
+    pub fn expand_labels(&mut self) {
+        for node in 0..self.nodes.len() {
+            let label = self.expanded(self.nodes[node].attributes.get(Key::LABEL), |graph, escape| {
+                (escape == 'N').then(|| graph.names.name(node).to_owned())
+            });
+            self.nodes[node].attributes.set(Key::LABEL, label);
+        }
+        for index in 0..self.edges.len() {
+            let edge = self.edges[index];
+            let label = self.expanded(edge.attributes.get(Key::LABEL), |graph, escape| {
+                let [tail, head] = [edge.source, edge.target].map(|node| graph.names.name(node as usize));
+                match escape {
+                    'T' => Some(tail.to_owned()),
+                    'H' => Some(head.to_owned()),
+                    _ => (escape == 'E').then(|| format!("{tail}->{head}")),
+                }
+            });
+            self.edges[index].attributes.set(Key::LABEL, label);
+        }
+    }
+
+    fn expanded(&mut self, label: Option<ValueId>, name: impl Fn(&Self, char) -> Option<String>) -> Option<ValueId> {
+        let Value { raw, is_html } = self.value(label?);
+        if !raw.as_bytes().windows(2).any(|pair| pair[0] == b'\\' && pair[1].is_ascii_uppercase()) {
+            return label;
+        }
+        let (mut text, mut chars) = (String::new(), raw.chars());
+        while let Some(c) = chars.next() {
+            match (c == '\\').then(|| chars.next()).flatten() {
+                None => text.push(c),
+                Some('G') => text.push_str(&self.name),
+                Some(escape) => text.push_str(&name(self, escape).unwrap_or_else(|| format!("\\{escape}"))),
             }
         }
-        self.edges.extend(returns);
-        Ok(())
-    }
-
-    /// Returns the nodes mentioned. It recurses only as deep as the tokens let subgraphs nest.
-    fn take_in(
-        &mut self,
-        source: &Source,
-        tokens: &'a Tokens,
-        statements: &[ast::Stmt],
-        mut defaults: Defaults<'a>,
-    ) -> Result<Vec<usize>, ReadError> {
-        let mut mentioned = Vec::new();
-        for statement in statements {
-            match statement {
-                ast::Stmt::Attribute(attribute) => self.attributes.set(tokens, std::slice::from_ref(attribute)),
-                ast::Stmt::GAttribute(ast::GraphAttributes::Graph(attributes)) => {
-                    self.attributes.set(tokens, attributes)
-                }
-                ast::Stmt::GAttribute(ast::GraphAttributes::Node(attributes)) => defaults.node.set(tokens, attributes),
-                ast::Stmt::GAttribute(ast::GraphAttributes::Edge(attributes)) => defaults.edge.set(tokens, attributes),
-                ast::Stmt::Subgraph(subgraph) => {
-                    mentioned.extend(self.take_in(source, tokens, &subgraph.stmts, defaults.clone())?)
-                }
-                ast::Stmt::Node(node) => {
-                    let index = self.node(identifier(tokens, &node.id.0), &defaults);
-                    self.nodes[index].attributes.set(tokens, &node.attributes);
-                    mentioned.push(index);
-                }
-                ast::Stmt::Edge(edge) => {
-                    let mut attributes = defaults.edge.clone();
-                    attributes.set(tokens, &edge.attributes);
-                    let ends: Vec<&ast::Vertex> = match &edge.ty {
-                        ast::EdgeTy::Pair(a, b) => vec![a, b],
-                        ast::EdgeTy::Chain(chain) => chain.iter().collect(),
-                    };
-                    let (mut sources, mut offset) = (Vec::new(), 0);
-                    for end in ends {
-                        let targets = match end {
-                            ast::Vertex::N(node) => {
-                                offset = identifier(tokens, &node.0).offset;
-                                vec![self.node(identifier(tokens, &node.0), &defaults)]
-                            }
-                            ast::Vertex::S(subgraph) => {
-                                self.take_in(source, tokens, &subgraph.stmts, defaults.clone())?
-                            }
-                        };
-                        ModelError::check_limit(
-                            self.edges.len() + sources.len() * targets.len(),
-                            MAX_EDGES,
-                            "edges in a DOT file",
-                        )
-                        .map_err(|error| source.error_at(offset, error))?;
-                        for &from in &sources {
-                            self.edges.extend(targets.iter().map(|&target| Edge {
-                                source: from,
-                                target,
-                                attributes: attributes.clone(),
-                                offset,
-                            }));
-                        }
-                        mentioned.extend(&targets);
-                        sources = targets;
-                    }
-                }
-            }
-        }
-        Ok(mentioned)
-    }
-
-    fn node(&mut self, id: &Identifier, defaults: &Defaults<'a>) -> usize {
-        let index = self.names.intern(&unescape(&id.raw));
-        if index == self.nodes.len() {
-            self.nodes.push(Node { attributes: defaults.node.clone(), offset: id.offset });
-        }
-        index
+        Some(self.intern(&text, is_html))
     }
 }

@@ -1,22 +1,31 @@
-//! What the labels of edges and nodes say.
+//! The text that a label shows.
 
-use super::tokens::Identifier;
+use super::graph::Value;
+use crate::model::split_outside;
 
-/// A quoted string's text: `\n`, `\l` and `\r` end a line, and `\"` and `\\` are what they escape.
+/// Resolves the escapes: `\n`, `\l` and `\r` end a line, and a backslash before anything else is dropped.
 pub(super) fn unescape(raw: &str) -> String {
     let (mut text, mut chars) = (String::with_capacity(raw.len()), raw.chars());
     while let Some(c) = chars.next() {
-        match (c, (c == '\\').then(|| chars.next()).flatten()) {
-            (_, Some('n' | 'l' | 'r')) => text.push('\n'),
-            (_, Some(escaped)) if escaped.is_ascii_punctuation() => text.push(escaped),
-            (_, other) => text.extend([c].into_iter().chain(other)),
-        }
+        text.push(match (c == '\\').then(|| chars.next()).flatten() {
+            Some('n' | 'l' | 'r') => '\n',
+            escaped => escaped.unwrap_or(c),
+        });
     }
     text
 }
 
+fn without_entities(text: String) -> String {
+    if text.contains('&') { html_escape::decode_html_entities(&text).replace('\u{A0}', " ") } else { text }
+}
+
+/// The text of a label that is not HTML.
+pub(super) fn plain(raw: &str) -> String {
+    without_entities(unescape(raw))
+}
+
 /// An HTML label's text: rows of cells, with `<br/>` as a line end within a cell.
-fn table(html: &str) -> Vec<Vec<String>> {
+pub(super) fn table(html: &str) -> Vec<Vec<String>> {
     let mut rows = vec![vec![String::new()]];
     for (index, piece) in html.split('<').enumerate() {
         let (tag, text) = if index == 0 { ("", piece) } else { piece.split_once('>').unwrap_or((piece, "")) };
@@ -27,7 +36,7 @@ fn table(html: &str) -> Vec<Vec<String>> {
             _ => {}
         }
         if let Some(cell) = rows.last_mut().and_then(|row| row.last_mut()) {
-            cell.extend([if name == "br" { "\n" } else { "" }, &entities(&text.replace('\n', " "))]);
+            cell.extend([if name == "br" { "\n" } else { "" }, &without_entities(text.replace('\n', " "))]);
         }
     }
     let cells = |row: Vec<String>| {
@@ -36,124 +45,56 @@ fn table(html: &str) -> Vec<Vec<String>> {
     rows.into_iter().map(cells).filter(|row| !row.is_empty()).collect()
 }
 
-fn entities(text: &str) -> String {
-    let mut pieces = text.split('&');
-    let mut plain = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let decoded = piece.split_once(';').and_then(|(name, rest)| {
-            let c = match name {
-                "amp" => '&',
-                "lt" => '<',
-                "gt" => '>',
-                "quot" => '"',
-                "apos" => '\'',
-                "nbsp" => ' ',
-                _ => {
-                    let number = name.strip_prefix('#')?;
-                    char::from_u32(
-                        number
-                            .strip_prefix(['x', 'X'])
-                            .map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16))
-                            .ok()?,
-                    )?
-                }
-            };
-            Some((c, rest))
-        });
-        let (c, rest) = decoded.unwrap_or(('&', piece));
-        plain.push(c);
-        plain.push_str(rest);
+/// A node label's fields: the cells of a table, or the parts of `a | b`. Most labels have one.
+pub(super) fn fields(label: Value, is_record: bool) -> Vec<String> {
+    if label.is_html {
+        let cells = table(label.raw).concat();
+        return if let [only] = &cells[..] { bars(only) } else { cells };
     }
-    plain
-}
-
-/// One transition that an edge stands for.
-#[derive(Debug, PartialEq, Eq)]
-pub(super) enum Event {
-    Plain(String),
-    Mealy { input: String, output: String },
-}
-
-impl Event {
-    fn mealy(input: &str, output: &str) -> Self {
-        Self::Mealy { input: input.trim().to_owned(), output: output.trim().to_owned() }
+    if !is_record {
+        return bars(&plain(label.raw));
     }
-
-    fn of_line(line: &str) -> Self {
-        line.split_once('/')
-            .map_or_else(|| Self::Plain(line.trim().to_owned()), |(input, output)| Self::mealy(input, output))
-    }
-
-    pub fn name(&self) -> String {
-        match self {
-            Self::Plain(name) => name.clone(),
-            Self::Mealy { input, output } => format!("{input}/{output}"),
-        }
-    }
-
-    pub fn propositions(&self) -> Vec<String> {
-        match self {
-            Self::Plain(name) => vec![name.clone()],
-            Self::Mealy { input, output } => vec![format!("in:{input}"), format!("out:{output}")],
-        }
-    }
-}
-
-/// An edge's transitions: one for each line or table row, and for each input of `a | b<br/>out`.
-pub(super) fn events(label: &Identifier) -> Vec<Event> {
-    if !label.is_html {
-        return unescape(&label.raw).lines().filter(|line| !line.trim().is_empty()).map(Event::of_line).collect();
-    }
-    let for_each_input =
-        |inputs: &str, output: &str| inputs.split(" | ").map(|input| Event::mealy(input, output)).collect();
-    let row = |cells: Vec<String>| -> Vec<Event> {
-        let text = cells.join(" ");
-        match (cells.iter().position(|cell| cell == "/"), text.split_once('\n')) {
-            (Some(slash), _) => for_each_input(&cells[..slash].join(" "), &cells[slash + 1..].join(" ")),
-            (None, Some((inputs, _))) if inputs.contains('/') => text.lines().map(Event::of_line).collect(),
-            (None, Some((inputs, output))) => {
-                inputs.split('|').map(|input| Event::mealy(input, &output.replace('\n', " "))).collect()
+    // The braces of a record only turn it, and `<name>` is a port.
+    let (mut fields, mut field, mut chars) = (Vec::new(), String::new(), label.raw.chars());
+    let mut with_braces = String::new();
+    while let Some(c) = chars.next() {
+        match c {
+            '|' => fields.push(std::mem::take(&mut field)),
+            '<' if field.trim().is_empty() && chars.as_str().contains('>') => _ = chars.find(|&c| c == '>'),
+            '{' | '}' => with_braces.push(c),
+            _ => {
+                let escaped = (c == '\\').then(|| chars.next()).flatten();
+                [&mut field, &mut with_braces].into_iter().for_each(|text| text.extend([c].into_iter().chain(escaped)));
             }
-            (None, None) => vec![Event::of_line(&text)],
         }
-    };
-    table(&label.raw).into_iter().flat_map(row).collect()
+    }
+    fields.push(if fields.is_empty() { with_braces } else { field });
+    fields.iter().map(|field| plain(field)).collect()
 }
 
-/// A node label's text, with the cells of a table as the fields of a record.
-pub(super) fn node_text(label: &Identifier) -> String {
-    if label.is_html { table(&label.raw).concat().join("|") } else { unescape(&label.raw) }
+/// The fields of a text that is written like a record, on a node of another shape.
+fn bars(text: &str) -> Vec<String> {
+    let inside = text.trim().strip_prefix('{').and_then(|text| text.strip_suffix('}')).unwrap_or(text);
+    match split_outside(inside, &['|']).collect::<Vec<_>>() {
+        parts if parts.len() > 1 && !inside.contains("||") => parts.into_iter().map(String::from).collect(),
+        _ => vec![text.to_owned()],
+    }
 }
 
-fn unbraced(text: &str) -> Option<&str> {
-    text.trim().strip_prefix('{')?.strip_suffix('}')
+/// The names in a list. A comma within brackets belongs to its name.
+pub(super) fn names_in(list: &str) -> impl Iterator<Item = String> {
+    let names = split_outside(list, &[',', ';', '\n']).map(str::trim).filter(|name| !name.is_empty() && *name != "∅");
+    names.map(|name| name.replace('\n', " "))
 }
 
-/// The second field of a record, `name|output` or `{ name | output }`, or of `name / output`.
-pub(super) fn moore_output(text: &str) -> Option<&str> {
-    let text = unbraced(text).unwrap_or(text);
-    text.split_once('|')
-        .or_else(|| text.split_once(" / "))
-        .map(|(_, output)| output.trim())
-        .filter(|output| !output.is_empty())
-}
-
-pub(super) fn names_in(list: &str) -> impl Iterator<Item = &str> {
-    list.split([',', ';', '\n']).map(str::trim).filter(|name| !name.is_empty() && *name != "∅")
-}
-
-/// The list in `name {p, q}`.
-pub(super) fn braced_list(text: &str) -> Option<&str> {
-    text.trim_end().strip_suffix('}')?.rsplit_once('{').map(|(_, list)| list).filter(|list| !list.contains('|'))
-}
-
-/// The list of propositions in a Kripke node's label. A label that only names the node has none.
-pub(super) fn proposition_list<'a>(node: &str, text: &'a str) -> &'a str {
-    let after_name = || text.strip_prefix(node)?.trim_start().strip_prefix(':');
-    let after_first_line = || text.split_once('\n').map(|(_, rest)| rest);
-    let list = braced_list(text)
-        .or_else(after_name)
-        .or_else(|| Some(unbraced(text).unwrap_or(text).split_once('|')?.1))
-        .or_else(after_first_line);
-    list.unwrap_or(if text.trim() == node || text == "\\N" { "" } else { text })
+/// The name and the list in `name {p, q}`. The name may be empty.
+pub(super) fn braced_list(text: &str) -> Option<(&str, &str)> {
+    let (inside, mut depth) = (text.trim_end().strip_suffix('}')?, 1);
+    let start = inside.rfind(|c| {
+        depth += i32::from(c == '}') - i32::from(c == '{');
+        depth == 0
+    })?;
+    let (name, list) = (inside[..start].trim(), &inside[start + 1..]);
+    // In `seen = {1, 2}` the braces are a value.
+    (!name.ends_with('=')).then_some((name, list))
 }

@@ -1,20 +1,56 @@
-//! Graphviz DOT: learned automata, plain Kripke structures, and this crate's own drawings.
+//! Graphviz DOT. The language is parsed as Graphviz does it, and a dialect says what the picture means.
 
+mod build;
+mod dialect;
 mod graph;
 mod label;
-mod model;
-mod tokens;
+mod lexer;
+mod parser;
+mod picture;
 
 use super::ReadError;
+use super::settings::Settings;
 use super::source::Source;
 use crate::model::Sample;
+pub use dialect::Dialect;
+use dialect::Guess;
+use picture::Picture;
 
-pub(super) fn starts_graph(line: &str) -> bool {
-    let word = line.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default().to_lowercase();
-    matches!(word.as_str(), "digraph" | "strict" | "graph") || line.starts_with("//") || line.starts_with("/*")
+/// Whether the text starts as a graph does.
+pub(super) fn is_graph(text: &str) -> bool {
+    let start = lexer::skip_comments(text).unwrap_or_default();
+    let word = start.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
+    ["digraph", "strict", "graph"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
 }
 
-pub(super) fn read(source: &Source) -> Result<Sample, ReadError> {
-    let tokens = tokens::Tokens::new(source)?;
-    source.single(model::structure(source, &graph::Graph::new(source, &tokens)?)?)
+/// A file that is parsed. How it is read may still depend on the files beside it.
+pub(super) struct Parsed {
+    picture: Picture,
+    guess: Guess,
+}
+
+impl Parsed {
+    pub fn new(source: Source, forced: Option<Dialect>) -> Result<Self, ReadError> {
+        let graph = parser::parse(&source, |name| dialect::keeps_parallel_edges(name, forced))?;
+        if let Some(offset) = graph.lost_edge {
+            let advice = "without `strict`, both would be transitions";
+            source.warn_at(
+                offset,
+                format_args!("as the graph is strict, this label replaces an earlier edge's; {advice}"),
+            );
+        }
+        let picture = Picture::new(source, graph)?;
+        Ok(Self { guess: Guess::new(&picture, forced), picture })
+    }
+
+    /// Makes the files of one sample agree where their content leaves a choice. `has_labelled_edges`
+    /// says whether a file of another format has labels on its edges.
+    pub fn align<'a>(files: impl Iterator<Item = &'a mut Self>, has_labelled_edges: bool) {
+        dialect::align(&mut files.map(|file| &mut file.guess).collect::<Vec<_>>(), has_labelled_edges);
+    }
+
+    pub fn read(mut self, settings: &Settings) -> Result<Sample, ReadError> {
+        let structure = self.guess.read(&mut self.picture, settings)?;
+        self.picture.source.single(structure)
+    }
 }

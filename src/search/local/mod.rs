@@ -17,6 +17,7 @@ mod operators;
 mod own_terms;
 mod path;
 mod population;
+mod redundancy;
 mod rounds;
 mod score;
 mod scorer;
@@ -26,4 +27,5 @@ mod tests;
 mod working_set;
 
 pub(crate) use candidate::is_admissible;
+pub(crate) use redundancy::is_redundant;
 pub(crate) use rounds::LocalSearch;

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 /// When a block splits, its largest part keeps the number. So an element changes block at most
 /// log n times, and the chain of parents above any block is as short.
 #[derive(Debug)]
-pub(super) struct Partition {
+pub(crate) struct Partition {
     /// The elements, with each block in one piece.
     elements: Vec<u32>,
     places: Vec<u32>,
@@ -16,7 +16,7 @@ pub(super) struct Partition {
 
 /// Where a block came from.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     pub parent: u32,
     pub round: u32,
 }
@@ -24,7 +24,7 @@ pub(super) struct Origin {
 /// An element that is told apart from the untouched ones of its block, and from those with
 /// another key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Touched {
+pub(crate) struct Touched {
     pub block: u32,
     pub key: u32,
     pub element: u32,

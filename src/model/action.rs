@@ -1,0 +1,65 @@
+//! The parts of an action's label.
+
+/// Splits at each of the separators that is outside brackets and double quotes. In a text whose
+/// brackets do not match, they count for nothing.
+pub(crate) fn split_outside<'a>(text: &'a str, separators: &'a [char]) -> impl Iterator<Item = &'a str> {
+    let (heeds_brackets, mut nesting) = (is_balanced(text), Nesting::default());
+    text.split(move |c: char| {
+        nesting.take(c);
+        separators.contains(&c) && (!heeds_brackets || nesting.is_outside())
+    })
+}
+
+/// Whether every bracket and double quote is closed.
+pub(crate) fn is_balanced(text: &str) -> bool {
+    let mut nesting = Nesting::default();
+    let never_negative = text.chars().all(|c| {
+        nesting.take(c);
+        nesting.depth >= 0
+    });
+    never_negative && nesting.is_outside()
+}
+
+#[derive(Default)]
+struct Nesting {
+    depth: isize,
+    is_quoted: bool,
+}
+
+impl Nesting {
+    fn take(&mut self, c: char) {
+        match c {
+            '"' => self.is_quoted = !self.is_quoted,
+            '(' | '[' | '{' if !self.is_quoted => self.depth += 1,
+            ')' | ']' | '}' if !self.is_quoted => self.depth -= 1,
+            _ => {}
+        }
+    }
+
+    fn is_outside(&self) -> bool {
+        self.depth == 0 && !self.is_quoted
+    }
+}
+
+/// An action without its data: `send` of mCRL2's `send(1)`, of CADP's `send !1`, and of `send/ok`.
+pub(crate) fn action_name(action: &str) -> &str {
+    action.split(['(', '!', '?', '/']).next().unwrap_or(action).trim()
+}
+
+/// The actions of an mCRL2 multi-action `a|b(1)`, or else the label alone.
+pub(crate) fn multi_action(label: &str) -> Vec<&str> {
+    let is_action = |part: &&str| {
+        let name = part.split('(').next().unwrap_or(part);
+        let is_name = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_'".contains(c));
+        is_name && (name.len() == part.len() || part.ends_with(')'))
+    };
+    let parts: Vec<&str> = split_outside(label, &['|']).map(str::trim).collect();
+    if parts.len() > 1 && parts.iter().all(is_action) { parts } else { vec![label] }
+}
+
+/// What all spellings of a multi-action have in common, if the label is one. Its actions have no order.
+pub(crate) fn multi_action_key(label: &str) -> Option<String> {
+    let mut parts = if label.contains('|') { multi_action(label) } else { Vec::new() };
+    parts.sort_unstable();
+    (parts.len() > 1).then(|| parts.join("|"))
+}
