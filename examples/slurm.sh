@@ -5,6 +5,9 @@
 #SBATCH --cpus-per-task=4
 #SBATCH --time=04:00:00
 
+# As in --array. Slurm's own count is that of the tasks submitted, which is less when only some are resubmitted.
+shards=8
+
 exec branchlearn batch "$@" --timeout 600 \
-    --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT" \
+    --shard "$SLURM_ARRAY_TASK_ID/$shards" \
     --output "results-$SLURM_ARRAY_TASK_ID.jsonl"

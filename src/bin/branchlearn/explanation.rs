@@ -1,6 +1,9 @@
 //! What `--explain` prints.
 
-use branchlearn::{Explanation, Formula, Initial, PathStep, Sample, Strategy, Verdict, check, explain};
+use branchlearn::{
+    Divergence, Explanation, Formula, Initial, PathStep, RunStep, Sample, Side, Strategy, Verdict, check, explain,
+    shortest_divergence,
+};
 use serde_json::{Map, Value, json};
 
 use crate::exit::Failure;
@@ -16,6 +19,23 @@ pub struct Account {
     agents: Vec<String>,
     /// For each structure, the initial states that bear out its verdict.
     cases: Vec<(Verdict, Vec<Explanation>)>,
+    /// For some pairs of a positive and a negative with labels on their edges, their names and where they part.
+    divergences: Vec<([String; 2], Divergence)>,
+}
+
+/// Pairs each negative with the first positive, and each other positive with the first negative.
+fn divergences(sample: &Sample) -> Vec<([String; 2], Divergence)> {
+    let systems = |side| sample.side(side).filter(|structure| structure.summary().is_edge_labelled);
+    let Some((positive, negative)) = systems(Side::Positive).next().zip(systems(Side::Negative).next()) else {
+        return Vec::new();
+    };
+    let pairs = systems(Side::Negative)
+        .map(|other| [positive, other])
+        .chain(systems(Side::Positive).skip(1).map(|other| [other, negative]));
+    pairs
+        .take(SHOWN)
+        .filter_map(|pair| Some((pair.map(|system| system.name().to_owned()), shortest_divergence(pair[0], pair[1])?)))
+        .collect()
 }
 
 impl Account {
@@ -26,23 +46,33 @@ impl Account {
             explanations.retain(|explanation| explanation.holds == verdict.accepted);
             cases.push((verdict, explanations));
         }
-        Ok(Self { sentence: formula.to_english(), agents: sample.agents().to_vec(), cases })
+        Ok(Self {
+            sentence: formula.to_english(),
+            agents: sample.agents().to_vec(),
+            cases,
+            divergences: divergences(sample),
+        })
     }
 
     pub fn lines(&self) -> Vec<String> {
         let mut lines = vec![String::new(), self.sentence.clone()];
         for (verdict, explanations) in &self.cases {
-            let shows_path = !verdict.accepted || verdict.errors > 0;
-            for explanation in
-                explanations.iter().filter(|explanation| shows_path || !explanation.strategies.is_empty())
-            {
+            for explanation in explanations {
                 lines.extend([String::new(), format!("{} is {}:", verdict.name, verdict_word(verdict))]);
-                if shows_path {
+                // In a game, the strategies say all that a path would.
+                if !verdict.accepted || verdict.errors > 0 || explanation.strategies.is_empty() {
                     lines.extend(self.path_lines(explanation));
+                }
+                if !explanation.trace.run.is_empty() {
+                    lines.push(format!(
+                        "      as a run: {}",
+                        explanation.trace.run.iter().map(step_text).collect::<Vec<_>>().join(", ")
+                    ));
                 }
                 lines.extend(explanation.strategies.iter().flat_map(strategy_lines));
             }
         }
+        lines.extend(self.divergences.iter().flat_map(divergence_lines));
         lines
     }
 
@@ -76,7 +106,7 @@ impl Account {
         lines
     }
 
-    /// The fields `english` and `explanations`.
+    /// The fields `english`, `explanations` and `shortest_runs`.
     pub fn json(&self) -> Map<String, Value> {
         let case = |verdict: &Verdict, explanation: &Explanation| {
             json!({
@@ -84,6 +114,7 @@ impl Account {
                 "side": side_name(verdict.side),
                 "accepted": verdict.accepted,
                 "path": explanation.trace.steps.iter().map(|step| self.step_json(step)).collect::<Value>(),
+                "run": explanation.trace.run.iter().map(step_json).collect::<Value>(),
                 "loops_to": explanation.trace.loops_to,
                 "one_of_many": explanation.trace.one_of_many,
                 "strategies": explanation.strategies.iter().map(strategy_json).collect::<Value>(),
@@ -93,7 +124,9 @@ impl Account {
             .cases
             .iter()
             .flat_map(|(verdict, explanations)| explanations.iter().map(|explanation| case(verdict, explanation)));
-        object(json!({"english": self.sentence, "explanations": cases.collect::<Value>()}))
+        object(
+            json!({"english": self.sentence, "explanations": cases.collect::<Value>(), "shortest_runs": self.divergences.iter().map(divergence_json).collect::<Value>()}),
+        )
     }
 
     fn step_json(&self, step: &PathStep) -> Value {
@@ -106,6 +139,44 @@ impl Account {
             step.facts.iter().map(|(formula, holds)| json!({"formula": formula.to_string(), "holds": holds})).collect();
         json!({"state": step.state, "via": via, "propositions": step.propositions, "facts": facts})
     }
+}
+
+fn step_text(RunStep { input, outputs, .. }: &RunStep) -> String {
+    let input = if input.is_empty() { "(unlabelled)" } else { input };
+    if outputs.is_empty() { input.to_owned() } else { format!("{input} / {}", outputs.join(" + ")) }
+}
+
+fn step_json(step: &RunStep) -> Value {
+    json!({"input": step.input, "outputs": step.outputs})
+}
+
+fn divergence_lines((names, divergence): &([String; 2], Divergence)) -> Vec<String> {
+    let title = format!("The shortest run on which {} and {} differ:", names[0], names[1]);
+    let steps = divergence.common.iter().map(step_text).chain([divergence.input.clone()]);
+    let steps = steps.zip(1..).map(|(step, number)| format!("  {number:>2}. {step}")).collect();
+    let answer = |(name, answers): (&String, &Vec<Vec<String>>)| {
+        let spelled: Vec<String> = answers
+            .iter()
+            .map(|outputs| if outputs.is_empty() { "nothing".to_owned() } else { outputs.join(" + ") })
+            .collect();
+        match &answers[..] {
+            [] => format!("      {name} cannot take this step"),
+            [only] if only.is_empty() => format!("      {name} takes this step"),
+            _ => format!("      {name} answers {}", spelled.join(" or ")),
+        }
+    };
+    [vec![String::new(), title], abridged(steps), names.iter().zip(&divergence.answers).map(answer).collect()].concat()
+}
+
+fn divergence_json(([positive, negative], divergence): &([String; 2], Divergence)) -> Value {
+    json!({
+        "positive": positive,
+        "negative": negative,
+        "common": divergence.common.iter().map(step_json).collect::<Value>(),
+        "input": divergence.input,
+        "positive_answers": divergence.answers[0],
+        "negative_answers": divergence.answers[1],
+    })
 }
 
 fn short(formula: &Formula) -> String {

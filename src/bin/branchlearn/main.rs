@@ -7,6 +7,8 @@ mod explanation;
 mod memory;
 mod output;
 mod present;
+mod signals;
+mod spelling;
 mod supervise;
 mod terminal;
 

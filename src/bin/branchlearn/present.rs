@@ -1,6 +1,8 @@
 //! Results as text and as JSON.
 
-use branchlearn::{Cause, Formula, Reason, Rendered, SettledBy, Side, Solution, Stats, StopReason, Syntax, Verdict};
+use branchlearn::{
+    Cause, Formula, Reason, Rendered, Sample, SettledBy, Side, Solution, Stats, StopReason, Syntax, Verdict,
+};
 use clap::ValueEnum;
 use serde_json::{Map, Value, json};
 
@@ -40,7 +42,7 @@ impl Style {
         self.syntax == SyntaxName::Native
     }
 
-    fn render(&self, formula: &Formula, agents: &[String]) -> Result<Rendered, Failure> {
+    fn render(&self, formula: &Formula, sample: &Sample) -> Result<Rendered, Failure> {
         let syntax = match self.syntax {
             SyntaxName::Native => Syntax::Native,
             SyntaxName::Unicode => Syntax::Unicode,
@@ -50,7 +52,7 @@ impl Style {
             SyntaxName::Mcmas => Syntax::Mcmas,
         };
         // The formula may have taken hours, so it is not lost with the error.
-        formula.render(syntax, agents).map_err(|error| Failure::Usage(format!("{error}\n  {formula}")))
+        formula.render_for(syntax, sample).map_err(|error| Failure::Usage(format!("{error}\n  {formula}")))
     }
 
     /// A line that is no formula, as a comment where the output is meant for another tool.
@@ -64,8 +66,8 @@ impl Style {
     }
 
     /// The formula, and the names that it had to change.
-    pub fn formula_lines(&self, formula: &Formula, agents: &[String]) -> Result<Vec<String>, Failure> {
-        let Rendered { text, renamed, .. } = self.render(formula, agents)?;
+    pub fn formula_lines(&self, formula: &Formula, sample: &Sample) -> Result<Vec<String>, Failure> {
+        let Rendered { text, renamed, .. } = self.render(formula, sample)?;
         Ok([text]
             .into_iter()
             .chain(renamed.iter().map(|(old, new)| self.note(&format!("{new} stands for {old:?}"))))
@@ -73,8 +75,8 @@ impl Style {
     }
 
     /// The formula, a `remark` on it, and what it gets wrong.
-    pub fn solution_lines(&self, solution: &Solution, agents: &[String], remark: &str) -> Result<Vec<String>, Failure> {
-        let mut lines = self.formula_lines(&solution.formula, agents)?;
+    pub fn solution_lines(&self, solution: &Solution, sample: &Sample, remark: &str) -> Result<Vec<String>, Failure> {
+        let mut lines = self.formula_lines(&solution.formula, sample)?;
         lines.push(self.note(remark));
         lines.extend(
             solution.mistakes.iter().map(|verdict| self.note(&format!("wrong on the {}", verdict_text(verdict)))),
@@ -83,8 +85,8 @@ impl Style {
     }
 
     /// The fields `formula` and `size`, and `renamed` if names had to change.
-    pub fn formula_json(&self, formula: Option<&Formula>, agents: &[String]) -> Result<Map<String, Value>, Failure> {
-        let rendered = formula.map(|formula| self.render(formula, agents)).transpose()?;
+    pub fn formula_json(&self, formula: Option<&Formula>, sample: &Sample) -> Result<Map<String, Value>, Failure> {
+        let rendered = formula.map(|formula| self.render(formula, sample)).transpose()?;
         let mut fields = object(
             json!({"formula": rendered.as_ref().map(|rendered| &rendered.text), "size": formula.map(Formula::size)}),
         );
@@ -98,8 +100,8 @@ impl Style {
     }
 
     /// The same, with `mistakes`.
-    pub fn solution_json(&self, solution: Option<&Solution>, agents: &[String]) -> Result<Map<String, Value>, Failure> {
-        let mut fields = self.formula_json(solution.map(|solution| &solution.formula), agents)?;
+    pub fn solution_json(&self, solution: Option<&Solution>, sample: &Sample) -> Result<Map<String, Value>, Failure> {
+        let mut fields = self.formula_json(solution.map(|solution| &solution.formula), sample)?;
         fields.insert(
             "mistakes".into(),
             solution.iter().flat_map(|solution| &solution.mistakes).map(verdict_json).collect(),

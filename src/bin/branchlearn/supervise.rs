@@ -3,23 +3,41 @@
 //! The library stops by itself within moments. Where it cannot, as while a pipe has nothing to
 //! read, the work is abandoned and the command reports what it had been told so far.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use branchlearn::{CancelHandle, Options, StopReason};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::memory;
+use crate::{memory, signals};
 
-const TICK: Duration = Duration::from_millis(20);
-/// How long the work has to end by itself after a stop.
-const GRACE: Duration = Duration::from_millis(400);
-/// The same while it is known to be finishing a formula, which takes time in the size of the sample.
-const LONG_GRACE: Duration = Duration::from_secs(60);
-/// Runs shorter than this show no progress.
+const TICK: Duration = Duration::from_millis(10);
+/// Runs shorter than this show no progress, and longer ones show it this often.
 const QUIET_START: Duration = Duration::from_millis(400);
+const REDRAW: Duration = Duration::from_millis(50);
+
+/// How long the work has to end by itself after a stop.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Grace {
+    /// It has nothing to save, as while it reads.
+    #[default]
+    None,
+    /// It heeds the limits itself, and has reported what it has.
+    Short,
+    /// It has a formula to finish, which takes time in the size of the sample.
+    Long,
+}
+
+impl Grace {
+    /// For a search whose precheck has said yes.
+    pub fn with_formula(is_known: bool) -> Self {
+        if is_known { Self::Short } else { Self::Long }
+    }
+
+    fn duration(self) -> Duration {
+        Duration::from_millis([0, 400, 60_000][self as usize])
+    }
+}
 
 #[derive(Debug, Clone)]
 pub struct Supervisor {
@@ -27,7 +45,7 @@ pub struct Supervisor {
     deadline: Option<Instant>,
     memory_limit: u64,
     cancel: CancelHandle,
-    awaits_formula: Arc<AtomicBool>,
+    grace: Arc<Mutex<Grace>>,
 }
 
 impl Supervisor {
@@ -39,7 +57,7 @@ impl Supervisor {
             deadline,
             memory_limit: memory_limit.unwrap_or_else(memory::default_limit),
             cancel: CancelHandle::new(),
-            awaits_formula: Arc::default(),
+            grace: Arc::default(),
         }
     }
 
@@ -49,14 +67,18 @@ impl Supervisor {
         self.deadline.into_iter().fold(options, Options::deadline)
     }
 
-    /// The same, but leaves it to the work to heed the memory limit.
-    pub fn without_memory_watch(&self) -> Self {
-        Self { memory_limit: u64::MAX, ..self.clone() }
+    /// Says how long the work would need if it were stopped now.
+    pub fn allow(&self, grace: Grace) {
+        *self.grace.lock().unwrap_or_else(PoisonError::into_inner) = grace;
     }
 
-    /// Says whether the work would have a formula to finish if it were stopped now.
-    pub fn wait_for_formula(&self, is_awaited: bool) {
-        self.awaits_formula.store(is_awaited, Ordering::Relaxed);
+    /// Fails if a signal has been caught or the time is up.
+    pub fn check(&self) -> Result<(), StopReason> {
+        if signals::is_interrupted() {
+            self.cancel.cancel();
+            return Err(StopReason::Cancelled);
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(StopReason::Timeout) } else { Ok(()) }
     }
 
     /// Calls `tick` regularly once the work has taken a while. An error means that it was abandoned.
@@ -65,45 +87,32 @@ impl Supervisor {
         work: impl FnOnce() -> T + Send + 'static,
         mut tick: impl FnMut(),
     ) -> Result<T, StopReason> {
-        let [interrupted, finished] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
-        for signal in [SIGINT, SIGTERM] {
-            // Repeated signals count as one, as `timeout` sends two. If a handler cannot be set, the
-            // signal ends the process as usual.
-            let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&finished));
-            let _ = signal_hook::flag::register(signal, Arc::clone(&interrupted));
-        }
+        let _watch = signals::Watch::start();
         let (sender, receiver) = channel();
         let worker = std::thread::spawn(move || sender.send(work()));
-        let mut stop: Option<(StopReason, Instant)> = None;
-        let mut grace = GRACE;
-        let result = loop {
+        let (mut stop, mut grace, mut next_tick) = (None, Grace::None, self.started + QUIET_START);
+        loop {
             match receiver.recv_timeout(TICK) {
-                Ok(result) => break Ok(result),
+                Ok(result) => return Ok(result),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     std::panic::resume_unwind(worker.join().err().unwrap_or(Box::new(())))
                 }
             }
             let now = Instant::now();
-            if interrupted.load(Ordering::Relaxed) {
-                self.cancel.cancel();
-                stop.get_or_insert((StopReason::Cancelled, now));
-            } else if self.deadline.is_some_and(|deadline| now >= deadline) {
-                stop.get_or_insert((StopReason::Timeout, now));
-            } else if memory::resident() > self.memory_limit {
-                stop.get_or_insert((StopReason::Memory, now));
+            let reason =
+                self.check().err().or_else(|| (memory::resident() > self.memory_limit).then_some(StopReason::Memory));
+            stop = stop.or(reason.map(|reason| (reason, now)));
+            if let Some((reason, since)) = stop {
+                grace = grace.max(*self.grace.lock().unwrap_or_else(PoisonError::into_inner));
+                if now - since >= grace.duration() {
+                    return Err(reason);
+                }
             }
-            if stop.is_some() && self.awaits_formula.load(Ordering::Relaxed) {
-                grace = LONG_GRACE;
+            if now >= next_tick {
+                next_tick = now + REDRAW;
+                tick();
             }
-            match stop {
-                Some((reason, since)) if now - since > grace => break Err(reason),
-                _ if now - self.started > QUIET_START => tick(),
-                _ => {}
-            }
-        };
-        // Nothing watches for a signal from here on, so the next one must take its usual course.
-        finished.store(true, Ordering::Relaxed);
-        result
+        }
     }
 }

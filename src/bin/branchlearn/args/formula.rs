@@ -22,12 +22,13 @@ impl From<String> for FormulaText {
 }
 
 impl FormulaText {
+    pub fn read(&self) -> Result<String, Failure> {
+        self.0.strip_prefix('@').map_or_else(|| Ok(self.0.clone()), |path| read_text(path.as_ref()))
+    }
+
     /// `what` is the name that an error gives it.
     pub fn parse<T: FromStr<Err = FormulaError>>(&self, what: &str) -> Result<T, Failure> {
-        let (origin, text) = match self.0.strip_prefix('@') {
-            Some(path) => (path, read_text(path.as_ref())?),
-            None => (what, self.0.clone()),
-        };
+        let (origin, text) = (self.0.strip_prefix('@').unwrap_or(what), self.read()?);
         let text = text.trim_end();
         text.parse().map_err(|error| {
             let FormulaError::Syntax { column, .. } = error else { return error.into() };

@@ -2,10 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use branchlearn::{Format, Reader, Sample, Side};
+use branchlearn::{Dialect, Format, Reader, Sample, Side};
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::question::patterns;
 use crate::exit::Failure;
+use crate::spelling::warn_of_lookalikes;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 enum FormatName {
@@ -15,7 +18,7 @@ enum FormatName {
     Kst,
     Dot,
     Aut,
-    #[value(alias = "prism")]
+    #[value(alias = "prism", alias = "storm")]
     Tra,
 }
 
@@ -24,6 +27,24 @@ pub struct InputFormat {
     /// Read every file as this format [default: by extension, or else by content]
     #[arg(long, value_name = "FORMAT", ignore_case = true, help_heading = "Input")]
     format: Option<FormatName>,
+
+    /// Read every DOT file in this dialect [default: by content]
+    #[arg(long, value_name = "DIALECT", value_parser = dialects(), ignore_case = true, help_heading = "Input")]
+    dialect: Option<Dialect>,
+
+    /// The initial nodes of a DOT file that marks none
+    #[arg(long, value_name = "NODES", allow_negative_numbers = true, help_heading = "Input")]
+    start: Vec<String>,
+
+    /// Treat these actions as internal: names or globs, such as tau or i
+    #[arg(long, value_name = "LIST", help_heading = "Input")]
+    hide: Vec<String>,
+}
+
+fn dialects() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.iter().map(|dialect| dialect.name())).try_map(|name| {
+        Dialect::ALL.iter().copied().find(|dialect| dialect.name().eq_ignore_ascii_case(&name)).ok_or("no such dialect")
+    })
 }
 
 impl InputFormat {
@@ -36,7 +57,15 @@ impl InputFormat {
             FormatName::Aut => Format::Aut,
             FormatName::Tra => Format::Prism,
         });
-        format.into_iter().fold(Reader::new(), Reader::format)
+        let reader = format.into_iter().fold(Reader::new(), Reader::format);
+        self.dialect.into_iter().fold(reader, Reader::dialect).start(patterns(&self.start)).hide(patterns(&self.hide))
+    }
+
+    /// The flags that change what a file means, always spelled in the same way.
+    pub fn describe(&self) -> impl Iterator<Item = String> {
+        let list = |flag: &str, items: &[String]| (!items.is_empty()).then(|| format!("{flag}={}", items.join(",")));
+        let dialect = self.dialect.map(|dialect| format!("dialect={}", dialect.name()));
+        [dialect, list("start", &self.start), list("hide", &self.hide)].into_iter().flatten()
     }
 }
 
@@ -60,6 +89,14 @@ pub struct Input {
 
 impl Input {
     pub fn load(&self) -> Result<Sample, Failure> {
+        let sample = self.read()?;
+        if !self.format.hide.is_empty() && !sample.iter().any(|(_, structure)| structure.summary().has_hidden_actions) {
+            log::warn!("no action on an edge matches --hide {}", self.format.hide.join(","));
+        }
+        Ok(sample)
+    }
+
+    fn read(&self) -> Result<Sample, Failure> {
         let reader = self.format.reader();
         let stdin = || reader.parse("<stdin>", std::io::stdin().lock());
         match &self.sample {
@@ -73,17 +110,20 @@ impl Input {
             Some(path) => return Ok(reader.sample(path)?),
             None => {}
         }
-        let mut sample = Sample::default();
+        let files = self.positive.iter().chain(&self.negative).filter(|&path| path != Path::new("-"));
+        let (mut sample, mut read) = (Sample::default(), reader.models_alike(files)?.into_iter());
         for (side, paths) in [(Side::Positive, &self.positive), (Side::Negative, &self.negative)] {
             for path in paths {
-                let models = if path == Path::new("-") { only_models(&stdin()?)? } else { reader.models(path)? };
+                let models =
+                    if path == Path::new("-") { only_models(&stdin()?)? } else { read.next().unwrap_or_default() };
                 models.into_iter().try_for_each(|model| sample.push(side, model))?;
             }
         }
         Ok(sample)
     }
 
-    /// The same, with a warning if a side is empty, which makes learning trivial.
+    /// The same, with a warning if a side is empty or spells its propositions in its own way, which
+    /// makes learning trivial.
     pub fn load_to_learn(&self) -> Result<Sample, Failure> {
         let sample = self.load()?;
         for (side, name) in [(Side::Positive, "positive"), (Side::Negative, "negative")] {
@@ -91,6 +131,7 @@ impl Input {
                 log::warn!("the sample has no {name} structure");
             }
         }
+        warn_of_lookalikes(&sample);
         Ok(sample)
     }
 }

@@ -73,7 +73,7 @@ pub struct Question {
 }
 
 /// Splits at the commas that are not in brackets, as those in `ACK(V,V,0)` are.
-fn patterns(lists: &[String]) -> impl Iterator<Item = &str> {
+pub(super) fn patterns(lists: &[String]) -> impl Iterator<Item = &str> {
     lists.iter().flat_map(|list| {
         let mut depth = 0;
         let is_separator = move |c: char| {
@@ -120,6 +120,15 @@ impl Question {
         let fragment = self.max_coalition_size.into_iter().fold(fragment, Fragment::max_coalition_size);
         let options = Options::new().fragment(fragment).initial(self.reading.initial()).max_errors(self.max_errors);
         Ok(self.sketch()?.into_iter().fold(options, Options::sketch))
+    }
+
+    /// The sketch's text, read from its file if it names one.
+    pub fn sketch_text(&self) -> Result<Option<String>, Failure> {
+        self.sketch.as_ref().map(FormulaText::read).transpose()
+    }
+
+    pub fn with_sketch(&self, text: Option<String>) -> Self {
+        Self { sketch: text.map(FormulaText), ..self.clone() }
     }
 
     fn sketch(&self) -> Result<Option<Sketch>, Failure> {

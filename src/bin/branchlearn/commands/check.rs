@@ -1,6 +1,6 @@
 //! `check`: a formula's verdict on each structure.
 
-use branchlearn::{Formula, Report, check};
+use branchlearn::{Formula, Report, Sample, check};
 use serde_json::{Value, json};
 
 use crate::args::{FormulaText, Input, Limits, Reading, warn_of_unknown_propositions};
@@ -38,7 +38,7 @@ pub struct Args {
 
 struct Checked {
     formula: Formula,
-    agents: Vec<String>,
+    sample: Sample,
     report: Report,
     account: Option<Account>,
 }
@@ -49,12 +49,12 @@ fn work(args: &Args) -> Result<Checked, Failure> {
     warn_of_unknown_propositions(formula.propositions(), &sample);
     let report = check(&formula, &sample, initial)?;
     let account = args.explain.then(|| Account::new(&formula, &sample, initial)).transpose()?;
-    Ok(Checked { formula, agents: sample.agents().to_vec(), report, account })
+    Ok(Checked { formula, sample, report, account })
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let style = args.style.clone();
-    let Checked { formula, agents, report, account } = match args.limits.supervisor().run(move || work(&args), || {}) {
+    let Checked { formula, sample, report, account } = match args.limits.supervisor().run(move || work(&args), || {}) {
         Ok(checked) => checked?,
         Err(reason) if style.json => {
             let mut fields = object(json!({"consistent": null, "structures": []}));
@@ -66,7 +66,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
 
     if style.json {
         let mut fields = object(json!({"consistent": report.is_consistent(), "errors": report.errors()}));
-        fields.extend(style.formula_json(Some(&formula), &agents)?);
+        fields.extend(style.formula_json(Some(&formula), &sample)?);
         fields.insert("structures".into(), report.verdicts.iter().map(verdict_json).collect::<Value>());
         fields.extend(account.iter().flat_map(Account::json));
         print_json(&fields.into())?;
@@ -82,7 +82,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         });
         lines.extend(account.iter().flat_map(Account::lines));
         if !style.is_native() {
-            print_lines(&style.formula_lines(&formula, &agents)?)?;
+            print_lines(&style.formula_lines(&formula, &sample)?)?;
         }
         print_lines(&lines.iter().map(|line| style.note(line)).collect::<Vec<_>>())?;
     }

@@ -3,7 +3,7 @@
 use branchlearn::Sample;
 use clap::ValueEnum;
 
-use crate::args::Input;
+use crate::args::{Input, Limits};
 use crate::exit::{Exit, Failure};
 use crate::output::Destination;
 
@@ -27,16 +27,21 @@ pub struct Args {
     to: Option<Target>,
 
     #[command(flatten)]
+    limits: Limits,
+
+    #[command(flatten)]
     destination: Destination,
 }
 
-/// Writes a sample in the format asked for, or that of the file's extension, or else `default`.
+/// Makes a sample within the limits, and writes it in the format asked for, or that of the file's extension, or else `default`.
 pub fn write_sample(
-    sample: &Sample,
+    make: impl FnOnce() -> Result<Sample, Failure> + Send + 'static,
     to: Option<Target>,
     default: Target,
+    limits: &Limits,
     destination: &Destination,
 ) -> Result<Exit, Failure> {
+    destination.check()?;
     let target = match to {
         Some(target) => target,
         None if destination.has_extension(&["json"]) => Target::Json,
@@ -46,11 +51,16 @@ pub fn write_sample(
         }
         None => default,
     };
-    destination.write_text(&if target == Target::Json { sample.to_json() } else { sample.to_sp()? })?;
+    let supervisor = limits.supervisor();
+    let work = move || -> Result<String, Failure> {
+        let sample = make()?;
+        Ok(if target == Target::Json { sample.to_json() } else { sample.to_sp()? })
+    };
+    destination.write_text(&supervisor, &supervisor.run(work, || {})??)?;
     Ok(Exit::Yes)
 }
 
-pub fn run(args: &Args) -> Result<Exit, Failure> {
-    args.destination.check()?;
-    write_sample(&args.input.load()?, args.to, Target::Json, &args.destination)
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let Args { input, to, limits, destination } = args;
+    write_sample(move || input.load(), to, Target::Json, &limits, &destination)
 }

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use branchlearn::{Drawing, Formula, Sample, Structure, check};
 use clap::ValueEnum;
 
-use crate::args::{FormulaText, Input, Reading, warn_of_unknown_propositions};
+use crate::args::{FormulaText, Input, Limits, Reading, warn_of_unknown_propositions};
 use crate::exit::{Exit, Failure};
 use crate::output::Destination;
 
@@ -45,14 +45,23 @@ pub struct Args {
     to: Option<Target>,
 
     #[command(flatten)]
+    limits: Limits,
+
+    #[command(flatten)]
     destination: Destination,
 }
 
-pub fn run(args: &Args) -> Result<Exit, Failure> {
+pub fn run(args: Args) -> Result<Exit, Failure> {
     args.destination.check()?;
     if args.to.is_none() && args.destination.has_extension(&["png", "pdf", "jpg", "jpeg", "gif", "eps"]) {
         return Err(Failure::Usage("only DOT and SVG can be drawn: name the file .dot or .svg".into()));
     }
+    let (supervisor, destination) = (args.limits.supervisor(), args.destination.clone());
+    destination.write_text(&supervisor, &supervisor.run(move || picture(&args), || {})??)?;
+    Ok(Exit::Yes)
+}
+
+fn picture(args: &Args) -> Result<String, Failure> {
     let formula: Option<Formula> = args.formula.as_ref().map(|text| text.parse("the formula")).transpose()?;
     let sample = args.input.load()?;
     let mut drawing = Drawing::new(choose(args, &sample, formula.as_ref())?);
@@ -62,8 +71,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     }
     let drawing = args.max_states.map(NonZeroUsize::get).into_iter().fold(drawing, Drawing::max_states);
     let is_svg = args.to.map_or(args.destination.has_extension(&["svg"]), |to| to == Target::Svg);
-    args.destination.write_text(&if is_svg { drawing.to_svg() } else { drawing.to_dot() })?;
-    Ok(Exit::Yes)
+    Ok(if is_svg { drawing.to_svg() } else { drawing.to_dot() })
 }
 
 fn choose<'a>(args: &Args, sample: &'a Sample, formula: Option<&Formula>) -> Result<&'a Structure, Failure> {

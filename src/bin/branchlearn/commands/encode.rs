@@ -55,10 +55,12 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         let answer = decode.map(|path| read_text(&path).map(|text| (path, text))).transpose()?;
         let sample = input.load_to_learn()?;
         question.warn_of_typos(&sample);
-        Ok((Cnf::new(&sample, &options, size.get())?, sample.agents().to_vec(), answer))
+        Ok((Cnf::new(&sample, &options, size.get())?, sample, answer))
     };
-    let (cnf, agents, answer) = supervisor.run(work, || {})??;
-    let Some((path, text)) = answer else { return destination.write(|out| cnf.write_dimacs(out)).map(|()| Exit::Yes) };
+    let (cnf, sample, answer) = supervisor.run(work, || {})??;
+    let Some((path, text)) = answer else {
+        return destination.write(&supervisor, |out| cnf.write_dimacs(out)).map(|()| Exit::Yes);
+    };
 
     let solution = cnf.decode(&text).map_err(|error| match error {
         Error::SolverOutput { line: Some(line), message, .. } => {
@@ -68,12 +70,12 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     })?;
     if style.json {
         let mut fields = object(json!({"satisfiable": solution.is_some()}));
-        fields.extend(style.solution_json(solution.as_ref(), &agents)?);
+        fields.extend(style.solution_json(solution.as_ref(), &sample)?);
         print_json(&fields.into())?;
     } else if let Some(solution) = &solution {
         print_lines(&style.solution_lines(
             solution,
-            &agents,
+            &sample,
             &format!("size {}, checked on the sample", solution.formula.size()),
         )?)?;
     } else {

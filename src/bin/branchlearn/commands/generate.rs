@@ -6,7 +6,7 @@ use branchlearn::{Generator, StructureKind};
 use clap::ValueEnum;
 
 use super::convert::{Target, write_sample};
-use crate::args::FormulaText;
+use crate::args::{FormulaText, Limits};
 use crate::exit::{Exit, Failure};
 use crate::output::Destination;
 
@@ -72,6 +72,9 @@ pub struct Args {
     to: Option<Target>,
 
     #[command(flatten)]
+    limits: Limits,
+
+    #[command(flatten)]
     destination: Destination,
 }
 
@@ -81,8 +84,7 @@ fn parse_range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     range.map(|(low, high)| low..=high).ok_or("expected a number, or a range such as 5..20")
 }
 
-pub fn run(args: &Args) -> Result<Exit, Failure> {
-    args.destination.check()?;
+pub fn run(args: Args) -> Result<Exit, Failure> {
     let mut generator = Generator::new(&args.formula.parse("the formula")?)
         .examples(args.positives.unwrap_or(args.examples.div_ceil(2)), args.negatives.unwrap_or(args.examples / 2))
         .states(args.states.clone())
@@ -96,6 +98,6 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Kind::TurnBased => StructureKind::TurnBased,
         Kind::Concurrent => StructureKind::Concurrent,
     });
-    let sample = kind.into_iter().fold(generator, Generator::kind).generate()?;
-    write_sample(&sample, args.to, Target::Sp, &args.destination)
+    let generator = kind.into_iter().fold(generator, Generator::kind);
+    write_sample(move || Ok(generator.generate()?), args.to, Target::Sp, &args.limits, &args.destination)
 }

@@ -6,6 +6,7 @@ mod convert;
 mod draw;
 mod encode;
 mod generate;
+mod inspect;
 mod learn;
 mod manual;
 mod separable;
@@ -20,6 +21,8 @@ pub enum Command {
     Check(check::Args),
     /// Decide whether any formula is consistent, and give one
     Separable(separable::Args),
+    /// Show what was understood of a sample
+    Inspect(inspect::Args),
     /// Write any input as JSON or .sp
     Convert(convert::Args),
     /// Make a random sample that a formula splits
@@ -44,10 +47,11 @@ impl Command {
             Self::Learn(args) => learn::run(args),
             Self::Check(args) => check::run(args),
             Self::Separable(args) => separable::run(args),
-            Self::Convert(args) => convert::run(&args),
-            Self::Generate(args) => generate::run(&args),
+            Self::Inspect(args) => inspect::run(args),
+            Self::Convert(args) => convert::run(args),
+            Self::Generate(args) => generate::run(args),
             Self::Encode(args) => encode::run(args),
-            Self::Draw(args) => draw::run(&args),
+            Self::Draw(args) => draw::run(args),
             Self::Batch(args) => batch::run(args),
             Self::Completions(args) => manual::completions(&args),
             Self::Man => manual::man_page(),

@@ -1,12 +1,13 @@
 //! `separable`: whether any formula of the fragment is consistent.
 
-use branchlearn::{Separability, StopReason, separable};
+use branchlearn::{Sample, Separability, StopReason, separable};
 use serde_json::json;
 
 use crate::args::{Input, Limits, Question};
 use crate::exit::{Exit, Failure};
 use crate::output::{print_json, print_lines};
 use crate::present::{Style, object, reason_json, stop_json};
+use crate::supervise::Grace;
 use crate::terminal::Progress;
 
 #[derive(Debug, Clone, clap::Args)]
@@ -32,17 +33,17 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let Args { input, question, limits, style } = args;
     let supervisor = limits.supervisor();
     let waiting = supervisor.clone();
-    let options = supervisor.limit(question.options()?).on_progress(move |_| waiting.wait_for_formula(true));
+    let options = supervisor.limit(question.options()?).on_progress(move |_| waiting.allow(Grace::Long));
     let work = move || -> Result<_, Failure> {
         let sample = input.load_to_learn()?;
         question.warn_of_typos(&sample);
-        Ok((separable(&sample, &options)?, sample.agents().to_vec()))
+        Ok((separable(&sample, &options)?, sample))
     };
     let progress = Progress::line();
     let answer = supervisor
         .run(work, || progress.update(0, &format!("{:.0} s: deciding", supervisor.started.elapsed().as_secs_f64())));
     drop(progress);
-    let (answer, agents) = answer.unwrap_or_else(|reason| Ok((Separability::Stopped(reason), Vec::new())))?;
+    let (answer, sample) = answer.unwrap_or_else(|reason| Ok((Separability::Stopped(reason), Sample::default())))?;
 
     let (verdict, solution, details, text) = match &answer {
         Separability::Yes(solution) => (
@@ -59,13 +60,13 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     };
     if style.json {
         let mut fields = object(json!({"separable": verdict}));
-        fields.extend(style.solution_json(solution, &agents)?.into_iter().chain(details));
+        fields.extend(style.solution_json(solution, &sample)?.into_iter().chain(details));
         print_json(&fields.into())?;
     } else {
         print_lines(
             &solution.map_or_else(
                 || Ok(vec![style.note(&text)]),
-                |solution| style.solution_lines(solution, &agents, &text),
+                |solution| style.solution_lines(solution, &sample, &text),
             )?,
         )?;
     }

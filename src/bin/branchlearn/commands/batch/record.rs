@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use branchlearn::{Outcome, Solution};
+use branchlearn::{Outcome, Solution, StopReason};
 use serde::{Deserialize, Serialize};
 
 use crate::exit::Failure;
@@ -39,7 +39,14 @@ pub fn one_line(text: &str) -> String {
     printable(text).replace('\n', "\\n")
 }
 
+/// A byte that is not UTF-8 is written as `\xe8`, so that no two files have one name.
 pub fn file_name(path: &Path) -> String {
+    let chunks = path.strip_prefix(".").unwrap_or(path).as_os_str().as_encoded_bytes().utf8_chunks();
+    one_line(&chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect::<String>())
+}
+
+/// What release 0.1.0 called the file: it has U+FFFD for every such byte.
+pub fn lossy_file_name(path: &Path) -> String {
     one_line(&path.strip_prefix(".").unwrap_or(path).to_string_lossy())
 }
 
@@ -54,6 +61,7 @@ impl Record {
             Ok(Outcome::Stopped { reason, best, lower_bound, .. }) => {
                 ("stopped", best, Some(lower_bound), Some(reason.to_string()))
             }
+            Err(Failure::Stopped(reason)) => ("stopped", None, Some(1), Some(reason.to_string())),
             Ok(other) => ("error", None, None, Some(format!("{other:?}"))),
             Err(failure) => ("error", None, None, failure.to_string().lines().next().map(String::from)),
         };
@@ -67,6 +75,12 @@ impl Record {
             reason: reason.as_deref().map(one_line),
             options: one_line(options),
         }
+    }
+
+    /// For a sample whose worker has ended without a word, as one does when the system has no more memory.
+    pub fn died(path: &Path, status: &str, time: Duration, options: &str) -> Self {
+        let reason = Some(format!("the process was ended ({status}), most likely for want of memory"));
+        Self { reason, ..Self::new(path, Err(StopReason::Memory.into()), time, options) }
     }
 
     pub fn is_error(&self) -> bool {

@@ -4,38 +4,13 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use branchlearn::Reader;
 
-use super::Args;
-use super::record::{Record, file_name};
+use super::args::Args;
+use super::record::{Record, file_name, lossy_file_name};
 use crate::args::read_text;
 use crate::exit::Failure;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Shard {
-    index: usize,
-    count: usize,
-}
-
-impl Shard {
-    fn has(self, number: usize) -> bool {
-        number % self.count == self.index % self.count
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
-        let shard = numbers.map(|(index, count)| Self { index, count });
-        shard
-            .filter(|shard| shard.count > 0 && shard.index <= shard.count)
-            .ok_or("expected I/N with I at most N, such as 3/10")
-    }
-}
 
 /// In a folder of samples, files with these extensions are results.
 fn is_results(file: &Path) -> bool {
@@ -73,6 +48,8 @@ pub fn samples(args: &Args, reader: &Reader) -> Result<Vec<PathBuf>, Failure> {
 /// Drops the samples that have a result, be it under a relative or an absolute path.
 pub fn drop_done(samples: &mut Vec<PathBuf>, results: &[Record]) {
     let here = std::env::current_dir().unwrap_or_default();
-    let done: HashSet<PathBuf> = results.iter().map(|record| here.join(&record.file)).collect();
+    let mut done: HashSet<PathBuf> = results.iter().map(|record| here.join(&record.file)).collect();
     samples.retain(|path| !done.contains(&here.join(file_name(path))));
+    // A result under a lossy name is that of one file only.
+    samples.retain(|path| path.to_str().is_some() || !done.remove(&here.join(lossy_file_name(path))));
 }

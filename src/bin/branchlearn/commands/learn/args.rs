@@ -20,6 +20,10 @@ pub struct Args {
     #[arg(long, value_name = "K", conflicts_with_all = ["quick", "front"])]
     pub(super) count: Option<NonZeroUsize>,
 
+    /// With --count, skip each formula that stays consistent when a part gives way to one of its operands
+    #[arg(long, requires = "count")]
+    pub(super) irredundant: bool,
+
     /// Also list the best formula found for each size, with the number of examples that it gets wrong
     #[arg(long)]
     pub(super) front: bool,

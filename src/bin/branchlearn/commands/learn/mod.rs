@@ -10,11 +10,11 @@ use branchlearn::{IncrementalLearner, Options, Outcome, Step};
 
 use crate::exit::{Exit, Failure};
 use crate::output::print_json;
-use crate::supervise::Supervisor;
+use crate::supervise::{Grace, Supervisor};
 use crate::terminal::Progress;
 pub use args::Args;
 use report::{print_approximations, print_ending, print_found};
-use state::{Ending, Phase, Shared, State};
+use state::{Ending, Found, Phase, Shared, State};
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let supervisor = args.limits.supervisor();
@@ -37,7 +37,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let ending = ending.unwrap_or_else(|reason| Ok(Ending::Stopped(reason)))?;
 
     let state = std::mem::take(&mut *shared.lock());
-    let (status, exit) = match (&ending, state.found.is_empty()) {
+    let (status, exit) = match (&ending, state.minimal_size.is_none()) {
         (Ending::Stopped(_), _) => ("stopped", Exit::Stopped),
         (Ending::Stalled, _) => ("consistent", Exit::Yes),
         (Ending::NoMore(_), true) => ("not_separable", Exit::No),
@@ -67,16 +67,19 @@ fn search(args: &Args, options: Options, shared: &Shared, supervisor: Supervisor
             log::info!("searching; Ctrl-C stops and keeps the best formula");
         }
         (state.lower_bound, state.best) = (Some(progress.lower_bound), progress.best.cloned());
-        waiting.wait_for_formula(progress.best.is_none());
+        waiting.allow(Grace::with_formula(progress.best.is_some()));
     });
     let mut learner = std::mem::ManuallyDrop::new(IncrementalLearner::new(&sample, &options)?);
     *shared.lock() = State { sample, phase: Phase::Precheck, ..State::default() };
 
+    supervisor.allow(Grace::Short);
     let ending = match args.count {
-        Some(count) => list(&mut learner, count, shared),
+        Some(count) => list(&mut learner, count, args.irredundant, shared),
         None => match learner.run() {
             Outcome::Minimal(solution) => {
-                shared.lock().found.push(solution);
+                let mut state = shared.lock();
+                state.minimal_size = Some(solution.formula.size());
+                state.found.push(Found { solution, is_redundant: false });
                 Ending::Enough
             }
             Outcome::Consistent { .. } => Ending::Stalled,
@@ -85,7 +88,7 @@ fn search(args: &Args, options: Options, shared: &Shared, supervisor: Supervisor
             _ => Ending::SizeLimit,
         },
     };
-    supervisor.wait_for_formula(true);
+    supervisor.allow(Grace::Long);
     let is_open = {
         let mut state = shared.lock();
         (state.phase, state.stats) = (Phase::Finishing, learner.stats().clone());
@@ -99,12 +102,16 @@ fn search(args: &Args, options: Options, shared: &Shared, supervisor: Supervisor
 }
 
 /// Finds up to `count` alternatives.
-fn list(learner: &mut IncrementalLearner, count: NonZeroUsize, shared: &Shared) -> Ending {
-    for _ in 0..count.get() {
+fn list(learner: &mut IncrementalLearner, count: NonZeroUsize, irredundant: bool, shared: &Shared) -> Ending {
+    while shared.lock().found.len() < count.get() {
         let next = learner.alternatives().next();
         shared.lock().stats = learner.stats().clone();
         match next {
-            Some(Ok(solution)) => shared.lock().found.push(solution),
+            Some(Ok(solution)) => {
+                let (is_redundant, mut state) = (learner.is_best_redundant(), shared.lock());
+                state.minimal_size.get_or_insert(solution.formula.size());
+                state.found.extend((!(is_redundant && irredundant)).then_some(Found { solution, is_redundant }));
+            }
             Some(Err(reason)) => return Ending::Stopped(reason),
             None => {
                 return match learner.next_size() {

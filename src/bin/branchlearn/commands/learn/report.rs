@@ -4,7 +4,7 @@ use branchlearn::{Approximation, Solution};
 use serde_json::{Value, json};
 
 use super::args::Args;
-use super::state::{Ending, State};
+use super::state::{Ending, Found, State};
 use crate::exit::Failure;
 use crate::explanation::Account;
 use crate::output::print_lines;
@@ -15,19 +15,21 @@ fn account(args: &Args, state: &State, solution: &Solution) -> Result<Option<Acc
 }
 
 fn print_solution(args: &Args, state: &State, solution: &Solution, remark: &str) -> Result<(), Failure> {
-    let mut lines = args.style.solution_lines(solution, state.sample.agents(), remark)?;
+    let mut lines = args.style.solution_lines(solution, &state.sample, remark)?;
     lines.extend(account(args, state, solution)?.iter().flat_map(Account::lines).map(|line| args.style.note(&line)));
     print_lines(&lines)
 }
 
 pub fn print_found(args: &Args, state: &State, already: usize) -> Result<(), Failure> {
-    for (index, solution) in state.found.iter().enumerate().skip(already) {
+    for (index, Found { solution, is_redundant }) in state.found.iter().enumerate().skip(already) {
         let size = solution.formula.size();
-        let remark = if size == state.found[0].formula.size() {
-            format!("size {size}, minimal")
+        let minimal = if Some(size) == state.minimal_size { ", minimal" } else { "" };
+        let redundant = if *is_redundant {
+            ", redundant: a part can be dropped, and --irredundant skips such formulas"
         } else {
-            format!("size {size}")
+            ""
         };
+        let remark = format!("size {size}{minimal}{redundant}");
         if index > 0 {
             print_lines(&[String::new()])?;
         }
@@ -37,7 +39,7 @@ pub fn print_found(args: &Args, state: &State, already: usize) -> Result<(), Fai
 }
 
 pub fn print_ending(args: &Args, state: &State, ending: &Ending) -> Result<(), Failure> {
-    let (bound, is_first) = (state.lower_bound.unwrap_or(1), state.found.is_empty());
+    let (bound, is_first) = (state.lower_bound.unwrap_or(1), state.minimal_size.is_none());
     let limit = args.search.max_size.unwrap_or(bound - 1);
     let text = match (ending, &state.best) {
         (Ending::Enough, _) | (Ending::Stalled, None) => return Ok(()),
@@ -71,7 +73,7 @@ pub fn print_ending(args: &Args, state: &State, ending: &Ending) -> Result<(), F
 
 /// The formulas that are not the answer. Where the output is meant for another tool they are comments.
 pub fn print_approximations(args: &Args, state: &State) -> Result<(), Failure> {
-    let text = |approximation: &Approximation| args.style.formula_lines(&approximation.formula, state.sample.agents());
+    let text = |approximation: &Approximation| args.style.formula_lines(&approximation.formula, &state.sample);
     let mut lines: Vec<String> = Vec::new();
     if let Some(approximation @ Approximation { formula, errors, .. }) = &state.approximation {
         let (size, plural) = (formula.size(), if *errors == 1 { "" } else { "s" });
@@ -93,7 +95,7 @@ pub fn print_approximations(args: &Args, state: &State) -> Result<(), Failure> {
 
 pub fn json(args: &Args, state: &State, ending: &Ending, status: &str, seconds: f64) -> Result<Value, Failure> {
     let describe = |solution: Option<&Solution>| -> Result<_, Failure> {
-        let mut fields = args.style.solution_json(solution, state.sample.agents())?;
+        let mut fields = args.style.solution_json(solution, &state.sample)?;
         fields.extend(
             solution
                 .map(|solution| account(args, state, solution))
@@ -104,22 +106,23 @@ pub fn json(args: &Args, state: &State, ending: &Ending, status: &str, seconds: 
         );
         Ok(fields)
     };
-    let (first, is_open) = (state.found.first(), matches!(ending, Ending::Stopped(_) | Ending::Stalled));
+    let (first, is_open) =
+        (state.found.first().map(|found| &found.solution), matches!(ending, Ending::Stopped(_) | Ending::Stalled));
     let mut fields = object(json!({"status": status}));
     fields.extend(describe(first.or(state.best.as_ref().filter(|_| is_open)))?);
-    let lower_bound = match (first, ending) {
-        (Some(first), _) => Some(first.formula.size()),
+    let lower_bound = match (state.minimal_size, ending) {
+        (Some(size), _) => Some(size),
         (None, Ending::NoMore(_)) => None,
         _ => state.lower_bound.or(Some(1)),
     };
     fields.insert("lower_bound".into(), json!(lower_bound));
     match ending {
-        Ending::NoMore(reason) if first.is_none() => fields.extend(reason_json(reason)),
+        Ending::NoMore(reason) if state.minimal_size.is_none() => fields.extend(reason_json(reason)),
         Ending::Stopped(reason) => fields.extend(stop_json(*reason)),
         _ => {}
     }
     let approximation = |approximation: &Approximation| -> Result<Value, Failure> {
-        let mut fields = args.style.formula_json(Some(&approximation.formula), state.sample.agents())?;
+        let mut fields = args.style.formula_json(Some(&approximation.formula), &state.sample)?;
         fields.insert("errors".into(), approximation.errors.into());
         fields.insert("mistakes".into(), approximation.mistakes.iter().map(verdict_json).collect());
         Ok(fields.into())
@@ -132,8 +135,12 @@ pub fn json(args: &Args, state: &State, ending: &Ending, status: &str, seconds: 
         fields.insert("front".into(), state.front.iter().map(approximation).collect::<Result<Value, _>>()?);
     }
     if args.count.is_some() {
-        let formulas = state.found.iter().map(|solution| describe(Some(solution)).map(Value::Object));
-        fields.insert("formulas".into(), formulas.collect::<Result<Value, _>>()?);
+        let formulas = state.found.iter().map(|found| {
+            let mut fields = describe(Some(&found.solution))?;
+            fields.insert("redundant".into(), found.is_redundant.into());
+            Ok(Value::Object(fields))
+        });
+        fields.insert("formulas".into(), formulas.collect::<Result<Value, Failure>>()?);
         fields.insert("exhausted".into(), matches!(ending, Ending::NoMore(_)).into());
     }
     fields.insert("stats".into(), stats_json(&state.stats, seconds));

@@ -18,6 +18,13 @@ pub enum Phase {
     Finishing,
 }
 
+/// A formula whose place in the order of size is proven.
+pub struct Found {
+    pub solution: Solution,
+    /// Whether it stays consistent when a part gives way to one of its operands.
+    pub is_redundant: bool,
+}
+
 #[derive(Default)]
 pub struct State {
     pub phase: Phase,
@@ -25,7 +32,9 @@ pub struct State {
     /// `None` until the precheck has said yes.
     pub lower_bound: Option<usize>,
     pub best: Option<Solution>,
-    pub found: Vec<Solution>,
+    pub found: Vec<Found>,
+    /// The size of the first formula found, be it listed or not.
+    pub minimal_size: Option<usize>,
     /// The best small formula, where none that is consistent explains the sample.
     pub approximation: Option<Approximation>,
     pub front: Vec<Approximation>,
