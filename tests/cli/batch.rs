@@ -113,3 +113,46 @@ fn shards_under_gnu_parallel() {
         .exits(0);
     assert_eq!(column(&ran.stdout, "file"), column(&sandbox.run("branchlearn batch in").stdout, "file"));
 }
+
+#[test]
+fn the_limits_hold_while_a_sample_is_read() {
+    let sandbox = with_samples(1);
+    // Nothing is ever written to the first file, and the second has no end.
+    let ran = sandbox.run("mkfifo a.sp; branchlearn batch a.sp in --timeout 1 --jobs 1").exits(0);
+    assert_eq!(column(&ran.stdout, "status"), ["minimal", "stopped"]);
+    let ran = sandbox.run("branchlearn batch /dev/zero in --memory-limit 200M --jobs 2").exits(0);
+    assert_eq!(column(&ran.stdout, "status"), ["minimal", "stopped"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_sample_that_ends_its_process_gets_a_result() {
+    let sandbox = with_samples(1);
+    sandbox.run("mkfifo a.sp").exits(0);
+    let child = sandbox.shell("exec branchlearn batch a.sp in --jobs 1").spawn().unwrap();
+    // Opening the pipe waits until the worker has opened it too.
+    let _writer = std::fs::File::options().write(true).open(sandbox.path("a.sp")).unwrap();
+    let parent = format!("^PPid:.{}$", child.id());
+    sandbox.run(&format!("kill -KILL $(grep -ls '{parent}' /proc/[0-9]*/status | cut -d/ -f3)")).exits(0);
+    let ran = crate::sandbox::Ran::from(child.wait_with_output().unwrap()).exits(0);
+    assert_eq!(column(&ran.stdout, "status"), ["minimal", "stopped"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn names_that_are_not_utf8_stay_apart() {
+    let sandbox = with_samples(1);
+    for byte in ["350", "351", "351"] {
+        sandbox
+            .run(&format!("cp in/1.sp \"$(printf 'in/a\\{byte}.sp')\"; branchlearn batch in --output out.jsonl"))
+            .exits(0);
+    }
+    assert_eq!(column(&sandbox.read("out.jsonl"), "file"), ["in/1.sp", "in/a\\xe8.sp", "in/a\\xe9.sp"]);
+}
+
+#[test]
+fn one_slurm_task_can_be_submitted_again() {
+    let sandbox = with_samples(11);
+    sandbox.run("SLURM_ARRAY_TASK_ID=3 SLURM_ARRAY_TASK_COUNT=1 sh examples/slurm.sh in").exits(0);
+    assert_eq!(column(&sandbox.read("results-3.jsonl"), "file"), ["in/11.sp", "in/9.sp"]);
+}

@@ -3,9 +3,12 @@
 //! The ignored tests need the corpus or other programs, and fail without them. `.ci/run` runs them.
 
 mod batch;
+mod cases;
 mod commands;
 mod corpus;
 mod docs;
 mod encode;
+mod reading;
+mod released;
 mod sandbox;
 mod stops;

@@ -62,3 +62,32 @@ fn input_that_never_comes_is_no_reason_to_wait() {
         assert!(result["cause"] == "timeout" && result.get(field).unwrap().is_null());
     }
 }
+
+#[test]
+fn every_command_that_reads_or_makes_a_model_has_limits() {
+    let sandbox = Sandbox::new();
+    for command in ["convert - --output out.json", "draw - --output out.dot", "inspect -"] {
+        for limit in ["--timeout 0.1", "--memory-limit 1K"] {
+            let mut child =
+                sandbox.shell(&format!("exec branchlearn {command} {limit}")).stdin(Stdio::piped()).spawn().unwrap();
+            let _kept_open = child.stdin.take();
+            Ran::from(child.wait_with_output().unwrap()).exits(3);
+        }
+    }
+    sandbox.run("branchlearn generate p --examples 1000000 --timeout 0 --output out.sp").exits(3);
+    assert_eq!(sandbox.run("ls -A").stdout, "examples\n");
+}
+
+#[test]
+fn a_signal_while_a_file_is_written_leaves_no_part_of_it() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mkdir out; branchlearn generate p --examples 500 --states 400 --output many.sp").exits(0);
+    let mut child = sandbox.shell("exec branchlearn convert many.sp --output out/many.json").spawn().unwrap();
+    while sandbox.path("out").read_dir().unwrap().next().is_none() {
+        assert!(child.try_wait().unwrap().is_none() || sandbox.path("out/many.json").exists());
+    }
+    sandbox.run(&format!("kill -TERM {}", child.id()));
+    let (code, left) = (child.wait().unwrap().code(), sandbox.run("ls -A out").stdout);
+    // The signal may also come once the file is whole.
+    assert!(if code == Some(3) { left.is_empty() } else { left == "many.json\n" }, "{code:?} {left}");
+}

@@ -6,16 +6,16 @@ use serde_json::Value;
 use crate::evidence::random_formula;
 use crate::oracle::{Case, for_seeds};
 
-fn read(name: &str, bytes: impl AsRef<[u8]>) -> Sample {
+pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Sample {
     Reader::new().parse(name, bytes.as_ref()).unwrap_or_else(|error| panic!("{error}"))
 }
 
-fn first(sample: &Sample) -> Structure {
+pub fn first(sample: &Sample) -> Structure {
     sample.iter().next().unwrap().1.clone()
 }
 
 /// All that a sample says, whatever its order of propositions and moves, and its structures' names.
-fn content(sample: &Sample) -> Vec<Value> {
+pub fn content(sample: &Sample) -> Vec<Value> {
     let model = |(side, structure): (_, &Structure)| {
         let mut model: Value = serde_json::from_str(&Sample::new([structure.clone()], []).unwrap().to_json()).unwrap();
         let sort = |list: &mut Value| list.as_array_mut().unwrap().sort_by_key(Value::to_string);
@@ -129,7 +129,7 @@ fn files_as_people_save_them() {
     assert_eq!(first(&read("m.aut", "des (5,1,99999999999999)\n(5,a,88888888888)")).state_count(), 3);
 }
 
-fn assert_holds(sample: &Sample, formula: &str) {
+pub fn assert_holds(sample: &Sample, formula: &str) {
     assert!(
         check(&formula.parse().unwrap(), sample, Initial::All).unwrap().is_consistent(),
         "{formula}: {}",
@@ -153,7 +153,7 @@ fn edge_labels_become_states() {
         assert_holds(&read("m.dot", format!("Digraph \"g\" {{ {graph}\n}}")), mealy);
     }
     let moore = r#"digraph { s [label="s|0"]; t [label="{ t | 1 }", shape=doublecircle]; __start0 -> s; s -> t [label=a]; t -> s [label=b] }"#;
-    assert_holds(&read("", moore), r#"!"out:0" & AX (a & "out:1" & accepting & AX (b & "out:0" & !accepting))"#);
+    assert_holds(&read("", moore), r#""out:0" & AX (a & "out:1" & accepting & AX (b & "out:0" & !accepting))"#);
 }
 
 #[test]

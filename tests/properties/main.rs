@@ -4,9 +4,12 @@
 mod oracle;
 
 mod anytime;
+mod dialects;
 mod evidence;
 mod formats;
 mod formulas;
+mod graphviz;
+mod hiding;
 mod incremental;
 mod large;
 mod minimality;
