@@ -240,6 +240,12 @@ def write_aut(nodes):
     return path
 
 
+def write_dot(edges):
+    path = Path(SCRATCH.name, "star.dot")
+    path.write_text("digraph {\n" + "".join(f"0 -> {target + 1} [label=a]\n" for target in range(edges)) + "}\n")
+    return path
+
+
 def write_random(states, *flags):
     return generate("p", "--propositions", 3, "--examples", 10, "--states", states // 10, *flags)
 
@@ -267,6 +273,7 @@ def reading():
         ".sp, Kripke structures": lambda: write_random(10**6),
         ".sp, games": lambda: write_random(10**6, "--kind", "concurrent", "--agents", 3),
         ".aut, random targets": lambda: write_aut(250_000),
+        "DOT, 300,000 edges": lambda: write_dot(300_000),
     }
     table(["File", "MB", "MB/s", "Peak MB"], (row(name, write()) for name, write in files.items()))
 
