@@ -3,7 +3,7 @@
 use super::ReadError;
 use super::settings::Settings;
 use super::source::Source;
-use super::text::{canonical, cut, items, lines, trim};
+use super::text::{canonical, cut, items, lines, trim, whole_lines};
 use super::weight::weight;
 use crate::model::{LabelledSystem, Sample, parse_decimal};
 
@@ -89,13 +89,13 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<Sample, ReadE
         system.add_initial(node);
     })?;
 
-    let mut found = 0;
-    for line in source.text[source.offset(first)..].split('\n').skip(1).map(trim) {
+    let (mut found, has_comments) = (0, source.text.contains('#'));
+    for line in whole_lines(&source.text[source.offset(first)..]).skip(1) {
         if line.is_empty() || line.starts_with('#') {
             continue;
         }
-        let [from, written, to] =
-            commented_transition(line).ok_or_else(|| source.error(line, "expected `(source, label, target)`"))?;
+        let parts = if has_comments { commented_transition(line) } else { transition(line) };
+        let [from, written, to] = parts.ok_or_else(|| source.error(line, "expected `(source, label, target)`"))?;
         let from = system.node(numbered_state(source, from, states)?);
         let label = match written.strip_prefix('"').map(|rest| rest.strip_suffix('"')) {
             None => system.action(written),

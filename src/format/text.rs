@@ -93,6 +93,16 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
     })
 }
 
+/// Every line, trimmed, with its comment. On short lines, this is quicker than `str::lines`.
+pub(super) fn whole_lines(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let end = text.bytes().position(|byte| byte == b'\n').unwrap_or(text.len());
+        let line = (!text.is_empty()).then(|| trim(&text[..end]));
+        text = &text[text.len().min(end + 1)..];
+        line
+    })
+}
+
 fn without_comment(line: &str) -> &str {
     let (mut quoted, mut previous) = (false, ' ');
     for (place, c) in line.char_indices() {

@@ -141,6 +141,8 @@ impl LabelledSystem {
         let edges_of = self.edges_by_source();
         let census = self.census.unwrap_or_else(|| self.take_census(&edges_of));
         let node_props = Jagged::group(self.nodes.len(), self.node_props.iter().copied());
+        // Most systems have none, and each lookup would miss the cache.
+        let props_of = |node: u32| if self.node_props.is_empty() { &[] } else { &node_props[node as usize] };
         drop(self.edges);
 
         let mut states = States::new(self.nodes.len());
@@ -157,10 +159,8 @@ impl LabelledSystem {
         while let Some(&arrival) = states.list.get(arena.state_count()) {
             ModelError::check_limit(states.list.len(), MAX_STATES, "states")?;
             let (node, of_label, of_node): (usize, &[PropId], &[PropId]) = match arrival {
-                Arrival::Start { node } => (node as usize, &[], &node_props[node as usize]),
-                Arrival::Edge { label, node } => {
-                    (node as usize, &self.label_props[label as usize], &node_props[node as usize])
-                }
+                Arrival::Start { node } => (node as usize, &[], props_of(node)),
+                Arrival::Edge { label, node } => (node as usize, &self.label_props[label as usize], props_of(node)),
                 Arrival::Deadlock => (self.nodes.len(), &[], &[]),
             };
             props.clear();

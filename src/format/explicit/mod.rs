@@ -23,7 +23,8 @@ pub(super) fn is_transitions(text: &str) -> bool {
 fn section<'a>(text: &'a str, title: &str) -> Option<&'a str> {
     const TITLES: [&str; 7] =
         ["Transitions", "Labels", "States", "Observations", "Reward", "State rewards", "Transition rewards"];
-    let titles = text.match_indices("# ").filter(|&(place, _)| place == 0 || text[..place].ends_with('\n'));
+    let is_comment = |place: usize| (place == 0 || text[..place].ends_with('\n')) && text[place..].starts_with("# ");
+    let titles = text.match_indices('#').filter(|&(place, _)| is_comment(place));
     let mut starts =
         titles.map(|(place, _)| place).filter(|&place| TITLES.iter().any(|title| text[place + 2..].starts_with(title)));
     let start = starts.find(|&place| text[place + 2..].starts_with(title))?;

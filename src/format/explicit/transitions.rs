@@ -9,7 +9,6 @@
 //! | `source action`, then `* target weight` | a Markov automaton's, or a CTMDP's |
 
 use hashbrown::HashSet;
-use smallvec::SmallVec;
 
 use crate::format::ReadError;
 use crate::format::aut::numbered_state;
@@ -80,13 +79,13 @@ impl Header {
 }
 
 /// The words of a line. An interval with a space after its comma is one.
-fn words(line: &str) -> SmallVec<[&str; 6]> {
+fn words(line: &str) -> impl Iterator<Item = &str> {
     let mut is_open = false;
     let ends_word = move |c: char| {
         is_open = (is_open || c == '[') && c != ']';
         c.is_whitespace() && !is_open
     };
-    line.split(ends_word).filter(|word| !word.is_empty()).collect()
+    line.split(ends_word).filter(|word| !word.is_empty())
 }
 
 struct Moves<'a> {
@@ -97,6 +96,7 @@ struct Moves<'a> {
 }
 
 impl Moves<'_> {
+    #[inline]
     fn state(&mut self, name: &str) -> Result<StateId, ReadError> {
         let canonical = numbered_state(self.source, name, self.bound)?;
         self.draft
@@ -105,6 +105,7 @@ impl Moves<'_> {
             .map_err(|error| self.source.error(name, error))
     }
 
+    #[inline]
     fn add(&mut self, from: StateId, to: &str, written: Option<&str>) -> Result<(), ReadError> {
         let parse = |text| {
             weight(text).ok_or_else(|| self.source.error(text, format!("`{text}` is not a probability or a rate")))
@@ -129,7 +130,7 @@ pub(super) fn read<'a>(
     // A POMDP's line for the initial observation is no transition.
     let lines = lines.filter(|line| !line.starts_with("- "));
     let is_grouped = lines.clone().take(1000).any(|line| line.starts_with('*'));
-    let lacks_weight = |line| words(line).get(3).is_none_or(|word| weight(word).is_none());
+    let lacks_weight = |line| words(line).nth(3).is_none_or(|word| weight(word).is_none());
     let is_unweighted =
         header.choices.is_some() && header.choices == header.transitions && lines.clone().take(1).all(lacks_weight);
     // MRMC's form does not say whether there are choices.
@@ -142,8 +143,16 @@ pub(super) fn read<'a>(
 
     let (mut moves, mut choices) = (Moves { source, draft, bound: header.bound(), count: 0 }, HashSet::new());
     let mut group: Option<StateId> = None;
+    let mut previous: Option<(&str, StateId)> = None;
+    let is_plain = text.is_ascii() && !text.contains('[');
+    let mut buffer = Vec::new();
     for line in lines {
-        let (words, malformed) = (words(line), || source.error(line, shape));
+        buffer.clear();
+        match is_plain {
+            true => buffer.extend(line.split_ascii_whitespace()),
+            false => buffer.extend(words(line)),
+        }
+        let (words, malformed) = (&buffer, || source.error(line, shape));
         if is_grouped {
             match (&words[..], group) {
                 (["*", to, weight, ..], Some(from)) => moves.add(from, to, Some(weight))?,
@@ -155,8 +164,13 @@ pub(super) fn read<'a>(
             continue;
         }
         // A game has the state's player after it.
-        let from = moves.state(words[0].split(':').next().unwrap_or_default())?;
-        let is_row = header.tool == Tool::Prism && words.get(1).is_none_or(|word| word.contains(':'));
+        let from = match previous {
+            Some((written, from)) if written == words[0] => from,
+            _ => moves.state(words[0].split(':').next().unwrap_or_default())?,
+        };
+        previous = Some((words[0], from));
+        let is_row =
+            header.tool == Tool::Prism && words.get(1).is_none_or(|word| word.bytes().any(|byte| byte == b':'));
         match (&words[1..], has_choices) {
             (row, _) if is_row => {
                 for (weight, rest) in row.iter().map_while(|word| word.split_once(':')) {
