@@ -83,9 +83,14 @@ impl Portfolio {
     }
 
     /// The local search's next turn, unless it has stopped improving.
-    pub fn local_turn(&self, bounds: &Bounds, pace: Pace) -> Option<Turn> {
-        let outlook = self.outlook(bounds, pace);
+    pub fn local_turn(&self, bounds: &Bounds) -> Option<Turn> {
+        let outlook = self.outlook(bounds, Pace::Quick);
         (!self.schedule.has_stalled(&outlook)).then(|| self.schedule.local_turn())
+    }
+
+    /// Whether a search at this pace has done enough.
+    pub fn may_end(&self, bounds: &Bounds, pace: Pace) -> bool {
+        self.schedule.may_end(&self.outlook(bounds, pace))
     }
 
     /// Lets one engine work.

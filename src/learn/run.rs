@@ -95,8 +95,7 @@ impl Run {
             if let Some(minimal) = self.bounds.minimal() {
                 self.ending = Some(Step::Found(minimal.clone()));
             } else if let Some(best) = self.bounds.best().filter(|best| is_allowed(best, &self.options))
-                && self.pace != Pace::Proof
-                && portfolio.local_turn(&self.bounds, self.pace).is_none()
+                && portfolio.may_end(&self.bounds, self.pace)
             {
                 self.ending = Some(Step::Consistent(best.clone()));
                 break;
@@ -265,7 +264,7 @@ impl Run {
     /// Lets the local search work until it has stalled.
     pub fn search_locally(&mut self) -> Result<(), StopReason> {
         while let Stage::Searching(portfolio) = &self.stage
-            && let Some(turn) = portfolio.local_turn(&self.bounds, Pace::Quick)
+            && let Some(turn) = portfolio.local_turn(&self.bounds)
         {
             self.meter.poll()?;
             self.play(turn)?;

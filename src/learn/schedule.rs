@@ -17,6 +17,8 @@ const LEAST_SLICE: u64 = 20 * MILLISECOND;
 const TYPICAL_SOLVER_COST: SolverCost = SolverCost { size: 4, work: 10 * MILLISECOND };
 /// The factor by which each further node multiplies the solver's work.
 const SOLVER_GROWTH: u64 = 12;
+/// Before a quick search ends, they get half of the local search's work, up to this much.
+const LAST_CHANCE: u64 = SECOND / 2;
 
 // The local search.
 /// It waits until the exact engines need this much, and this much for each state: its first rounds
@@ -259,6 +261,15 @@ impl Schedule {
         };
         let idle = self.local_work - self.improved_at;
         !outlook.can_search || (idle > patience.max(self.improved_at / 2) && !self.is_improvement(outlook.quality))
+    }
+
+    /// Whether the search may end with the bounds apart.
+    pub fn may_end(&self, outlook: &Outlook) -> bool {
+        match outlook.pace {
+            Pace::Proof => false,
+            Pace::Quick => self.has_stalled(outlook) && self.exact_work >= LAST_CHANCE.min(self.local_work / 2),
+            Pace::Hasty => self.has_stalled(outlook),
+        }
     }
 
     /// The work that the local search may have done by now.
