@@ -43,11 +43,8 @@ fn commented_transition(line: &str) -> Option<[&str; 3]> {
     let is_whole = |[_, label, to]: &[&str; 3]| {
         parse_decimal(to).is_some() && (!label.starts_with('"') || label[1..].ends_with('"'))
     };
-    let comments = line.bytes().enumerate().filter(|&(_, byte)| byte == b'#');
-    comments
-        .into_iter()
-        .find_map(|(place, _)| transition(trim(&line[..place])).filter(is_whole))
-        .or_else(|| transition(line))
+    let mut comments = line.bytes().enumerate().filter(|&(_, byte)| byte == b'#');
+    comments.find_map(|(place, _)| transition(trim(&line[..place])).filter(is_whole)).or_else(|| transition(line))
 }
 
 /// Calls `add` with a state, or with each possible one of mCRL2's distribution `0 1/3 1 1/3 2`.

@@ -90,7 +90,7 @@ impl Portfolio {
 
     /// Whether a search at this pace has done enough.
     pub fn may_end(&self, bounds: &Bounds, pace: Pace) -> bool {
-        self.schedule.may_end(&self.outlook(bounds, pace))
+        pace != Pace::Proof && self.schedule.may_end(&self.outlook(bounds, pace))
     }
 
     /// Lets one engine work.

@@ -263,13 +263,10 @@ impl Schedule {
         !outlook.can_search || (idle > patience.max(self.improved_at / 2) && !self.is_improvement(outlook.quality))
     }
 
-    /// Whether the search may end with the bounds apart.
+    /// Whether a search that needs no proof may end with the bounds apart.
     pub fn may_end(&self, outlook: &Outlook) -> bool {
-        match outlook.pace {
-            Pace::Proof => false,
-            Pace::Quick => self.has_stalled(outlook) && self.exact_work >= LAST_CHANCE.min(self.local_work / 2),
-            Pace::Hasty => self.has_stalled(outlook),
-        }
+        let is_owed_a_turn = outlook.pace == Pace::Quick && self.exact_work < LAST_CHANCE.min(self.local_work / 2);
+        self.has_stalled(outlook) && !is_owed_a_turn
     }
 
     /// The work that the local search may have done by now.
