@@ -51,6 +51,8 @@ mod reduce;
 
 mod separate;
 
+mod support;
+
 mod sat;
 
 mod encode;

@@ -54,6 +54,16 @@ pub(crate) fn apply(model: &impl Labelling, op: Op, left: &StateSet, right: &Sta
     }
 }
 
+/// For a fixpoint, the states whose value a finite play decides, by distance: where `F` or `U` holds, or `G` fails.
+pub(crate) fn attraction_order(arena: &Arena, op: Op, left: &StateSet, right: &StateSet) -> Vec<StateId> {
+    match op {
+        Op::Temporal(Temporal::Finally, coalition) => until(arena, coalition, None, right).1,
+        Op::Temporal(Temporal::Until, coalition) => until(arena, coalition, Some(left), right).1,
+        Op::Temporal(Temporal::Globally, coalition) => escape(arena, coalition, right).1,
+        _ => Vec::new(),
+    }
+}
+
 /// Where the coalition can force its way to `goal` within `guard`, and those states by distance.
 pub(super) fn until(
     arena: &Arena,

@@ -9,18 +9,19 @@ use super::cost::charge;
 use super::layer::Layer;
 use super::loops::Loop;
 use super::pre::define_pre;
+use super::refutation::Refuter;
 use super::repair::{Diagnosis, diagnose};
 use super::semantics::{Cell, Scope, link_lazily, new_cell};
 use super::{sketch, symmetry, unrolled};
 use crate::limits::{Halt, Meter, StopReason};
-use crate::logic::{Node, NodeId};
+use crate::logic::{Dag, Node, NodeId, Op};
 use crate::model::{RowId, StateId, StateSet};
 use crate::reduce::{Example, Problem};
 use crate::sat::{ClauseSink, Clauses, Counter, Lit, Model};
+use crate::support::Support;
 
-/// The rows expanded for a new example, and for each state at which a candidate went wrong. The
-/// solver slows with every row, and every row too few costs another call.
-const ROWS_AHEAD: usize = 4;
+/// From this size on, the formulas are split by their number of leaves too.
+const FINE_CUBES_FROM: usize = 5;
 
 /// How the SAT solver is told about the sample.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -48,7 +49,9 @@ struct Written {
 struct Root {
     layer: usize,
     active: Lit,
+    /// How many examples and conditions on the support it has been given.
     examples: usize,
+    conditions: usize,
 }
 
 pub(crate) struct Encoder<S> {
@@ -150,14 +153,38 @@ impl<S: ClauseSink> Encoder<S> {
                 self.clauses.require(&[active], [whole_sketch]);
             }
         }
-        self.roots.push(Root { layer: size - 1, active, examples: 0 });
+        self.roots.push(Root { layer: size - 1, active, examples: 0, conditions: 0 });
         active
     }
 
-    /// Literals of which one holds in each formula of this size: the kinds of its root.
-    pub fn root_kinds(&self, size: usize) -> Vec<Lit> {
-        let root = &self.layers[size - 1];
-        root.operator_kinds().into_iter().chain([root.leaf]).filter(|&kind| kind != Lit::FALSE).collect()
+    /// Asks of the open sizes that their leaves meet the conditions.
+    pub fn narrow(&mut self, support: &Support) {
+        for root in &mut self.roots {
+            // Leaves come first, and a DAG has at most one more of them than it has operators.
+            let layers = &self.layers[..=root.layer / 2];
+            for condition in &support.conditions()[root.conditions..] {
+                let leaves =
+                    condition.iter().flat_map(|&prop| layers.iter().map(move |layer| layer.kind(Op::Prop(prop))));
+                self.clauses.require(&[root.active], leaves);
+            }
+            root.conditions = support.conditions().len();
+        }
+    }
+
+    /// Sets of literals, one of which holds in each formula of this size: its number of leaves, and
+    /// the kind of its root. Formulas with many leaves come first, as they are few and are what people write.
+    pub fn cubes(&self, problem: &Problem, size: usize) -> Vec<[Lit; 3]> {
+        let (layers, root) = (&self.layers[..size], &self.layers[size - 1]);
+        let kinds = root.operator_kinds().into_iter().chain([root.leaf]).filter(|&kind| kind != Lit::FALSE);
+        let most = size.div_ceil(2).min(problem.leaves.len() + problem.sketch.as_ref().map_or(0, Dag::len));
+        let counts: Vec<[Lit; 2]> = match size {
+            ..FINE_CUBES_FROM => vec![[Lit::TRUE; 2]],
+            _ => (1..=most).rev().map(|count| [layers[count - 1].leaf, !layers[count].leaf]).collect(),
+        };
+        counts
+            .into_iter()
+            .flat_map(|[enough, no_more]| kinds.clone().map(move |kind| [enough, no_more, kind]))
+            .collect()
     }
 
     /// Retires the activation literals in use, and with them every clause about their sizes.
@@ -181,7 +208,7 @@ impl<S: ClauseSink> Encoder<S> {
         });
         self.errors.add(&mut self.clauses, &[], *excuse, problem.weights[index] - *weight);
         *weight = problem.weights[index];
-        self.scope.explore(problem.arena(), &example.states, ROWS_AHEAD);
+        self.scope.include(&example.states);
     }
 
     /// Encodes every example, with all that it reaches.
@@ -198,12 +225,25 @@ impl<S: ClauseSink> Encoder<S> {
                 }
             }
         }
-        self.scope.explore(problem.arena(), &problem.arena().states().collect::<Vec<_>>(), usize::MAX);
+        self.expand(problem, &problem.arena().states().collect::<Vec<_>>());
         Ok(())
     }
 
+    /// Encodes the rows of these states.
+    pub fn expand(&mut self, problem: &Problem, states: &[StateId]) {
+        self.scope.expand(problem.arena(), states);
+    }
+
+    /// For a candidate with these true values.
+    pub fn refuter<'a>(&'a self, problem: &'a Problem, nodes: &'a [Node], truth: &'a [StateSet]) -> Refuter<'a> {
+        Refuter::new(problem.arena(), &self.scope, nodes, truth)
+    }
+
+    /// Loops cost less than rows, so they come first.
     pub fn apply(&mut self, problem: &Problem, diagnosis: Diagnosis) {
-        self.scope.explore(problem.arena(), &diagnosis.frontier, diagnosis.frontier.len() * ROWS_AHEAD);
+        if diagnosis.loops.is_empty() {
+            self.expand(problem, &diagnosis.frontier);
+        }
         self.loops.extend(diagnosis.loops.into_iter().filter(|found| self.known_loops.insert(found.clone())));
     }
 
@@ -268,10 +308,26 @@ impl<S: ClauseSink> Encoder<S> {
         self.layers[..size].iter().map(|layer| layer.decode(model)).collect()
     }
 
-    /// Forbids these very nodes under `active`.
-    pub fn forbid_nodes(&mut self, active: Lit, nodes: &[Node]) {
-        let spelling = self.layers.iter().zip(nodes).flat_map(|(layer, &node)| layer.spell(node));
-        self.clauses.require(&[active], spelling.map(|lit| !lit));
+    /// Forbids these nodes under `active`. `kept` says whether the root's being false matters, and its
+    /// being true. Other coalitions that can only keep those values are forbidden along.
+    pub fn forbid_nodes(&mut self, active: Lit, nodes: &[Node], kept: [bool; 2]) {
+        let (mut matters, mut spelling) = (vec![[false; 2]; nodes.len()], Vec::new());
+        matters[nodes.len() - 1] = kept;
+        for (index, (&node, layer)) in nodes.iter().zip(&self.layers).enumerate().rev() {
+            let own = matters[index];
+            for (side, operand) in node.operands().enumerate() {
+                let flips = usize::from(side == 0 && matches!(node.label, Op::Not | Op::Implies));
+                (0..2).for_each(|value| matters[operand.index()][value ^ flips] |= own[value]);
+            }
+            // What a coalition can force, a larger one can too.
+            let is_idle = |lit: Lit| {
+                [false, true]
+                    .into_iter()
+                    .any(|value| !own[usize::from(value)] && layer.members.contains(&lit.is(value)))
+            };
+            spelling.extend(layer.spell(node).into_iter().filter(|&lit| !is_idle(lit)));
+        }
+        self.clauses.forbid(&[&[active], &spelling[..]].concat());
     }
 
     /// Under `active`, forbids that the root of this size holds in exactly these states. All states

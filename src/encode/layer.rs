@@ -21,7 +21,11 @@ pub(super) struct Layer {
     temporal: [Lit; 4],
     /// `F` or `U`.
     pub least: Lit,
+    /// `F`, `U` or `G`.
+    pub fixpoint: Lit,
     pub members: Vec<Lit>,
+    /// Like `left`, but all false unless the operator is binary.
+    pub binary_left: Vec<Lit>,
     pub left: Vec<Lit>,
     pub right: Vec<Lit>,
     leaves: Vec<Lit>,
@@ -67,6 +71,8 @@ impl Layer {
 
         let layer = Self {
             least: clauses.any(&[finally, until]),
+            fixpoint: clauses.any(&[finally, until, globally]),
+            binary_left: left.iter().map(|&left| !clauses.any(&[!left, unary])).collect(),
             free: if sketched { clauses.fresh() } else { Lit::TRUE },
             pinned: if sketched { clauses.fresh() } else { Lit::FALSE },
             leaves: Vec::new(),

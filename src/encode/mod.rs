@@ -10,6 +10,7 @@ mod encoder;
 mod layer;
 mod loops;
 mod pre;
+mod refutation;
 mod repair;
 mod semantics;
 mod sketch;

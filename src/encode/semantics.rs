@@ -1,7 +1,8 @@
 //! The value of each layer at each encoded state.
 //!
 //! A [`Cell`] holds a layer's value at a state, and copies of its two operands' values there. The
-//! operator clauses mention only those, so a state costs O(n²) clauses for n layers, not O(n³).
+//! operator clauses mention only those, so a state costs O(n²) clauses for n layers, not O(n³). A copy that
+//! the operator does not read is left free, so that the solver need not propagate it.
 //!
 //! The lazy encoding asserts only that a fixpoint satisfies its equation, and only for rows that
 //! are *expanded*. Both leave models too many, never too few, so "unsatisfiable" is always right.
@@ -48,17 +49,18 @@ impl Scope {
         });
     }
 
-    /// Takes in `roots`, and expands up to `budget` new rows, the nearest first.
-    pub fn explore(&mut self, arena: &Arena, roots: &[StateId], budget: usize) {
-        roots.iter().for_each(|&root| self.declare(root));
-        let limit = self.rows.len().saturating_add(budget);
-        let (mut queue, mut next) = (roots.to_vec(), 0);
-        while let Some(&state) = queue.get(next).filter(|_| self.rows.len() < limit) {
-            next += 1;
+    /// Takes in these states, without their moves.
+    pub fn include(&mut self, states: &[StateId]) {
+        states.iter().for_each(|&state| self.declare(state));
+    }
+
+    /// Takes in these states, and expands their rows.
+    pub fn expand(&mut self, arena: &Arena, states: &[StateId]) {
+        self.include(states);
+        for &state in states {
             if self.expanded.insert(arena.row_of(state)) {
                 self.rows.push(arena.row_of(state));
-                arena.moves(state).targets.iter().for_each(|&target| self.declare(target));
-                queue.extend(arena.moves(state).targets);
+                self.include(arena.moves(state).targets);
             }
         }
     }
@@ -73,7 +75,7 @@ pub(super) fn new_cell(
 ) -> Cell {
     let [value, left, right] = [(); 3].map(|()| clauses.fresh());
     for (index, operand) in operands.enumerate() {
-        clauses.equal_if(layer.left[index], left, operand);
+        clauses.equal_if(layer.binary_left[index], left, operand);
         clauses.equal_if(layer.right[index], right, operand);
     }
     // Only the leaves that hold are named, so a proposition that comes later is false here.
@@ -92,7 +94,7 @@ pub(super) fn link_lazily(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer,
     let next = layer.temporal(Temporal::Next);
     cell.onward = clauses.fresh();
     clauses.equal_if(next, cell.onward, cell.right);
-    clauses.equal_if(!next, cell.onward, cell.value);
+    clauses.equal_if(layer.fixpoint, cell.onward, cell.value);
     clauses.equal_if(next, cell.value, pre);
     fixpoint_step(clauses, layer, cell, cell.value, pre);
 }
@@ -103,7 +105,7 @@ pub(super) fn fixpoint_step(clauses: &mut Clauses<impl ClauseSink>, layer: &Laye
     clauses.and_if(layer.temporal(Temporal::Globally), out, cell.right, pre);
     clauses.require(&[layer.least, cell.right], [out]);
     clauses.require(&[layer.least, out], [cell.right, pre]);
-    clauses.require(&[layer.least, cell.left, pre], [out]);
+    clauses.require(&[until, cell.left, pre], [out]);
     clauses.require(&[layer.temporal(Temporal::Finally), pre], [out]);
     clauses.require(&[until, out], [cell.right, cell.left]);
 }

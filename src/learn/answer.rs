@@ -1,5 +1,7 @@
 //! What the learner returns.
 
+use std::time::Duration;
+
 use crate::check::{Verdict, check_metered};
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError};
@@ -56,6 +58,8 @@ pub struct Progress<'a> {
     pub lower_bound: usize,
     /// The smallest consistent formula known.
     pub best: Option<&'a Solution>,
+    /// How much longer it is likely to take to rule out that size. `None` until it has been open for a second.
+    pub time_left: Option<Duration>,
 }
 
 /// The result of one call to [`next_size`](crate::IncrementalLearner::next_size).

@@ -1,6 +1,8 @@
 //! Both bounds on the minimal size. Nothing else changes them, or tells the user of a change.
 
-use super::answer::Solution;
+use std::time::Duration;
+
+use super::answer::{Progress, Solution};
 use super::engines::Goal;
 use super::options::Observers;
 use crate::check::evaluate;
@@ -24,12 +26,14 @@ pub(super) struct Bounds {
     incumbent: Option<Incumbent>,
     /// The values of the alternatives that have been returned. Neither bound counts those.
     excluded: Vec<StateSet>,
+    /// What ruling out the open size is likely to take still.
+    time_left: Option<Duration>,
     observers: Observers,
 }
 
 impl Bounds {
     pub fn new(observers: Observers) -> Self {
-        Self { lower: 1, incumbent: None, excluded: Vec::new(), observers }
+        Self { lower: 1, incumbent: None, excluded: Vec::new(), time_left: None, observers }
     }
 
     pub fn lower(&self) -> usize {
@@ -55,8 +59,13 @@ impl Bounds {
 
     /// Rules out the open size.
     pub fn raise(&mut self) {
-        self.lower += 1;
+        (self.lower, self.time_left) = (self.lower + 1, None);
         self.log();
+        self.notify();
+    }
+
+    pub fn expect(&mut self, time_left: Duration) {
+        self.time_left = Some(time_left);
         self.notify();
     }
 
@@ -83,7 +92,7 @@ impl Bounds {
 
     /// Starts over from this lower bound, for a sample that has changed.
     pub fn restart(&mut self, lower: usize) {
-        (self.lower, self.incumbent) = (lower, None);
+        (self.lower, self.incumbent, self.time_left) = (lower, None, None);
         self.excluded.clear();
     }
 
@@ -98,6 +107,6 @@ impl Bounds {
     }
 
     pub fn notify(&self) {
-        self.observers.notify(self.lower, self.best());
+        self.observers.notify(Progress { lower_bound: self.lower, best: self.best(), time_left: self.time_left });
     }
 }

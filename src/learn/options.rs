@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Progress, Solution};
+use super::Progress;
 use crate::encode::Encoding;
 use crate::limits::{CancelHandle, Limits};
 use crate::logic::{FormulaError, Fragment, Sketch};
@@ -22,7 +22,7 @@ pub enum Engine {
     Auto,
     /// The incremental SAT solver.
     Sat,
-    /// Bit-parallel enumeration. It cannot fill a sketch.
+    /// Bit-parallel enumeration.
     Sweep,
 }
 
@@ -32,8 +32,8 @@ type Observer = dyn Fn(Progress<'_>) + Send + Sync;
 pub(super) struct Observers(Option<Arc<Observer>>);
 
 impl Observers {
-    pub fn notify(&self, lower_bound: usize, best: Option<&Solution>) {
-        self.0.iter().for_each(|observer| observer(Progress { lower_bound, best }));
+    pub fn notify(&self, progress: Progress) {
+        self.0.iter().for_each(|observer| observer(progress));
     }
 }
 
@@ -137,6 +137,7 @@ impl Options {
     }
 
     /// Calls `observer` once the precheck has said yes, and whenever the lower bound or the best formula changes.
+    /// While a size stays open, it is also called about once a second, with the time that is left.
     pub fn on_progress(self, observer: impl Fn(Progress<'_>) + Send + Sync + 'static) -> Self {
         Self { observers: Observers(Some(Arc::new(observer))), ..self }
     }

@@ -7,8 +7,8 @@ use super::answer::{Approximation, Error, Solution, Step};
 use super::bounds::Bounds;
 use super::engines::{Finding, SatEngine, check_engine};
 use super::options::Options;
-use super::portfolio::Portfolio;
-use super::schedule::{CONSTRUCTION_EFFORT, EngineId, GRACE, Pace, Turn};
+use super::portfolio::{Legacy, Portfolio};
+use super::schedule::{CONSTRUCTION_EFFORT, EngineId, FORECAST_INTERVAL, GRACE, Pace, Turn};
 use super::stats::{SettledBy, SizeStats, Stats};
 use super::vocabulary::Vocabulary;
 use crate::check::evaluate;
@@ -33,8 +33,8 @@ pub(super) struct Run {
     pub meter: Meter,
     pace: Pace,
     stage: Stage,
-    /// The best formulas for the sample as it was, the consistent one first.
-    earlier: Vec<Dag>,
+    /// From the sample as it was.
+    legacy: Legacy,
     solver: SatEngine,
     vocabulary: Option<Vocabulary>,
     /// How the search has ended, until new examples or an exclusion take it up again.
@@ -50,7 +50,7 @@ impl Run {
             meter: Meter::new(&options.limits),
             pace,
             stage: Stage::Reducing(Box::default()),
-            earlier: Vec::new(),
+            legacy: Legacy::default(),
             solver: SatEngine::new(options.encoding, task.max_errors),
             vocabulary: None,
             ending: None,
@@ -87,6 +87,7 @@ impl Run {
 
     fn take_turns(&mut self, until_work: u64) -> Result<Option<SettledBy>, StopReason> {
         let (size, mut latest) = (self.bounds.lower(), SettledBy::Bound);
+        let mut forecast_due = Instant::now() + FORECAST_INTERVAL;
         while let Stage::Searching(portfolio) = &mut self.stage {
             if self.bounds.lower() > size || self.ending.is_some() {
                 return Ok(Some(latest));
@@ -102,6 +103,10 @@ impl Run {
             } else if self.meter.work() >= until_work {
                 break;
             } else {
+                if Instant::now() >= forecast_due {
+                    portfolio.time_left(size).into_iter().for_each(|time| self.bounds.expect(time));
+                    forecast_due = Instant::now() + FORECAST_INTERVAL;
+                }
                 let turn = portfolio.next_turn(&self.bounds, self.pace);
                 self.play(turn)?;
                 latest = match turn.engine {
@@ -150,7 +155,7 @@ impl Run {
         let verdict = precheck(problem, &mut self.meter)?;
         let constant = problem.leaves.first().filter(|leaf| matches!(leaf, Op::Const(_)) && problem.sketch.is_none());
         let mut in_hand = constant.map(|&constant| Dag::from_nodes([Node::leaf(constant)]));
-        if let Some(dag) = self.earlier.first().filter(|dag| in_hand.is_none() && is_admissible(problem, dag)) {
+        if let Some(dag) = self.legacy.formulas.first().filter(|dag| in_hand.is_none() && is_admissible(problem, dag)) {
             let values = evaluate(&problem.quotient, dag.nodes(), &mut self.meter)?;
             in_hand = problem.is_consistent(&values[dag.root().index()]).then(|| dag.clone());
         }
@@ -160,8 +165,8 @@ impl Run {
         }
         in_hand.into_iter().for_each(|dag| self.bounds.offer(dag, &self.task, &mut self.meter));
         if let Stage::Prechecking(problem) = std::mem::replace(&mut self.stage, Stage::Reducing(Box::default())) {
-            let seeds = std::mem::take(&mut self.earlier);
-            self.stage = Stage::Searching(Box::new(Portfolio::new(*problem, verdict.ok(), seeds, &self.options)));
+            let legacy = std::mem::take(&mut self.legacy);
+            self.stage = Stage::Searching(Box::new(Portfolio::new(*problem, verdict.ok(), legacy, &self.options)));
         }
         // Reducing is not part of the search that the schedule shares out.
         self.meter = Meter::new(&self.options.limits);
@@ -191,7 +196,7 @@ impl Run {
             self.solver.close();
         }
         if let Stage::Searching(portfolio) = std::mem::replace(&mut self.stage, Stage::Reducing(Box::default())) {
-            self.earlier = self.bounds.best_dag().cloned().into_iter().chain(portfolio.local.into_seeds()).collect();
+            self.legacy = portfolio.into_legacy(self.bounds.best_dag());
         }
         self.bounds.restart(reopen.unwrap_or(self.bounds.lower()));
         (self.task, self.ending) = (task, None);
@@ -263,7 +268,7 @@ impl Run {
 
     /// Lets the local search work until it has stalled.
     pub fn search_locally(&mut self) -> Result<(), StopReason> {
-        while let Stage::Searching(portfolio) = &self.stage
+        while let Stage::Searching(portfolio) = &mut self.stage
             && let Some(turn) = portfolio.local_turn(&self.bounds)
         {
             self.meter.poll()?;

@@ -20,13 +20,19 @@ const SOLVER_GROWTH: u64 = 12;
 /// Before a quick search ends, they get half of the local search's work, up to this much.
 const LAST_CHANCE: u64 = SECOND / 2;
 
+// The search for the propositions that a formula must mention.
+/// It gets this part of what the open size is expected to cost, which falls as it succeeds.
+const SUPPORT_PART: u64 = 3;
+/// Work that shows nothing counts this many times.
+const FRUITLESS_FACTOR: u64 = 6;
+
 // The local search.
 /// It waits until the exact engines need this much, and this much for each state: its first rounds
 /// cost that, and most samples are settled with less.
 const LOCAL_START: u64 = 60 * MILLISECOND;
 const LOCAL_START_PER_STATE: u64 = 10_000;
 /// An engine that the user has forced gets this much to itself.
-const FORCED_START: u64 = SECOND;
+const FORCED_START: u64 = 3 * SECOND;
 /// It can save no more than the rest of the proof, so it gets at most this part of that.
 const PART_OF_PROOF: u64 = 16;
 /// Its rounds grow from the first length to the second. Short ones adapt sooner, and long ones
@@ -55,6 +61,9 @@ pub(super) const BLAME_EFFORT: u64 = 100 * MILLISECOND;
 /// Its first turn in `separable`. Each further one is four times as long.
 pub(super) const FIRST_EFFORT: u64 = 30 * MILLISECOND;
 
+/// How often the user is told how long the open size may take.
+pub(super) const FORECAST_INTERVAL: Duration = Duration::from_secs(1);
+
 /// After a stop, how long may go into each search for a formula that need not succeed.
 pub(super) const GRACE: Duration = Duration::from_millis(100);
 /// Once `separable` has its yes, the most work that goes into a formula that reads better.
@@ -66,6 +75,7 @@ pub(super) const POLISHED_STATES: usize = 100_000;
 pub(super) enum EngineId {
     Solver,
     Sweep,
+    Support,
     Local,
     Constructor,
     Decider,
@@ -117,6 +127,8 @@ pub(super) struct Outlook {
     pub last_size: usize,
     pub exact: Exact,
     pub quality: Quality,
+    /// The work of trying one more set of propositions, if one is left.
+    pub support_test: Option<u64>,
     /// Whether there may be no formula at all.
     pub is_in_doubt: bool,
     /// The states that the local search evaluates.
@@ -147,6 +159,7 @@ pub(super) struct Schedule {
     solver_work: u64,
     exact_work: u64,
     solver_cost: SolverCost,
+    support_work: u64,
     /// The constructor's work counts as the local search's too.
     local_work: u64,
     construction_work: u64,
@@ -168,6 +181,7 @@ impl Schedule {
             solver_work: 0,
             exact_work: 0,
             solver_cost: TYPICAL_SOLVER_COST,
+            support_work: 0,
             local_work: 0,
             construction_work: 0,
             constructions: 0,
@@ -185,6 +199,10 @@ impl Schedule {
         if outlook.is_in_doubt && decider_is_due {
             (self.decider_work, self.decider_size) = (work, outlook.size);
             return Turn { engine: EngineId::Decider, budget: MILLISECOND.max(work / DECIDER_PART) };
+        }
+        let [open, _] = self.exact_estimates(outlook);
+        if let Some(budget) = outlook.support_test.filter(|test| self.support_work + test < open / SUPPORT_PART) {
+            return Turn { engine: EngineId::Support, budget };
         }
         if self.local_work < self.local_allowance(outlook) {
             if let Some(budget) = self.construction_effort(outlook) {
@@ -215,13 +233,17 @@ impl Schedule {
             EngineId::Constructor => {
                 (self.construction_work, self.constructions) = (self.construction_work + work, self.constructions + 1);
             }
-            EngineId::Local | EngineId::Decider => {}
+            EngineId::Local | EngineId::Decider | EngineId::Support => {}
         }
         match engine {
             EngineId::Solver | EngineId::Sweep => self.exact_work += work,
             EngineId::Local | EngineId::Constructor => self.local_work += work,
-            EngineId::Decider => {}
+            EngineId::Decider | EngineId::Support => {}
         }
+    }
+
+    pub fn charge_support(&mut self, work: u64, is_of_use: bool) {
+        self.support_work += if is_of_use { work } else { work * FRUITLESS_FACTOR };
     }
 
     /// Moves on from a size that this engine has ruled out.
@@ -269,18 +291,30 @@ impl Schedule {
         self.has_stalled(outlook) && !is_owed_a_turn
     }
 
+    /// What the solver is expected to need still, if it has done more for the open size than the sweep.
+    /// Only the sizes before say anything about that, so it is at least as much again as it has had.
+    pub fn solver_remaining(&self, size: usize) -> Option<u64> {
+        let remaining = self.solver_cost.at(size).saturating_sub(self.solver_work).max(self.solver_work);
+        (self.solver_work > self.sweep_work).then_some(remaining)
+    }
+
+    /// What the better exact engine is expected to need for the open size, and for the last.
+    fn exact_estimates(&self, outlook: &Outlook) -> [u64; 2] {
+        let solver = [outlook.size, outlook.last_size].map(|size| self.solver_cost.at(size));
+        match outlook.exact {
+            Exact::Solver => solver,
+            Exact::Sweep(sweep) => sweep,
+            Exact::Both(sweep) => [0, 1].map(|which| sweep[which].min(solver[which].max(self.solver_work))),
+        }
+    }
+
     /// The work that the local search may have done by now.
     ///
     /// While it improves, that is what the open size is expected to cost. So it delays a small answer
     /// little, and has nearly all the time once the exact engines are beyond their reach. Once it has
     /// stalled, it gets as much as they have had.
     fn local_allowance(&self, outlook: &Outlook) -> u64 {
-        let solver = [outlook.size, outlook.last_size].map(|size| self.solver_cost.at(size));
-        let [open, last] = match outlook.exact {
-            Exact::Solver => solver,
-            Exact::Sweep(sweep) => sweep,
-            Exact::Both(sweep) => [0, 1].map(|which| sweep[which].min(solver[which].max(self.solver_work))),
-        };
+        let [open, last] = self.exact_estimates(outlook);
         let start = LOCAL_START.max(LOCAL_START_PER_STATE * outlook.states as u64);
         let is_early = match outlook.pace {
             Pace::Proof if self.is_forced => self.exact_work < FORCED_START.max(start),

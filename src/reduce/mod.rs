@@ -4,6 +4,7 @@
 //! refining a partition. The blocks become the states of the quotient, on which all engines work.
 
 mod effectivity;
+mod excerpt;
 mod problem;
 mod quotient;
 mod refine;
@@ -11,6 +12,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use excerpt::Excerpt;
 pub(crate) use problem::{Example, ExampleGroup, MAX_COALITIONS, Problem};
 pub(crate) use quotient::{Quotient, Reduction};
 pub(crate) use task::Task;

@@ -28,8 +28,8 @@ impl Solver for Cadical {
     fn new() -> Self {
         #[cfg(test)]
         super::SOLVERS_MADE.set(super::SOLVERS_MADE.get() + 1);
-        // Most calls are satisfiable, and this configuration measures best even for those that are not.
-        Self(cadical::Solver::with_config("sat").unwrap_or_default())
+        // Clauses keep coming, so what inprocessing eliminates would only have to be put back.
+        Self(cadical::Solver::with_config("plain").unwrap_or_default())
     }
 
     fn signature() -> String {

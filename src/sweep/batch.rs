@@ -1,24 +1,32 @@
 //! Sorts prefixes into batches whose lanes can all be continued in the same ways.
 
+use std::cmp::Reverse;
+
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::instruction::{Instruction, Symbols};
-use super::walker::Walker;
+use super::instruction::Instruction;
+use super::prefixes::{Prefixes, Tools};
+use super::space::Space;
+use super::swept::Swept;
 use crate::limits::{Meter, StopReason};
 use crate::vector::LANES;
 
 /// Batches that are still filling are sent off once there are this many.
 const MAX_OPEN: usize = 1024;
 
-/// Up to [`LANES`] prefixes with the same unused nodes, and the same operands in their last node.
+/// Up to [`LANES`] prefixes with the same unused nodes, the same operands in their last node, and
+/// the same parts of a sketch.
 #[derive(Debug, Default)]
 pub(super) struct Batch {
     length: usize,
     instructions: Vec<Instruction>,
-    /// The unused nodes, and the last node's later operand. The fewer and the earlier, the more
-    /// ways there are to go on, and threads finish together if they take the long batches first.
-    pub constraints: (usize, u16),
+    /// Its place in a round. Formulas with more leaves read better, so they come first. Then the fewer the
+    /// unused nodes and the earlier the last node's later operand, the more ways there are to go on, and
+    /// threads finish together if they take the long batches first.
+    pub rank: (Reverse<usize>, usize, u16),
+    /// About how many ways there are.
+    completions: f64,
 }
 
 impl Batch {
@@ -29,6 +37,11 @@ impl Batch {
     pub fn prefix_length(&self) -> usize {
         self.length
     }
+
+    /// About how many programs start with its prefixes.
+    pub fn programs(&self) -> f64 {
+        self.completions * self.prefixes().len() as f64
+    }
 }
 
 /// Gives the batches of one size, always in the same order.
@@ -36,78 +49,106 @@ impl Batch {
 pub(super) struct Batches {
     size: usize,
     length: usize,
-    starts: std::vec::IntoIter<Vec<Instruction>>,
-    walker: Option<Walker>,
+    pub prefixes: Prefixes,
+    swept: Swept,
     open: Vec<Batch>,
     places: HashMap<SmallVec<[u16; 12]>, usize>,
-    /// The previous prefix's last operands, and its place in `open`.
-    latest: Option<((u16, u16), usize)>,
     closed: Vec<Batch>,
+    /// The batches that have been given out and have not come back.
+    out: usize,
 }
 
 impl Batches {
-    pub fn new(size: usize, length: usize, starts: Vec<Vec<Instruction>>) -> Self {
-        Self {
-            size,
-            length,
-            starts: starts.into_iter(),
-            walker: None,
-            open: Vec::new(),
-            places: HashMap::new(),
-            latest: None,
-            closed: Vec::new(),
-        }
+    pub fn new(space: &Space, size: usize, length: usize) -> Self {
+        Self::beyond(space, size, length, Swept::default())
     }
 
-    pub fn next(&mut self, symbols: &Symbols, meter: &mut Meter) -> Result<Option<Batch>, StopReason> {
+    fn beyond(space: &Space, size: usize, length: usize, swept: Swept) -> Self {
+        let prefixes = Prefixes::new(space, size, length, swept.checkpoint.clone());
+        Self { size, length, prefixes, swept, open: Vec::new(), places: HashMap::new(), closed: Vec::new(), out: 0 }
+    }
+
+    /// Starts over for a sample that has gained examples, but for the batches that have come back.
+    pub fn rewind(&mut self, space: &Space) {
+        self.swept.rewind(self.length);
+        *self = Self::beyond(space, self.size, self.length, std::mem::take(&mut self.swept));
+    }
+
+    /// Takes back a batch that has no consistent formula.
+    pub fn finish(&mut self, batch: Batch) {
+        self.out -= 1;
+        self.swept.add(batch.instructions);
+    }
+
+    /// `None` at the end, and for as long as it waits for batches to come back.
+    pub fn next(&mut self, tools: &mut Tools, meter: &mut Meter) -> Result<Option<Batch>, StopReason> {
+        // The previous prefix's last operands, and its place in `open`.
+        let mut latest = None;
         while self.closed.is_empty() {
-            meter.tick(30)?;
-            let Some(changed) = self.walker.as_mut().and_then(|walker| walker.advance(symbols, self.length)) else {
-                self.latest = None;
-                self.walker = self.starts.next().map(|start| Walker::new(symbols, self.size, &start));
-                if self.walker.is_none() {
+            let program = &self.prefixes.walker.instructions;
+            if self.swept.is_full() && program.len() == self.length {
+                if self.out == 0 && self.open.is_empty() {
+                    self.swept.cover_all_up_to(program);
+                } else {
                     self.close_all();
-                    break;
+                    if self.out > 0 {
+                        break;
+                    }
+                    latest = None;
+                    continue;
                 }
-                continue;
+            }
+            meter.tick(30)?;
+            let Some(changed) = self.prefixes.advance(tools, meter)? else {
+                self.close_all();
+                break;
             };
-            self.file(symbols, changed);
+            latest.take_if(|_| changed + 1 < self.length);
+            if !self.swept.has(&self.prefixes.walker.instructions) {
+                latest = Some(self.file(tools, latest));
+            }
             if self.open.len() > MAX_OPEN {
                 self.close_all();
+                latest = None;
             }
         }
+        self.out += usize::from(!self.closed.is_empty());
         Ok(self.closed.pop())
     }
 
-    /// Puts the walker's prefix, which is new from place `changed` on, into its batch.
-    fn file(&mut self, symbols: &Symbols, changed: usize) {
-        let Some(walker) = &self.walker else { return };
+    /// Puts the walker's prefix into its batch. `latest` is what this returned for an earlier prefix
+    /// that differs only in its last node.
+    fn file(&mut self, tools: &mut Tools, latest: Option<((u16, u16), usize)>) -> ((u16, u16), usize) {
+        let walker = &self.prefixes.walker;
         let last = walker.instructions[self.length - 1];
         // A leaf has no operands, and must not be taken for an operator on node 0.
-        let operands = if symbols.is_leaf(last) { (0, 1) } else { (last.high, last.low) };
-        let place = match self.latest {
-            Some((same, place)) if same == operands && changed + 1 == self.length => place,
-            _ => *self.places.entry(walker.unused_nodes().chain([operands.0, operands.1]).collect()).or_insert_with(
-                || {
+        let operands = if tools.space.symbols.is_leaf(last) { (0, 1) } else { (last.high, last.low) };
+        let place = match latest {
+            Some((same, place)) if same == operands && walker.matching.is_none() => place,
+            _ => {
+                let matched = walker.matching.iter().flat_map(|matching| matching.shape());
+                let shape = matched.chain(walker.unused_nodes()).chain([operands.0, operands.1]).collect();
+                *self.places.entry(shape).or_insert_with(|| {
                     self.open.push(Batch::default());
                     self.open.len() - 1
-                },
-            ),
+                })
+            }
         };
-        self.latest = Some((operands, place));
         let batch = &mut self.open[place];
         if batch.instructions.is_empty() {
-            (batch.length, batch.constraints) = (self.length, (walker.unused_nodes().count(), last.high));
+            let leaves = walker.instructions.partition_point(|&node| tools.space.symbols.is_leaf(node));
+            (batch.length, batch.rank) = (self.length, (Reverse(leaves), walker.unused_nodes().count(), last.high));
+            batch.completions = tools.census.completions(tools.space, walker, self.size);
         }
         batch.instructions.extend_from_slice(&walker.instructions);
         if batch.instructions.len() == LANES * self.length {
             self.closed.push(std::mem::take(batch));
         }
+        (operands, place)
     }
 
     fn close_all(&mut self) {
         self.closed.extend(self.open.drain(..).rev().filter(|batch| !batch.instructions.is_empty()));
         self.places.clear();
-        self.latest = None;
     }
 }

@@ -1,4 +1,4 @@
-//! Exact enumeration of all formula DAGs of one size, 256 at a time.
+//! Exact enumeration of all formula DAGs of one size, 512 at a time.
 //!
 //! A DAG is a straight-line program. Its first nodes, the *prefix*, differ from lane to lane of a
 //! vector, and are evaluated once for a batch. Its last nodes are then enumerated for all lanes
@@ -11,12 +11,20 @@
 
 mod batch;
 mod cache;
+mod census;
 mod equivalence;
+mod forecast;
 mod instruction;
+mod matching;
+mod pass;
+mod pattern;
+mod prefixes;
 mod probes;
 mod ranking;
 mod rules;
 mod search;
+mod space;
+mod swept;
 #[cfg(test)]
 mod tests;
 mod walker;

@@ -24,6 +24,14 @@ impl Ranking {
         ranking
     }
 
+    /// The ranking for a sample that has gained examples. Those were given for a reason, so they come first.
+    pub fn follow(&self, problem: &Problem) -> Self {
+        let (mut ranking, best) = (Self::new(problem), self.scores.iter().copied().max().unwrap_or(0));
+        let scores = self.scores.iter().copied().chain(std::iter::repeat(best));
+        ranking.update(problem, (0..problem.groups.len()).zip(scores));
+        ranking
+    }
+
     pub fn update(&mut self, problem: &Problem, refutations: impl IntoIterator<Item = (usize, u64)>) {
         self.scores.iter_mut().for_each(|score| *score -= *score / 8);
         refutations.into_iter().for_each(|(group, count)| self.scores[group] += count);

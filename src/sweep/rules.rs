@@ -2,7 +2,8 @@
 //!
 //! Among the smallest programs for a set of states, take the lexicographically least. None of its
 //! nodes equals an earlier node, or a smaller instruction over the earlier nodes: either could take its
-//! place. Each rule below names such a replacement, so all hold together, for every fragment.
+//! place. Each rule below names such a replacement, so all hold together, for every fragment. They do
+//! not apply to the nodes that a sketch pins.
 
 use super::instruction::{Instruction, Symbols};
 use crate::logic::{Node, NodeId, Op, Temporal};
@@ -38,8 +39,8 @@ pub(super) fn is_redundant(
             entails(left, right) || entails(right, left) || (symbols.absorbs_not && (negated(left) || negated(right)))
         }
         // True, which the first node's `x -> x` is too.
-        Op::Implies if left == right => instruction.high > 0,
-        Op::Implies => entails(left, right) || (symbols.absorbs_not && negated(left)),
+        Op::Implies if left == right => instruction.high > 0 && symbols.starts_free(),
+        Op::Implies => (entails(left, right) && symbols.starts_free()) || (symbols.absorbs_not && negated(left)),
         Op::Temporal(outer, ours) => {
             let inner = known(right).and_then(|node| match node.label {
                 Op::Temporal(inner, theirs) => Some((inner, theirs, node.left)),

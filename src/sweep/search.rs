@@ -1,29 +1,27 @@
-//! The sweep of one size, in rounds that threads share.
-//!
-//! Rounds are cut by counted work, the ranking of examples changes only between them, and the
-//! earliest batch with a formula wins. So nothing depends on timing or on the number of threads.
+//! The sweep from size to size, and from one version of the sample to the next.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
-use super::batch::{Batch, Batches};
-use super::equivalence::Values;
-use super::instruction::Symbols;
+use super::census::Census;
+use super::equivalence::Equivalence;
+use super::forecast::Forecast;
+use super::pass::Pass;
+use super::pattern::Pattern;
+use super::prefixes::Tools;
 use super::ranking::Ranking;
+use super::space::Space;
 use super::walker::Walker;
-use super::worker::{self, Context, Outcome, Queue};
+use super::worker::Context;
 use crate::check::{apply, apply_cost};
 use crate::limits::{MILLISECOND, Meter, StopReason};
-use crate::logic::{Dag, Node};
-use crate::model::StateSet;
+use crate::logic::{Dag, Grammar, Slot};
+use crate::model::{Coalition, StateSet};
 use crate::reduce::Problem;
-use crate::threads::on_threads;
-use crate::vector::{Subgraph, WORK_PER_STEP};
+use crate::support::Support;
+use crate::vector::{InstructionSet, LANES, Subgraph};
 
-const MAX_PRUNING_WORK: u64 = 3000 * MILLISECOND;
-const MAX_ROUND_BATCHES: usize = 2048;
-/// A round with less work than this is not worth a thread.
-const PARALLEL_WORK: u64 = MILLISECOND / 5;
+/// Once this share of a size is swept, the work so far says more about the rest than the sizes before do.
+const TELLING_SHARE: f64 = 0.01;
 
 #[derive(Debug)]
 pub(crate) enum Progress {
@@ -33,52 +31,100 @@ pub(crate) enum Progress {
     Unfinished,
 }
 
-/// The state of the size being swept.
-#[derive(Debug)]
-struct Pass {
+/// Settings that change no answer's size. Tests vary them.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tuning {
+    /// The best vectors that it may use.
+    pub instruction_set: InstructionSet,
+    /// The part of a size's work that pruning by value may spend at each depth without any return.
+    pub pruning_credit: f64,
+    pub least_prefixes: usize,
+}
+
+/// How far the sweep of one size has got.
+#[derive(Debug, Default)]
+struct OpenSize {
     size: usize,
-    batches: Batches,
-    /// The current round. A batch with an outcome is done, even if the round was stopped.
-    round: Vec<(Batch, Mutex<Option<Outcome>>)>,
-    batches_done: u64,
+    /// The space that is being swept. Those before it are done.
+    space: usize,
+    pass: Option<Pass>,
     work: u64,
+    share_done: f64,
+    /// Whether it has passed over consistent formulas, as they were excluded.
+    has_exclusions: bool,
 }
 
 #[derive(Debug)]
 pub(crate) struct Sweep {
-    symbols: Symbols,
+    /// One for each pattern of the sketch.
+    spaces: Vec<(Space, Census)>,
+    /// The number of programs of some sizes, in each space.
+    programs: Vec<(usize, Vec<f64>)>,
     subgraphs: Vec<OnceLock<Subgraph>>,
     ranking: Ranking,
-    values: Values,
-    pass: Option<Pass>,
+    equivalence: Equivalence,
+    forecast: Forecast,
+    open: OpenSize,
     threads: usize,
-    /// Whether to do without the processor's vector instructions.
-    pub(super) portable: bool,
-    /// The part of a size's expected work that may go into pruning by value.
-    pub(super) pruning_share: f64,
-    /// A prefix is made longer until there are this many, so that they fill the lanes.
-    pub(super) least_prefixes: usize,
-    /// The latest size that was swept in full, and the work that it took.
-    measured: (usize, u64),
+    pub(super) tuning: Tuning,
 }
 
 impl Sweep {
     /// The largest size that it can number the nodes of.
-    pub const MAX_SIZE: usize = u16::MAX as usize;
+    pub const MAX_SIZE: usize = u16::MAX as usize - 1;
 
-    /// The problem must have no sketch, and its whole alphabet.
-    pub fn new(problem: &Problem, threads: usize) -> Self {
-        Self {
-            symbols: Symbols::new(problem),
+    /// `None` if there are too many coalitions, or too many ways to match the sketch.
+    pub fn new(problem: &Problem, threads: usize) -> Option<Self> {
+        let patterns = Pattern::all(problem.sketch.as_ref(), &problem.grammar, problem.choosers)
+            .filter(|_| problem.alphabet().is_whole)?;
+        let spaces = patterns.into_iter().map(|pattern| Space::new(problem, pattern));
+        let with_census = |space: Space| {
+            let census = Census::new(&space);
+            (space, census)
+        };
+        let ranking = Ranking::new(problem);
+        Some(Self {
+            spaces: spaces.map(with_census).collect(),
+            programs: Vec::new(),
             subgraphs: problem.groups.iter().map(|_| OnceLock::new()).collect(),
-            ranking: Ranking::new(problem),
-            values: Values::default(),
-            pass: None,
+            forecast: Forecast::new(problem, &ranking.order),
+            ranking,
+            equivalence: Equivalence::default(),
+            open: OpenSize::default(),
             threads,
-            portable: false,
-            pruning_share: 1.0 / 1024.0,
-            least_prefixes: 1024,
-            measured: (1, 60 * problem.leaves.len() as u64),
+            tuning: Tuning {
+                instruction_set: InstructionSet::BEST,
+                pruning_credit: 1.0 / 512.0,
+                least_prefixes: 4 * LANES,
+            },
+        })
+    }
+
+    /// Whether the sketch is within its limits.
+    pub fn can_fill(sketch: &Dag<Slot>, grammar: &Grammar, choosers: Coalition) -> bool {
+        Pattern::all(Some(sketch), grammar, choosers).is_some()
+    }
+
+    /// Goes on from where the sweep of the same sample, but for its latest examples, has got.
+    pub fn inherit(&mut self, earlier: Self, problem: &Problem) {
+        (self.ranking, self.forecast) = (earlier.ranking.follow(problem), earlier.forecast);
+        let mut pairs = self.spaces.iter().zip(&earlier.spaces).map(|(now, before)| (&now.0, &before.0));
+        let is_same = pairs.all(|(now, before)| now.symbols == before.symbols && now.pattern == before.pattern);
+        if is_same && self.spaces.len() == earlier.spaces.len() && !earlier.open.has_exclusions {
+            self.open = earlier.open;
+            if let Some(pass) = &mut self.open.pass {
+                self.ranking.update(problem, pass.close_round());
+                pass.batches.rewind(&self.spaces[self.open.space].0);
+            }
+        }
+    }
+
+    /// From now on, leaves out the programs whose leaves do not meet these conditions.
+    pub fn narrow(&mut self, support: &Support) {
+        for (space, _) in &mut self.spaces {
+            if space.narrow(support) {
+                self.programs.clear();
+            }
         }
     }
 
@@ -87,12 +133,29 @@ impl Sweep {
         self.ranking.refuters()
     }
 
-    /// The work to expect for a size, to within a factor of ten or so.
-    pub fn estimate(&self, size: usize) -> u64 {
-        let Symbols { leaves, single, double, .. } = &self.symbols;
-        let growth = |size: usize| (single.len() + double.len() * (size / 3 + leaves.len() / 8)) as u64;
-        (self.measured.0 + 1..=size.min(self.measured.0 + 64))
-            .fold(self.measured.1, |work, size| work.saturating_mul(growth(size).max(1)))
+    fn programs(&mut self, size: usize) -> &[f64] {
+        let place = self.programs.iter().position(|known| known.0 == size).unwrap_or_else(|| {
+            let size_at_most = size.min(Self::MAX_SIZE);
+            let counts = self.spaces.iter_mut().map(|(space, census)| census.programs(space, size_at_most));
+            self.programs.push((size, counts.collect()));
+            self.programs.len() - 1
+        });
+        &self.programs[place].1
+    }
+
+    /// The work to expect for all of a size: to within a factor of five or so, and better once it is under way.
+    pub fn estimate(&mut self, size: usize) -> u64 {
+        if self.open.size == size && self.open.share_done > TELLING_SHARE {
+            return (self.open.work as f64 / self.open.share_done) as u64;
+        }
+        let programs = self.programs(size).iter().sum();
+        self.forecast.work(programs) as u64
+    }
+
+    /// The part of that which is still to do.
+    pub fn remaining(&mut self, size: usize) -> u64 {
+        let share_done = if self.open.size == size { self.open.share_done } else { 0.0 };
+        (self.estimate(size) as f64 * (1.0 - share_done)) as u64
     }
 
     /// Runs one more round for a size, and charges its work to the meter. A formula that holds in
@@ -105,145 +168,81 @@ impl Sweep {
         meter: &mut Meter,
     ) -> Result<Progress, StopReason> {
         if size == 1 {
-            return first_leaf(problem, excluded, meter);
+            return self.first_leaf(problem, excluded, meter);
         }
-        let mut pass = match self.pass.take().filter(|pass| pass.size == size) {
-            Some(pass) => pass,
-            None => self.start(problem, size, meter)?,
-        };
-        let progress = self.run_round(problem, &mut pass, excluded, meter);
-        self.pass = Some(pass);
-        progress
-    }
-
-    fn start(&mut self, problem: &Problem, size: usize, meter: &mut Meter) -> Result<Pass, StopReason> {
-        // A long suffix spreads the cost of a prefix, but leaves few prefixes to fill the lanes, and
-        // with many operators makes a batch too long to share out.
-        let suffix = match self.symbols.operator_count() {
-            0..=64 => 3,
-            65..=2048 => 2,
-            _ => 1,
-        };
-        let fills_lanes = |&length: &usize| {
-            let mut walker = Walker::new(&self.symbols, size, &[]);
-            (0..self.least_prefixes).all(|_| walker.advance(&self.symbols, length).is_some())
-        };
-        let length = (size.saturating_sub(suffix).max(1)..size - 1).find(fills_lanes).unwrap_or(size - 1);
-        let starts = self.values.starts(
-            problem,
-            &self.symbols,
-            size,
-            length,
-            meter.allow(MAX_PRUNING_WORK.min((self.estimate(size) as f64 * self.pruning_share) as u64)),
-        )?;
-        log::debug!("size {size}: the sweep starts from {} starts, with prefixes of {length} nodes", starts.len());
-        Ok(Pass { size, batches: Batches::new(size, length, starts), round: Vec::new(), batches_done: 0, work: 0 })
+        if self.open.size != size {
+            self.open = OpenSize { size, ..OpenSize::default() };
+        }
+        self.open.has_exclusions |= !excluded.is_empty();
+        let programs: f64 = self.programs(size).iter().sum();
+        if self.open.space == self.spaces.len() {
+            log::debug!(
+                "size {size}: the sweep took {} work for {programs:.0} programs, forecast {}",
+                self.open.work,
+                self.forecast.work(programs)
+            );
+            self.forecast.record(programs, self.open.work);
+            return Ok(Progress::Exhausted);
+        }
+        let before = meter.work();
+        let found = self.run_round(problem, programs, excluded, meter);
+        self.open.work += meter.work() - before;
+        Ok(found?.map_or(Progress::Unfinished, Progress::Found))
     }
 
     fn run_round(
         &mut self,
         problem: &Problem,
-        pass: &mut Pass,
+        programs: f64,
         excluded: &[StateSet],
         meter: &mut Meter,
-    ) -> Result<Progress, StopReason> {
-        // Early rounds are short, so that good refuters are known soon. Later ones are long enough
-        // that threads seldom wait for each other.
-        let least = if self.estimate(pass.size) < 50 * MILLISECOND { 4 } else { 32 };
-        let wanted = (4 * pass.batches_done as usize).clamp(least, MAX_ROUND_BATCHES);
-        let batch_work = pass.work.checked_div(pass.batches_done);
-        let wanted = batch_work.map_or(wanted, |work| wanted.min((2000 * MILLISECOND / work.max(1)).max(8) as usize));
-        while pass.round.len() < wanted {
-            let Some(batch) = pass.batches.next(&self.symbols, meter)? else { break };
-            pass.round.push((batch, Mutex::new(None)));
-        }
-        pass.round.sort_by_key(|(batch, _)| batch.constraints);
-        if pass.round.is_empty() {
-            self.measured = (pass.size, pass.work);
-            return Ok(Progress::Exhausted);
+    ) -> Result<Option<Dag>, StopReason> {
+        let (size, expected) = (self.open.size, self.estimate(self.open.size));
+        let (space, census) = &mut self.spaces[self.open.space];
+        let pass = self.open.pass.get_or_insert_with(|| {
+            self.equivalence.forget_program();
+            Pass::new(space, size, self.tuning.least_prefixes)
+        });
+        let rate =
+            if pass.programs > 0.0 { pass.work as f64 / pass.programs } else { expected as f64 / programs.max(1.0) };
+        let credit = self.tuning.pruning_credit * expected.max(self.open.work).max(1) as f64;
+        let mut tools = Tools { problem, space, census, equivalence: &mut self.equivalence, rate, credit };
+        if !pass.fill_round(&mut tools, expected, meter)? {
+            (self.open.space, self.open.pass) = (self.open.space + 1, None);
+            return Ok(None);
         }
 
-        let (symbols, subgraphs, order) = (&self.symbols, &self.subgraphs, &self.ranking.order);
-        let context = Context { problem, symbols, subgraphs, order, excluded, size: pass.size, meter };
-        let expected = batch_work.map_or(self.estimate(pass.size) / 4, |work| work * pass.round.len() as u64);
-        let threads = if expected < PARALLEL_WORK { 1 } else { self.threads.min(pass.round.len()) };
-        let (next, first_found) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
-        let work = || {
-            worker::run(
-                &context,
-                &mut Share { round: &pass.round, next: &next, first_found: &first_found, current: 0 },
-                self.portable,
-            )
-        };
-        on_threads(threads, work).into_iter().collect::<Result<(), _>>()?;
-
-        let mut found = None;
-        for (_, outcome) in pass.round.iter_mut().rev() {
-            // A batch with a formula runs again if another is asked for.
-            let outcome = outcome.get_mut().unwrap_or_else(PoisonError::into_inner);
-            if let Some(Outcome::Found(dag)) = outcome.take_if(|outcome| matches!(outcome, Outcome::Found(_))) {
-                found = Some(dag);
-            }
+        let (subgraphs, order, instruction_set) = (&self.subgraphs, &self.ranking.order, self.tuning.instruction_set);
+        let context = Context { problem, space, subgraphs, order, excluded, size, instruction_set, meter };
+        if let Some(dag) = pass.run_round(&context, self.threads, expected)? {
+            return Ok(Some(dag));
         }
-        if let Some(dag) = found {
-            return Ok(Progress::Found(dag));
+        let before = pass.work;
+        self.ranking.update(problem, pass.close_round());
+        let work = pass.work - before;
+        // Short sizes are not worth the count.
+        if expected > 100 * MILLISECOND {
+            let (share, index) = (pass.batches.prefixes.share_done(space, census), self.open.space);
+            let counts = self.programs(size);
+            let share_done = (counts[..index].iter().sum::<f64>() + share * counts[index]) / programs;
+            self.open.share_done = self.open.share_done.max(share_done);
         }
-        let (mut round_work, mut all_refutations) = (0, Vec::new());
-        for (_, outcome) in pass.round.drain(..) {
-            if let Some(Outcome::Exhausted { work, refutations }) =
-                outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
-            {
-                round_work += WORK_PER_STEP * work;
-                all_refutations.extend(refutations);
-            }
-            pass.batches_done += 1;
-        }
-        pass.work += round_work;
-        self.ranking.update(problem, all_refutations);
-        meter.tick(round_work as usize)?;
-        Ok(Progress::Unfinished)
-    }
-}
-
-fn first_leaf(problem: &Problem, excluded: &[StateSet], meter: &mut Meter) -> Result<Progress, StopReason> {
-    let none = StateSet::default();
-    for &leaf in &problem.leaves {
-        meter.tick(apply_cost(problem.arena(), leaf))?;
-        let value = apply(&problem.quotient, leaf, &none, &none);
-        if problem.is_consistent(&value) && !excluded.contains(&value) {
-            return Ok(Progress::Found(Dag::from_nodes([Node::leaf(leaf)])));
-        }
-    }
-    Ok(Progress::Exhausted)
-}
-
-/// One thread's access to a round.
-struct Share<'a> {
-    round: &'a [(Batch, Mutex<Option<Outcome>>)],
-    next: &'a AtomicUsize,
-    first_found: &'a AtomicUsize,
-    current: usize,
-}
-
-impl<'a> Queue<'a> for Share<'a> {
-    fn is_overtaken(&self) -> bool {
-        self.first_found.load(Ordering::Relaxed) < self.current
+        meter.tick(work as usize).map(|()| None)
     }
 
-    fn exchange(&mut self, outcome: Option<Outcome>) -> Option<&'a Batch> {
-        let lock = |index: usize| self.round[index].1.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(outcome) = outcome {
-            if matches!(outcome, Outcome::Found(_)) {
-                self.first_found.fetch_min(self.current, Ordering::Relaxed);
-            }
-            *lock(self.current) = Some(outcome);
-        }
-        loop {
-            self.current = self.next.fetch_add(1, Ordering::Relaxed);
-            let (batch, _) = self.round.get(self.current).filter(|_| !self.is_overtaken())?;
-            if lock(self.current).is_none() {
-                return Some(batch);
+    fn first_leaf(&self, problem: &Problem, excluded: &[StateSet], meter: &mut Meter) -> Result<Progress, StopReason> {
+        let none = StateSet::default();
+        for (space, _) in &self.spaces {
+            let mut walker = Walker::new(space, 1);
+            while walker.advance(space, 1).is_some() {
+                let leaf = space.symbols.node(walker.instructions[0]);
+                meter.tick(apply_cost(problem.arena(), leaf.label))?;
+                let value = apply(&problem.quotient, leaf.label, &none, &none);
+                if problem.is_consistent(&value) && !excluded.contains(&value) {
+                    return Ok(Progress::Found(Dag::from_nodes([leaf])));
+                }
             }
         }
+        Ok(Progress::Exhausted)
     }
 }

@@ -7,25 +7,28 @@ use std::sync::OnceLock;
 
 use super::batch::Batch;
 use super::cache::Cache;
-use super::instruction::{Instruction, Symbols};
+use super::instruction::Instruction;
 use super::probes::{PROBES, Probes};
 use super::ranking::BatchOrder;
+use super::space::Space;
 use super::walker::Walker;
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Dag, Node, NodeId, Op, Temporal};
 use crate::model::StateSet;
 use crate::reduce::Problem;
 use crate::vector::{
-    Errors, Kernel, Lanes, MixedNode, Numbering, Subgraph, Vectorised, Words, connective, dispatch, has_lane, set_lane,
+    Errors, InstructionSet, Kernel, Lanes, MixedNode, Numbering, Subgraph, Vectorised, Words, connective, dispatch,
+    has_lane, set_lane,
 };
 
 pub(super) struct Context<'a> {
     pub problem: &'a Problem,
-    pub symbols: &'a Symbols,
+    pub space: &'a Space,
     pub subgraphs: &'a [OnceLock<Subgraph>],
     pub order: &'a [usize],
     pub excluded: &'a [StateSet],
     pub size: usize,
+    pub instruction_set: InstructionSet,
     pub meter: &'a Meter,
 }
 
@@ -54,9 +57,9 @@ pub(super) trait Queue<'a> {
     fn is_overtaken(&self) -> bool;
 }
 
-/// Works off the queue with the best vectors that the processor has, or the portable ones.
-pub(super) fn run<'a>(context: &Context, queue: &mut dyn Queue<'a>, portable: bool) -> Result<(), StopReason> {
-    dispatch(Assignment { context, queue }, portable)
+/// Works off the queue.
+pub(super) fn run<'a>(context: &Context, queue: &mut dyn Queue<'a>) -> Result<(), StopReason> {
+    dispatch(Assignment { context, queue }, context.instruction_set)
 }
 
 struct Assignment<'a, 'b> {
@@ -88,8 +91,9 @@ impl<'a, V: Lanes> Worker<'a, V> {
     #[inline(always)]
     fn new(context: &'a Context<'a>) -> Self {
         let (mut probes, mut numbering) = ([Vec::new(), Vec::new()], Numbering::default());
-        // With errors allowed, no one example rules a candidate out.
-        for &group in context.order.iter().take(if context.problem.max_errors == 0 { 2 * PROBES } else { 0 }) {
+        // With errors allowed, no one example rules a candidate out. A sketch leaves few roots to rule out.
+        let wants_probes = context.problem.max_errors == 0 && context.space.pattern.pinned.is_empty();
+        for &group in context.order.iter().take(if wants_probes { 2 * PROBES } else { 0 }) {
             for test in context.subgraph(group, &mut numbering).tests.iter().filter(|test| test.every) {
                 probes[usize::from(test.wanted)].push((group, test.states[0] as usize));
             }
@@ -121,8 +125,8 @@ impl<'a, V: Lanes> Worker<'a, V> {
     /// The batch's first consistent formula. It gives up if the queue is overtaken.
     #[inline(always)]
     fn search<'b>(&mut self, batch: &Batch, queue: &dyn Queue<'b>) -> Result<Option<Dag>, StopReason> {
-        let Context { problem, symbols, size, .. } = *self.context;
-        let length = batch.prefix_length();
+        let Context { problem, space, size, .. } = *self.context;
+        let (symbols, length) = (&space.symbols, batch.prefix_length());
         let node = |index| {
             MixedNode::new(problem.grammar.agents(), batch.prefixes().map(|prefix| symbols.node(prefix[index])))
         };
@@ -130,13 +134,13 @@ impl<'a, V: Lanes> Worker<'a, V> {
         (0..batch.prefixes().len()).for_each(|lane| set_lane(&mut lanes, lane));
         self.cache.start_batch((0..length).map(node).collect(), V::from_words(lanes));
         let mut walker = Walker::for_all_like(
-            symbols,
+            space,
             size,
             batch.prefixes().min_by_key(|prefix| prefix[length - 1]).unwrap_or_default(),
         );
 
         let mut is_first = true;
-        while let Some(changed) = walker.advance(symbols, size - 1).filter(|_| !queue.is_overtaken()) {
+        while let Some(changed) = walker.advance(space, size - 1).filter(|_| !queue.is_overtaken()) {
             let changed = if std::mem::take(&mut is_first) { 0 } else { changed };
             self.cache
                 .advance(changed, walker.instructions[length..].iter().map(|&instruction| symbols.node(instruction)));
@@ -146,12 +150,13 @@ impl<'a, V: Lanes> Worker<'a, V> {
             let high = (size - 2) as u16;
             let first_unused = walker.unused_nodes().next().unwrap_or(high);
             for low in if first_unused == high { 0..=high } else { first_unused..=first_unused } {
-                self.kernel.meter.tick(4 * symbols.over(high, low).len())?;
-                for symbol in symbols.over(high, low) {
+                let open = walker.open(space, high, low);
+                self.kernel.meter.tick(4 * open.len())?;
+                for symbol in open {
                     let instruction = Instruction { high, low, symbol };
                     let root = symbols.node(instruction);
                     let alive = self.probes.survivors(root, self.cache.lanes);
-                    if alive.is_empty() || walker.is_redundant(symbols, instruction) {
+                    if alive.is_empty() || !walker.allows(space, instruction) {
                         continue;
                     }
                     let alive = self.judge(root, alive)?;

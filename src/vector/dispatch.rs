@@ -1,6 +1,10 @@
-//! Choosing the instruction set at run time.
+//! Choosing the instruction set at run time. A vector has the same lanes in each, so all give the
+//! same results, after the same counted work.
 
-use super::lanes::{Lanes, Portable};
+use super::lanes::Lanes;
+use super::registers::Portable;
+#[cfg(target_arch = "x86_64")]
+use super::registers::x86::{Avx2, Avx512};
 
 /// Work that can be done with any kind of vector.
 pub(crate) trait Vectorised {
@@ -10,20 +14,32 @@ pub(crate) trait Vectorised {
     fn run<V: Lanes>(self) -> Self::Output;
 }
 
-/// Runs it with the best vectors that the processor has, or the portable ones.
-pub(crate) fn dispatch<T: Vectorised>(work: T, portable: bool) -> T::Output {
-    #[cfg(target_arch = "x86_64")]
-    if !portable && is_x86_feature_detected!("avx2") {
-        #[expect(unsafe_code, reason = "the instruction set is chosen at run time")]
-        // SAFETY: the processor has just been found to have AVX2.
-        return unsafe { run_with_avx2(work) };
-    }
-    let _ = portable;
-    work.run::<Portable>()
+/// From the least to the best.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(not(test), expect(dead_code, reason = "only tests ask for less than the best"))]
+pub(crate) enum InstructionSet {
+    Portable,
+    Avx2,
+    Avx512,
 }
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
-fn run_with_avx2<T: Vectorised>(work: T) -> T::Output {
-    work.run::<super::lanes::Avx2>()
+impl InstructionSet {
+    pub const BEST: Self = Self::Avx512;
+}
+
+/// Runs it with the best vectors that the processor has, up to `best`.
+pub(crate) fn dispatch<T: Vectorised>(work: T, best: InstructionSet) -> T::Output {
+    match best {
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx512 if is_x86_feature_detected!("avx512f") => Avx512::outlined(
+            #[inline(always)]
+            || work.run::<Avx512>(),
+        ),
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx512 | InstructionSet::Avx2 if is_x86_feature_detected!("avx2") => Avx2::outlined(
+            #[inline(always)]
+            || work.run::<Avx2>(),
+        ),
+        _ => work.run::<Portable>(),
+    }
 }

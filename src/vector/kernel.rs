@@ -101,20 +101,23 @@ impl<V: Lanes> Kernel<V> {
         care: V,
         out: &mut [V],
     ) -> Result<(), StopReason> {
-        match temporal {
-            Temporal::Next => {
-                for row in &subgraph.rows {
-                    let pre = self.pre(subgraph, row, right);
-                    for state in row.states.clone() {
-                        out[state as usize] = pre;
+        V::outlined(
+            #[inline(always)]
+            || match temporal {
+                Temporal::Next => {
+                    for row in &subgraph.rows {
+                        let pre = self.pre(subgraph, row, right);
+                        for state in row.states.clone() {
+                            out[state as usize] = pre;
+                        }
                     }
+                    self.meter.tick(subgraph.pass_cost)
                 }
-                self.meter.tick(subgraph.pass_cost)
-            }
-            Temporal::Finally => self.fixpoint::<true, false>(subgraph, left, right, care, out),
-            Temporal::Until => self.fixpoint::<true, true>(subgraph, left, right, care, out),
-            Temporal::Globally => self.fixpoint::<false, false>(subgraph, left, right, care, out),
-        }
+                Temporal::Finally => self.fixpoint::<true, false>(subgraph, left, right, care, out),
+                Temporal::Until => self.fixpoint::<true, true>(subgraph, left, right, care, out),
+                Temporal::Globally => self.fixpoint::<false, false>(subgraph, left, right, care, out),
+            },
+        )
     }
 
     #[inline(always)]

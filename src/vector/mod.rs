@@ -5,9 +5,10 @@ mod errors;
 mod kernel;
 mod lanes;
 mod mixed;
+mod registers;
 mod subgraph;
 
-pub(crate) use dispatch::{Vectorised, dispatch};
+pub(crate) use dispatch::{InstructionSet, Vectorised, dispatch};
 pub(crate) use errors::Errors;
 pub(crate) use kernel::{Kernel, WORK_PER_STEP, connective};
 pub(crate) use lanes::{LANES, Lanes, Words, has_lane, lanes_of, set_lane};

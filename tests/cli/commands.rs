@@ -99,7 +99,7 @@ fn bad_input_and_usage_exit_2() {
         ("learn examples/mutex.sp --format json", "mutex.sp:1: expected a JSON object"),
         ("learn examples/mutex.sp -o 'AG,W'", "`W` is not an operator"),
         ("learn examples/mutex.sp --timeout soon", "number of seconds"),
-        ("learn examples/mutex.sp --engine sweep --sketch 'AG ?'", "cannot fill a sketch"),
+        ("learn examples/mutex.sp --engine sweep --sketch '!? & !? & !? & !? & !? & !? & !?'", "cannot fill a sketch"),
         ("learn examples/pennies.json --coalitions evan", "the agents are even, odd"),
         ("learn examples/pennies.json --syntax nusmv", "<<even>>F matched"),
         ("check 'AG (p' examples/mutex.sp", "column 6: expected `)`"),

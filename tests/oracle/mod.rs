@@ -10,7 +10,7 @@ mod tree;
 
 pub use brute::{closure, smallest_completion, smallest_sizes};
 pub use case::Case;
-pub use game::{Game, Kind};
+pub use game::{Game, Kind, PROPOSITIONS};
 pub use tree::{Symbol, Tree};
 
 /// Runs a property on seeded random numbers, and names the seed if it fails.

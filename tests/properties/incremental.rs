@@ -24,8 +24,7 @@ fn random_calls_agree_with_a_fresh_learner() {
             let copy = rng.bool();
             game.labels.iter_mut().for_each(|label| *label = (*label & 1) * if copy { 3 } else { 1 });
         }
-        let engine = [Engine::Auto, Engine::Sat, Engine::Sat, Engine::Sweep]
-            [rng.usize(..if whole.sketch.is_some() { 3 } else { 4 })];
+        let engine = [Engine::Auto, Engine::Sat, Engine::Sat, Engine::Sweep][rng.usize(..4)];
         let encoding = if rng.u8(..4) == 0 { Encoding::Unrolled } else { Encoding::Lazy };
         let mut case = Case { games: whole.games[..early].to_vec(), ..whole.clone() };
         let options = case.options().max_size(MAX_SIZE);

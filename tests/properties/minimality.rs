@@ -78,8 +78,8 @@ fn sketches_agree_with_brute_force() {
         let case = Case::random(rng, 4, 3).with_extras(rng).with_sketch(rng);
         let truth = smallest_completion(&case, 100_000);
         completed += usize::from(!truth.0.is_empty());
-        for (engine, encoding) in &ENGINES[..3] {
-            assert_alternatives(&case, case.options().engine(*engine).encoding(*encoding), &truth, 4);
+        for (engine, encoding) in ENGINES {
+            assert_alternatives(&case, case.options().engine(engine).encoding(encoding), &truth, 4);
         }
     });
     assert!(completed > 40);
@@ -110,6 +110,32 @@ fn the_engines_agree_on_larger_samples() {
             assert_eq!(size(Engine::Sat), size(Engine::Sweep), "{formula}");
         }
     });
+}
+
+/// With near misses, both engines are told which propositions a formula needs.
+#[test]
+fn the_engines_agree_at_sizes_7_and_8_where_parts_are_shared() {
+    let planted = [
+        ("AG (EX p -> A[q U (r & EX p)])", StructureKind::Kripke),
+        ("EF (AX p & EG (q | AX p))", StructureKind::Kripke),
+        ("AF (p & q) & EX (r -> p & q)", StructureKind::Kripke),
+        ("<<0>>G (<<1>>X p -> <<0>>(q U <<1>>X p) & r)", StructureKind::TurnBased),
+    ];
+    let mut seen = HashSet::new();
+    for_seeds(1, |rng| {
+        for (formula, kind) in planted {
+            let generator = Generator::new(&formula.parse().unwrap()).kind(kind).examples(40, 40).near_misses(true);
+            let sample = generator.seed(rng.u64(..)).generate().unwrap();
+            let size = |engine| match learn(&sample, &Options::new().engine(engine)).unwrap() {
+                Outcome::Minimal(solution) => solution.formula.size(),
+                other => panic!("{other:?}"),
+            };
+            let by_sweep = size(Engine::Sweep);
+            assert_eq!(size(Engine::Sat), by_sweep, "{formula}");
+            seen.insert(by_sweep);
+        }
+    });
+    assert!(seen.contains(&7) && seen.contains(&8), "{seen:?}");
 }
 
 #[test]

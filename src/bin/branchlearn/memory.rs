@@ -28,6 +28,15 @@ pub fn default_limit() -> u64 {
     group_limits.chain([machine, address_space]).flatten().min().map_or(FALLBACK, |bytes| bytes / 4 * 3)
 }
 
+/// Has glibc grow this thread's heap in one step. It would otherwise make a system call for each page or
+/// two, and give pages back that it soon needs again: a tenth of the time of a small run. Freeing a
+/// block of the first size makes it serve smaller ones from the heap. Neither block is ever touched.
+pub fn reserve_heap() {
+    for megabytes in [8, 7] {
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(megabytes << 20)));
+    }
+}
+
 pub fn resident() -> u64 {
     memory_stats::memory_stats().map_or(0, |used| used.physical_mem as u64)
 }

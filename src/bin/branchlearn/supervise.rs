@@ -89,7 +89,10 @@ impl Supervisor {
     ) -> Result<T, StopReason> {
         let _watch = signals::Watch::start();
         let (sender, receiver) = channel();
-        let worker = std::thread::spawn(move || sender.send(work()));
+        let worker = std::thread::spawn(move || {
+            memory::reserve_heap();
+            sender.send(work())
+        });
         let (mut stop, mut grace, mut next_tick) = (None, Grace::None, self.started + QUIET_START);
         loop {
             match receiver.recv_timeout(TICK) {

@@ -1,6 +1,7 @@
 //! The engines. Each takes a turn at a [`Goal`], and raises the lower bound or offers a formula.
 
 mod constructor;
+mod counterexamples;
 mod decider;
 mod local;
 mod solver;

@@ -1,14 +1,16 @@
 //! The long-lived solver, and the loop that refines its encoding against wrong candidates.
 
+use super::counterexamples::Counterexamples;
 use super::{Finding, Goal, SearchEngine};
 use crate::check::evaluate;
 use crate::encode::{Encoder, Encoding};
 use crate::learn::stats::SizeStats;
 use crate::limits::{Halt, Meter, StopReason, within_allowance};
-use crate::logic::{Dag, Node};
-use crate::model::{StateId, StateSet};
+use crate::logic::Dag;
+use crate::model::StateSet;
 use crate::reduce::Problem;
 use crate::sat::{Backend, Solver, Watch};
+use crate::support::Support;
 
 /// An excluded formula is forbidden by its value once the whole quotient has at most this many
 /// states for each candidate that has had to be forbidden by its syntax.
@@ -20,8 +22,8 @@ const SEEDS: usize = 4;
 /// How far the solver has got with the open size.
 #[derive(Default)]
 struct OpenSize {
-    /// How many kinds of root are ruled out.
-    kinds_done: usize,
+    /// How many cubes are ruled out.
+    cubes_done: usize,
     /// The exclusions that are forbidden by their value.
     forbidden_values: Vec<usize>,
     /// How many excluded candidates are forbidden by their syntax.
@@ -35,8 +37,7 @@ pub(in crate::learn) struct SatEngine {
     is_whole: bool,
     open: OpenSize,
     calls: usize,
-    /// For each example, how many candidates it has refuted.
-    refuted: Vec<usize>,
+    counterexamples: Counterexamples,
 }
 
 impl SearchEngine for SatEngine {
@@ -57,7 +58,7 @@ impl SatEngine {
             is_whole: false,
             open: OpenSize::default(),
             calls: 0,
-            refuted: Vec::new(),
+            counterexamples: Counterexamples::default(),
         }
     }
 
@@ -75,7 +76,7 @@ impl SatEngine {
 
     /// Follows a problem that has gained examples. All clauses stay valid.
     pub fn follow(&mut self, problem: &Problem, alphabet_changed: bool) {
-        (self.is_whole, self.open.kinds_done) = (false, 0);
+        (self.is_whole, self.open.cubes_done) = (false, 0);
         if alphabet_changed {
             self.encoder.readmit(problem);
         }
@@ -89,6 +90,10 @@ impl SatEngine {
     pub fn close(&mut self) {
         self.encoder.close();
         self.open = OpenSize::default();
+    }
+
+    pub fn narrow(&mut self, support: &Support) {
+        self.encoder.narrow(support);
     }
 
     /// Tells the solver of the first examples of these groups, unless it has as many already.
@@ -110,22 +115,23 @@ impl SatEngine {
         meter: &mut Meter,
     ) -> Result<Option<Dag>, Halt> {
         let active = self.encoder.open(problem, size);
+        let cubes = self.encoder.cubes(problem, size);
         loop {
             if self.encoding == Encoding::Unrolled {
                 self.encode_everything(problem, meter)?;
             }
             self.encoder.write_pending(problem, meter)?;
-            // One kind of root at a time: a refuted kind is refuted for good, while the solver would
-            // forget part of a half-finished proof between calls.
-            let Some(&kind) = self.encoder.root_kinds(size).get(self.open.kinds_done) else { return Ok(None) };
-            let assumptions = [self.encoder.gate(), active, kind];
+            // One cube at a time: a refuted one is refuted for good, while the solver would forget part
+            // of a half-finished proof between calls.
+            let Some(&[enough, no_more, kind]) = cubes.get(self.open.cubes_done) else { return Ok(None) };
+            let assumptions = [self.encoder.gate(), active, enough, no_more, kind];
             let mut watch = Watch::new(meter.clone(), self.encoder.clauses.variables(), self.encoder.clauses.count());
             self.calls += 1;
             let satisfiable = self.encoder.clauses.sink.solve(&assumptions, &mut watch);
             *meter = watch.meter;
             if !satisfiable? {
                 self.encoder.clauses.forbid(&assumptions);
-                self.open.kinds_done += 1;
+                self.open.cubes_done += 1;
                 continue;
             }
             meter.tick(10 * self.encoder.clauses.count())?;
@@ -135,7 +141,7 @@ impl SatEngine {
             let truth = evaluate(&problem.quotient, &nodes, meter)?;
             let value = &truth[size - 1];
             if !problem.is_consistent(value) {
-                self.learn_from(problem, &nodes, &truth);
+                self.counterexamples.learn_from(&mut self.encoder, problem, active, &nodes, &truth);
                 continue;
             }
 
@@ -148,7 +154,7 @@ impl SatEngine {
                 self.encoder.apply(problem, diagnosis);
                 continue;
             }
-            self.encoder.forbid_nodes(active, &nodes);
+            self.encoder.forbid_nodes(active, &nodes, [true; 2]);
             self.open.forbidden_candidates += 1;
             if self.is_whole || problem.arena().state_count() <= STATES_PER_CANDIDATE * self.open.forbidden_candidates {
                 self.encode_everything(problem, meter)?;
@@ -157,30 +163,6 @@ impl SatEngine {
                 self.open.forbidden_values.push(exclusion);
             }
         }
-    }
-
-    /// Rules out an inconsistent candidate: by mending what the solver believed about examples that
-    /// it knows or, if it was right about those, by a new one. That is the one that has refuted the
-    /// most candidates for its size.
-    fn learn_from(&mut self, problem: &Problem, nodes: &[Node], truth: &[StateSet]) {
-        let value = &truth[nodes.len() - 1];
-        let wrong =
-            (0..problem.examples.len()).filter(|&index| !problem.examples[index].is_met(|state| value.contains(state)));
-        let (encoded, fresh): (Vec<usize>, Vec<usize>) =
-            wrong.partition(|&index| self.encoder.has_example(problem, index));
-        self.refuted.resize(problem.examples.len(), 0);
-        fresh.iter().for_each(|&index| self.refuted[index] += 1);
-
-        let states: Vec<StateId> =
-            encoded.iter().flat_map(|&index| problem.examples[index].states.iter().copied()).collect();
-        let diagnosis = self.encoder.diagnose(problem, nodes, truth, &states);
-        if diagnosis.is_empty() {
-            let best = fresh
-                .into_iter()
-                .min_by_key(|&index| ((problem.group_of(index).size as u64) << 10) / self.refuted[index] as u64);
-            self.encoder.add_example(problem, best.expect("a model with true values fails only on new examples"));
-        }
-        self.encoder.apply(problem, diagnosis);
     }
 
     fn encode_everything(&mut self, problem: &Problem, meter: &mut Meter) -> Result<(), Halt> {

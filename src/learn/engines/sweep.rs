@@ -24,10 +24,10 @@ impl SearchEngine for Sweep {
 /// The sweep, if it is to take part.
 pub(in crate::learn) fn sweep_for(problem: &Problem, options: &Options) -> Option<Sweep> {
     let wants_sweep = match options.engine {
-        Engine::Auto => options.encoding == Encoding::Lazy && problem.sketch.is_none() && problem.alphabet().is_whole,
+        Engine::Auto => options.encoding == Encoding::Lazy,
         engine => engine == Engine::Sweep,
     };
-    wants_sweep.then(|| Sweep::new(problem, options.thread_count()))
+    wants_sweep.then(|| Sweep::new(problem, options.thread_count())).flatten()
 }
 
 /// Refuses a task that a forced sweep could not do.
@@ -37,8 +37,8 @@ pub(in crate::learn) fn check_engine(task: &Task, options: &Options) -> Result<(
     }
     let choosers: Coalition =
         task.sample.iter().flat_map(|(_, structure)| structure.arena().choosers().members()).collect();
-    if task.sketch.is_some() {
-        Err(Error::BeyondSweep("fill a sketch"))
+    if task.sketch.as_ref().is_some_and(|sketch| !Sweep::can_fill(sketch, &task.grammar, choosers)) {
+        Err(Error::BeyondSweep("fill a sketch that is this large, or that repeats so many operators"))
     } else if Temporal::ALL
         .into_iter()
         .any(|temporal| task.grammar.coalitions(temporal, choosers).nth(MAX_COALITIONS).is_some())

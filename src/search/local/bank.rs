@@ -13,10 +13,12 @@ use crate::limits::{Meter, StopReason};
 use crate::logic::{Dag, DagBuilder, Label, Node, NodeId, Op};
 use crate::reduce::Problem;
 use crate::threads::map_in_order;
-use crate::vector::{Kernel, LANES, Lanes, MixedNode, Vectorised, WORK_PER_STEP, Words, dispatch, has_lane};
+use crate::vector::{
+    InstructionSet, Kernel, LANES, Lanes, MixedNode, Vectorised, WORK_PER_STEP, Words, dispatch, has_lane,
+};
 
 /// The blocks of new formulas that are evaluated between two looks at what they have added.
-const BLOCKS_AT_ONCE: usize = 16;
+const BLOCKS_AT_ONCE: usize = 8;
 /// A level with more formulas than this is sampled.
 const MAX_LEVEL: usize = 1 << 19;
 /// No formula of the bank is larger than this as a tree. Only a weak fragment gets that far.
@@ -178,7 +180,7 @@ impl Bank {
             };
             MixedNode::new(problem.grammar.agents(), programs.iter().map(node))
         };
-        dispatch(Programs { layers: (0..length).map(layer).collect(), problem, set, meter }, false)
+        dispatch(Programs { layers: (0..length).map(layer).collect(), problem, set, meter }, InstructionSet::BEST)
     }
 
     /// Lists the next level if this one is used up. Returns whether there is anything to try.

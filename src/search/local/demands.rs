@@ -218,7 +218,8 @@ impl<'a> Prober<'a> {
         preferred: bool,
     ) -> Result<bool, StopReason> {
         let (states, mut has_found) = (member.subgraph.state_count(), false);
-        let mut elsewhere = [u64::MAX - 1, u64::MAX, 1, 0];
+        let mut elsewhere = Words::default();
+        (EVERYWHERE..ONLY).for_each(|lane| set_lane(&mut elsewhere, lane));
         if !preferred {
             elsewhere = elsewhere.map(|word| !word);
         }

@@ -22,7 +22,7 @@ use super::working_set::WorkingSet;
 use crate::limits::{Meter, StopReason};
 use crate::logic::Op;
 use crate::reduce::Problem;
-use crate::vector::{LANES, Lanes, Vectorised, WORK_PER_STEP, Words, dispatch, lanes_of, set_lane};
+use crate::vector::{InstructionSet, LANES, Lanes, Vectorised, WORK_PER_STEP, Words, dispatch, lanes_of, set_lane};
 
 /// What making an edit costs for each node, and what looking at a lane's score costs.
 const EDIT_WORK: usize = 150;
@@ -36,7 +36,7 @@ pub(super) struct Context<'a> {
     pub population: &'a Population,
     /// No larger candidate is wanted.
     pub max_size: usize,
-    pub portable: bool,
+    pub instruction_set: InstructionSet,
 }
 
 /// Some edits of a candidate. With no positions, it is only scored.
@@ -56,7 +56,7 @@ impl Job {
 
 /// The best results of a job.
 pub(super) fn expand(context: &Context, job: &Job, meter: &mut Meter) -> Result<Vec<Scored>, StopReason> {
-    dispatch(Expansion { context, job, meter }, context.portable)
+    dispatch(Expansion { context, job, meter }, context.instruction_set)
 }
 
 struct Expansion<'a> {

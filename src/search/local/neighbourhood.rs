@@ -23,10 +23,10 @@ pub(super) struct Neighbourhood {
 }
 
 pub(super) const NEIGHBOURHOODS: [Neighbourhood; 4] = [
-    Neighbourhood { is_nested: false, blocks: 8, steps: 6, delay: 0, positions: 12 },
-    Neighbourhood { is_nested: true, blocks: 2, steps: 4, delay: 30_000, positions: 3 },
-    Neighbourhood { is_nested: false, blocks: 64, steps: 60, delay: 10_000, positions: 8 },
-    Neighbourhood { is_nested: false, blocks: 512, steps: 400, delay: 200_000, positions: 4 },
+    Neighbourhood { is_nested: false, blocks: 4, steps: 6, delay: 0, positions: 12 },
+    Neighbourhood { is_nested: true, blocks: 1, steps: 4, delay: 30_000, positions: 3 },
+    Neighbourhood { is_nested: false, blocks: 32, steps: 60, delay: 10_000, positions: 8 },
+    Neighbourhood { is_nested: false, blocks: 256, steps: 400, delay: 200_000, positions: 4 },
 ];
 
 /// One job tries at most this many of the untils and of the unary operators, picked at random.

@@ -24,7 +24,7 @@ use crate::reduce::Problem;
 use crate::search::construct::has_few_examples;
 use crate::search::front::Front;
 use crate::threads::map_in_order;
-use crate::vector::{LANES, Words};
+use crate::vector::{InstructionSet, LANES, Words};
 
 /// No larger formula is edited.
 const MAX_SIZE: usize = 200;
@@ -39,7 +39,7 @@ const RANDOM_STARTS: usize = 16;
 /// The library is brought up to date once the search has done this many times the work of that.
 const LIBRARY_INTERVAL: u64 = 16;
 /// The most blocks that the bank gains before one round, so that no round is very long.
-const BANK_STEP: usize = 64;
+const BANK_STEP: usize = 32;
 /// A descent ends after this much work for each state without a smaller formula.
 const DESCENT_PATIENCE: u64 = 50_000;
 /// The main island's work and the descents', in proportion: with few examples, and with many.
@@ -60,8 +60,8 @@ pub(crate) struct LocalSearch {
     max_vectors: usize,
     rng: Rng,
     threads: usize,
-    /// Whether to do without the processor's vector instructions.
-    pub(super) portable: bool,
+    /// The best vectors that it may use.
+    pub(super) instruction_set: InstructionSet,
 }
 
 impl LocalSearch {
@@ -82,7 +82,7 @@ impl LocalSearch {
             set,
             rng,
             threads,
-            portable: false,
+            instruction_set: InstructionSet::BEST,
         }
     }
 
@@ -198,7 +198,8 @@ impl LocalSearch {
             return Ok(None);
         }
         let (population, before) = (&island.population, meter.work());
-        let context = Context { problem, operators, set, bank, population, max_size, portable: self.portable };
+        let context =
+            Context { problem, operators, set, bank, population, max_size, instruction_set: self.instruction_set };
         let results = map_in_order(&jobs, self.threads, meter, |job, meter| expand(&context, job, meter))?;
         let mut all: Vec<Scored> = results.into_iter().flatten().collect();
         all.sort_by_key(|scored| (scored.candidate.size(), scored.score.errors));

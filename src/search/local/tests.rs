@@ -19,7 +19,7 @@ use crate::model::Initial;
 use crate::oracle::{Case, for_seeds, smallest_completion, smallest_sizes};
 use crate::reduce::{Problem, Reduction, Task};
 use crate::search::front::Front;
-use crate::vector::{Lanes, Vectorised, dispatch};
+use crate::vector::{InstructionSet, Lanes, Vectorised, dispatch};
 use crate::{Fragment, Generator, Solution};
 
 fn reduced(task: &Task) -> Problem {
@@ -98,7 +98,7 @@ fn an_edit_survives_with_its_true_score_just_if_that_is_within_the_limit() {
     for_seeds(300, |rng| {
         let case = random_case(rng, 8, 6);
         let problem = reduced(&case.options().task(&case.sample()).unwrap());
-        checked += dispatch(RandomWalk(&problem, rng), false).unwrap();
+        checked += dispatch(RandomWalk(&problem, rng), InstructionSet::BEST).unwrap();
     });
     assert!(checked > 15_000, "{checked}");
 }
@@ -110,14 +110,14 @@ fn that_holds_too_where_a_structure_takes_several_passes() {
         let sample = generator.initial_states(rng.usize(1..3)).seed(rng.u64(..)).generate().unwrap();
         let initial = [Initial::All, Initial::Any, Initial::Each][rng.usize(..3)];
         let problem = reduced(&Task::new(&sample, &Fragment::default(), None, initial, 0).unwrap());
-        assert!(dispatch(RandomWalk(&problem, rng), false).unwrap() > 0);
+        assert!(dispatch(RandomWalk(&problem, rng), InstructionSet::BEST).unwrap() > 0);
     });
 }
 
 /// The front after some rounds, and the work that they took.
-fn search(problem: &Problem, wanted: usize, threads: usize, portable: bool) -> (Front, u64) {
+fn search(problem: &Problem, wanted: usize, threads: usize, instruction_set: InstructionSet) -> (Front, u64) {
     let (mut search, mut front) = (LocalSearch::new(problem, None, threads), Front::default());
-    search.portable = portable;
+    search.instruction_set = instruction_set;
     Meter::without_limits(|meter| {
         for _ in 0..12 {
             if front.within(problem.max_errors).is_none_or(|found| found.len() > wanted) {
@@ -139,7 +139,9 @@ fn it_keeps_to_the_question_and_mostly_finds_what_brute_force_does() {
         let task = case.options().task(&case.sample()).unwrap();
         let problem = reduced(&task);
         solvable += 1;
-        let Some(dag) = search(&problem, minimal, 1, false).0.within(case.max_errors).cloned() else { return };
+        let Some(dag) = search(&problem, minimal, 1, InstructionSet::BEST).0.within(case.max_errors).cloned() else {
+            return;
+        };
         let formula = Formula::from_dag(&dag, &task.propositions, task.sample.agents());
         let mut mistakes = crate::check(&formula, &task.sample, case.initial).unwrap().verdicts;
         mistakes.retain(|verdict| verdict.errors > 0);
@@ -155,7 +157,10 @@ fn neither_the_threads_nor_the_instruction_set_change_anything() {
     for_seeds(4, |rng| {
         let case = random_case(rng, 8, 8);
         let problem = reduced(&case.options().task(&case.sample()).unwrap());
-        let ((alone, work), (shared, shared_work)) = (search(&problem, 0, 1, true), search(&problem, 0, 3, false));
-        assert_eq!((alone.points(), work), (shared.points(), shared_work));
+        let (alone, work) = search(&problem, 0, 1, InstructionSet::Portable);
+        for (threads, instruction_set) in [(2, InstructionSet::Avx2), (3, InstructionSet::Avx512)] {
+            let (shared, shared_work) = search(&problem, 0, threads, instruction_set);
+            assert_eq!((alone.points(), work), (shared.points(), shared_work));
+        }
     });
 }

@@ -5,6 +5,7 @@ mod report;
 mod state;
 
 use std::num::NonZeroUsize;
+use std::time::Duration;
 
 use branchlearn::{IncrementalLearner, Options, Outcome, Step};
 
@@ -14,7 +15,7 @@ use crate::supervise::{Grace, Supervisor};
 use crate::terminal::Progress;
 pub use args::Args;
 use report::{print_approximations, print_ending, print_found};
-use state::{Ending, Found, Phase, Shared, State};
+use state::{Ending, Found, Phase, Shared, State, roughly};
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let supervisor = args.limits.supervisor();
@@ -66,7 +67,19 @@ fn search(args: &Args, options: Options, shared: &Shared, supervisor: Supervisor
             state.phase = Phase::Searching;
             log::info!("searching; Ctrl-C stops and keeps the best formula");
         }
+        // A log hears of the first forecast for a size, and of those that are much better or worse.
+        let is_news = |time: &Duration| {
+            let is_close = |logged: Duration| (logged / 2..logged.saturating_mul(2)).contains(time);
+            time.as_secs() >= 5 && !state.logged_time_left.is_some_and(is_close)
+        };
+        if let Some(time) = progress.time_left.filter(is_news) {
+            log::info!("size {}: needs {}", progress.lower_bound, roughly(time));
+            state.logged_time_left = Some(time);
+        } else if progress.time_left.is_none() {
+            state.logged_time_left = None;
+        }
         (state.lower_bound, state.best) = (Some(progress.lower_bound), progress.best.cloned());
+        state.time_left = progress.time_left;
         waiting.allow(Grace::with_formula(progress.best.is_some()));
     });
     let mut learner = std::mem::ManuallyDrop::new(IncrementalLearner::new(&sample, &options)?);

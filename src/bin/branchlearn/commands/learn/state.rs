@@ -1,6 +1,7 @@
 //! What the search has reported so far, shared with the thread that shows it.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use branchlearn::{Approximation, Reason, Sample, Solution, Stats, StopReason};
 
@@ -31,6 +32,9 @@ pub struct State {
     pub sample: Sample,
     /// `None` until the precheck has said yes.
     pub lower_bound: Option<usize>,
+    /// What ruling out that size is likely to take still.
+    pub time_left: Option<Duration>,
+    pub logged_time_left: Option<Duration>,
     pub best: Option<Solution>,
     pub found: Vec<Found>,
     /// The size of the first formula found, be it listed or not.
@@ -45,12 +49,13 @@ impl State {
     /// Both bounds, and the best formula.
     pub fn progress(&self) -> String {
         let lower = self.lower_bound.unwrap_or(1);
+        let outlook = self.time_left.map(|time| format!("; size {lower} needs {}", roughly(time))).unwrap_or_default();
         match (self.phase, self.best.as_ref().map(|best| &best.formula)) {
             (Phase::Reading, _) => "reading".to_owned(),
             (Phase::Precheck, _) => "precheck".to_owned(),
             (Phase::Finishing, _) => "finishing".to_owned(),
             (Phase::Searching, None) => {
-                format!("none below size {lower}, and no formula yet. Ctrl-C stops with the best there is.")
+                format!("none below size {lower}, and no formula yet{outlook}. Ctrl-C stops with the best there is.")
             }
             (Phase::Searching, Some(formula)) => {
                 let mut text =
@@ -59,11 +64,25 @@ impl State {
                     text.replace_range(cut.., "...");
                 }
                 format!(
-                    "best size {}, none below {lower}. Ctrl-C stops and keeps this formula:\n  {text}",
+                    "best size {}, none below {lower}{outlook}. Ctrl-C stops and keeps this formula:\n  {text}",
                     formula.size()
                 )
             }
         }
+    }
+}
+
+/// A forecast, with no more precision than it has.
+pub fn roughly(time: Duration) -> String {
+    const UNITS: [(f64, &str); 4] = [(86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes"), (1.0, "seconds")];
+    let seconds = time.as_secs_f64();
+    match UNITS.into_iter().find(|(unit, _)| seconds >= 1.5 * unit) {
+        _ if seconds > 365.0 * 86_400.0 => "over a year more".to_owned(),
+        Some((unit, name)) => {
+            let step = if seconds / unit > 15.0 { 5.0 } else { 1.0 };
+            format!("about {} more {name}", (seconds / unit / step).round() * step)
+        }
+        None => "about a second more".to_owned(),
     }
 }
 
