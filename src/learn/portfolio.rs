@@ -20,6 +20,8 @@ use crate::sweep::Sweep;
 pub(super) struct Legacy {
     /// The best formulas, the consistent one first.
     pub formulas: Vec<Dag>,
+    /// Whether that one was minimal.
+    was_solved: bool,
     support: Support,
     sweep: Option<Sweep>,
 }
@@ -69,16 +71,16 @@ impl Portfolio {
             decider: Decider::new(options.limits.memory),
             choice: options.engine,
             max_size: options.max_size.unwrap_or(usize::MAX),
-            schedule: Schedule::new(options.engine != Engine::Auto),
+            schedule: Schedule::new(options.engine != Engine::Auto, legacy.was_solved),
             sweep_speed: Speed::default(),
             solver_speed: Speed::default(),
             problem,
         }
     }
 
-    pub fn into_legacy(self, best: Option<&Dag>) -> Legacy {
-        let formulas = best.cloned().into_iter().chain(self.local.into_seeds()).collect();
-        Legacy { formulas, support: self.support, sweep: self.sweep }
+    pub fn into_legacy(self, bounds: &Bounds) -> Legacy {
+        let formulas = bounds.best_dag().cloned().into_iter().chain(self.local.into_seeds()).collect();
+        Legacy { formulas, was_solved: bounds.minimal().is_some(), support: self.support, sweep: self.sweep }
     }
 
     /// Whether only the exact engines can still find out if there is a formula.

@@ -196,7 +196,7 @@ impl Run {
             self.solver.close();
         }
         if let Stage::Searching(portfolio) = std::mem::replace(&mut self.stage, Stage::Reducing(Box::default())) {
-            self.legacy = portfolio.into_legacy(self.bounds.best_dag());
+            self.legacy = portfolio.into_legacy(&self.bounds);
         }
         self.bounds.restart(reopen.unwrap_or(self.bounds.lower()));
         (self.task, self.ending) = (task, None);

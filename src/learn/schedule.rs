@@ -154,6 +154,7 @@ impl SolverCost {
 #[derive(Debug)]
 pub(super) struct Schedule {
     is_forced: bool,
+    is_resumed: bool,
     /// What each exact engine has spent on the open size, and both on all sizes.
     sweep_work: u64,
     solver_work: u64,
@@ -173,10 +174,12 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    /// `is_forced` says that the user has picked the exact engine.
-    pub fn new(is_forced: bool) -> Self {
+    /// `is_forced` says that the user has picked the exact engine, and `is_resumed` that the open size
+    /// had a formula until the latest examples came.
+    pub fn new(is_forced: bool, is_resumed: bool) -> Self {
         Self {
             is_forced,
+            is_resumed,
             sweep_work: 0,
             solver_work: 0,
             exact_work: 0,
@@ -315,6 +318,8 @@ impl Schedule {
     /// stalled, it gets as much as they have had.
     fn local_allowance(&self, outlook: &Outlook) -> u64 {
         let [open, last] = self.exact_estimates(outlook);
+        // A size that had a formula mostly has more, long before its end.
+        let open = if self.is_resumed && outlook.pace == Pace::Proof { 0 } else { open };
         let start = LOCAL_START.max(LOCAL_START_PER_STATE * outlook.states as u64);
         let is_early = match outlook.pace {
             Pace::Proof if self.is_forced => self.exact_work < FORCED_START.max(start),

@@ -136,6 +136,15 @@ pub(crate) struct Arena {
 }
 
 impl Arena {
+    pub fn with_capacity(states: usize, moves: usize) -> Self {
+        Self {
+            row_of: Vec::with_capacity(states),
+            targets: Jagged::with_capacity(states, moves),
+            controls: Vec::with_capacity(states),
+            ..Self::default()
+        }
+    }
+
     pub fn push_state(&mut self, row: RowId) {
         self.row_of.push(row);
     }

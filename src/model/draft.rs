@@ -41,7 +41,7 @@ impl Draft {
             propositions: Names::default(),
             labels: Jagged::default(),
             initial: Vec::new(),
-            moves: Vec::new(),
+            moves: Vec::with_capacity(64),
             joints: Vec::new(),
             actions: None,
         }
@@ -115,7 +115,7 @@ impl Draft {
 
         let sources = self.moves.iter().enumerate().map(|(index, (source, _))| (source.index(), index as u32));
         let moves_of = Jagged::group(self.states.len(), sources);
-        let mut arena = Arena::default();
+        let mut arena = Arena::with_capacity(self.states.len(), self.moves.len());
         let (mut targets, mut joints, mut dead_ends) = (Vec::new(), Vec::new(), Vec::new());
         for state in 0..self.states.len() {
             let moves = &moves_of[state];

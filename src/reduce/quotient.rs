@@ -157,7 +157,9 @@ impl Reduction {
         };
         let classes: Vec<StateId> = self.union.states().map(number).collect();
 
-        let (mut arena, mut labels, mut initial) = (Arena::default(), Jagged::default(), Jagged::default());
+        let moves = representatives.iter().map(|&state| self.union.moves(state).targets.len()).sum::<usize>();
+        let mut arena = Arena::with_capacity(representatives.len(), moves.min(self.union.move_count()));
+        let (mut labels, mut initial) = (Jagged::default(), Jagged::default());
         let mut rows: Vec<Option<RowId>> = vec![None; refinement.rows.block_count()];
         for &state in &representatives {
             let row =

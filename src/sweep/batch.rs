@@ -15,7 +15,7 @@ use crate::vector::LANES;
 /// Batches that are still filling are sent off once there are this many.
 const MAX_OPEN: usize = 1024;
 
-/// Up to [`LANES`] prefixes with the same unused nodes, the same operands in their last node, and
+/// Up to [`LANES`] prefixes with as many leaves, the same unused nodes, the same operands in their last node, and
 /// the same parts of a sketch.
 #[derive(Debug, Default)]
 pub(super) struct Batch {
@@ -123,11 +123,13 @@ impl Batches {
         let last = walker.instructions[self.length - 1];
         // A leaf has no operands, and must not be taken for an operator on node 0.
         let operands = if tools.space.symbols.is_leaf(last) { (0, 1) } else { (last.high, last.low) };
+        let leaves = walker.instructions.partition_point(|&node| tools.space.symbols.is_leaf(node));
         let place = match latest {
             Some((same, place)) if same == operands && walker.matching.is_none() => place,
             _ => {
                 let matched = walker.matching.iter().flat_map(|matching| matching.shape());
-                let shape = matched.chain(walker.unused_nodes()).chain([operands.0, operands.1]).collect();
+                let shape =
+                    matched.chain(walker.unused_nodes()).chain([operands.0, operands.1, leaves as u16]).collect();
                 *self.places.entry(shape).or_insert_with(|| {
                     self.open.push(Batch::default());
                     self.open.len() - 1
@@ -136,7 +138,6 @@ impl Batches {
         };
         let batch = &mut self.open[place];
         if batch.instructions.is_empty() {
-            let leaves = walker.instructions.partition_point(|&node| tools.space.symbols.is_leaf(node));
             (batch.length, batch.rank) = (self.length, (Reverse(leaves), walker.unused_nodes().count(), last.high));
             batch.completions = tools.census.completions(tools.space, walker, self.size);
         }
@@ -149,6 +150,7 @@ impl Batches {
 
     fn close_all(&mut self) {
         self.closed.extend(self.open.drain(..).rev().filter(|batch| !batch.instructions.is_empty()));
+        self.closed.sort_by_key(|batch| Reverse(batch.rank));
         self.places.clear();
     }
 }

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::batch::{Batch, Batches};
+use super::census::Census;
 use super::prefixes::Tools;
 use super::space::Space;
 use super::walker::Walker;
@@ -19,13 +20,15 @@ use crate::vector::WORK_PER_STEP;
 const MAX_ROUND_BATCHES: usize = 2048;
 const MAX_ROUND_WORK: u64 = 1000 * MILLISECOND;
 /// A round with less work than this is not worth a thread.
-const PARALLEL_WORK: u64 = MILLISECOND / 2;
+const PARALLEL_WORK: u64 = MILLISECOND;
 
 #[derive(Debug)]
 pub(super) struct Pass {
-    pub batches: Batches,
+    batches: Batches,
     /// The current round. A batch with an outcome is done, even if the round was stopped.
     round: Vec<(Batch, Mutex<Option<Outcome>>)>,
+    /// The batches that are done: since the latest rewind, and in all.
+    recent_batches: usize,
     batches_done: u64,
     /// What those have taken, and about how many programs they had.
     pub work: u64,
@@ -50,7 +53,24 @@ impl Pass {
         };
         let length =
             (size.saturating_sub(free + pinned.count()).max(1)..size - 1).find(fills_lanes).unwrap_or(size - 1);
-        Self { batches: Batches::new(space, size, length), round: Vec::new(), batches_done: 0, work: 0, programs: 0.0 }
+        Self {
+            batches: Batches::new(space, size, length),
+            round: Vec::new(),
+            recent_batches: 0,
+            batches_done: 0,
+            work: 0,
+            programs: 0.0,
+        }
+    }
+
+    /// Gets ready for a sample that has gained examples. The round must be closed.
+    pub fn rewind(&mut self, space: &Space) {
+        self.batches.rewind(space);
+        self.recent_batches = 0;
+    }
+
+    pub fn share_done(&self, space: &Space, census: &mut Census) -> f64 {
+        self.batches.prefixes.share_done(space, census)
     }
 
     /// Makes up the next round, unless one was stopped. Returns false if no batch is left.
@@ -58,7 +78,7 @@ impl Pass {
         // Early rounds are short, so that good refuters are known soon. Later ones are long enough
         // that threads seldom wait for each other.
         let least = if expected < 50 * MILLISECOND { 4 } else { 16 };
-        let mut wanted = (4 * self.batches_done as usize).clamp(least, MAX_ROUND_BATCHES);
+        let mut wanted = (2 * self.recent_batches).clamp(least, MAX_ROUND_BATCHES);
         if let Some(work) = self.work.checked_div(self.batches_done) {
             wanted = wanted.min((MAX_ROUND_WORK / work.max(1)).max(8) as usize);
         }
@@ -101,7 +121,7 @@ impl Pass {
             {
                 self.work += WORK_PER_STEP * work;
                 self.programs += batch.programs();
-                self.batches_done += 1;
+                (self.recent_batches, self.batches_done) = (self.recent_batches + 1, self.batches_done + 1);
                 self.batches.finish(batch);
                 all_refutations.extend(refutations);
             }

@@ -38,7 +38,8 @@ pub(super) struct Tuning {
     pub instruction_set: InstructionSet,
     /// The part of a size's work that pruning by value may spend at each depth without any return.
     pub pruning_credit: f64,
-    pub least_prefixes: usize,
+    /// A prefix is made longer until there are this many, if not as many as suit the size.
+    pub least_prefixes: Option<usize>,
 }
 
 /// How far the sweep of one size has got.
@@ -92,11 +93,7 @@ impl Sweep {
             equivalence: Equivalence::default(),
             open: OpenSize::default(),
             threads,
-            tuning: Tuning {
-                instruction_set: InstructionSet::BEST,
-                pruning_credit: 1.0 / 512.0,
-                least_prefixes: 4 * LANES,
-            },
+            tuning: Tuning { instruction_set: InstructionSet::BEST, pruning_credit: 1.0 / 512.0, least_prefixes: None },
         })
     }
 
@@ -114,7 +111,7 @@ impl Sweep {
             self.open = earlier.open;
             if let Some(pass) = &mut self.open.pass {
                 self.ranking.update(problem, pass.close_round());
-                pass.batches.rewind(&self.spaces[self.open.space].0);
+                pass.rewind(&self.spaces[self.open.space].0);
             }
         }
     }
@@ -201,7 +198,9 @@ impl Sweep {
         let (space, census) = &mut self.spaces[self.open.space];
         let pass = self.open.pass.get_or_insert_with(|| {
             self.equivalence.forget_program();
-            Pass::new(space, size, self.tuning.least_prefixes)
+            // Each prefix costs scalar work, and each lane left empty costs its share of all suffixes.
+            let balanced = ((programs.sqrt() / 2.0) as usize).clamp(LANES / 8, 32 * LANES);
+            Pass::new(space, size, self.tuning.least_prefixes.unwrap_or(balanced))
         });
         let rate =
             if pass.programs > 0.0 { pass.work as f64 / pass.programs } else { expected as f64 / programs.max(1.0) };
@@ -222,7 +221,7 @@ impl Sweep {
         let work = pass.work - before;
         // Short sizes are not worth the count.
         if expected > 100 * MILLISECOND {
-            let (share, index) = (pass.batches.prefixes.share_done(space, census), self.open.space);
+            let (share, index) = (pass.share_done(space, census), self.open.space);
             let counts = self.programs(size);
             let share_done = (counts[..index].iter().sum::<f64>() + share * counts[index]) / programs;
             self.open.share_done = self.open.share_done.max(share_done);

@@ -14,7 +14,8 @@ use crate::support::Support;
 use crate::vector::InstructionSet;
 use crate::{Generator, Options, StructureKind};
 
-const PLAIN: Tuning = Tuning { instruction_set: InstructionSet::BEST, pruning_credit: 0.0, least_prefixes: usize::MAX };
+const PLAIN: Tuning =
+    Tuning { instruction_set: InstructionSet::BEST, pruning_credit: 0.0, least_prefixes: Some(usize::MAX) };
 const EAGER: Tuning = Tuning { pruning_credit: f64::INFINITY, ..PLAIN };
 
 fn reduced(sample: &Sample, options: &Options) -> Problem {
@@ -83,7 +84,7 @@ fn assert_loses_no_value(case: &Case, budget: usize) -> usize {
     expected.truncate(COUNT);
     let problem = reduced(&case.sample(), &case.options());
     let support = Support::complete(&problem);
-    for tuning in [PLAIN, EAGER, Tuning { least_prefixes: 0, ..EAGER }] {
+    for tuning in [PLAIN, EAGER, Tuning { least_prefixes: Some(0), ..EAGER }] {
         let (found, ..) = first_formulas(&problem, &mut sweep(&problem, tuning, &support), 1..=reach, COUNT);
         assert_eq!(found.iter().map(Dag::len).collect::<Vec<_>>(), expected, "{tuning:?}: {case:?}");
     }
@@ -122,7 +123,7 @@ fn pruning_loses_no_formula_with_shared_parts_at_sizes_7_and_8() {
             let sample = generator.near_misses(rng.bool()).seed(rng.u64(..)).generate().unwrap();
             let problem = reduced(&sample, &Options::new().fragment(operators.parse().unwrap()));
             let sizes = |tuning: Tuning, support: &Support| {
-                let mut sweep = sweep(&problem, Tuning { least_prefixes: 1000, ..tuning }, support);
+                let mut sweep = sweep(&problem, Tuning { least_prefixes: Some(1000), ..tuning }, support);
                 first_formulas(&problem, &mut sweep, 1..=8, 5).0.iter().map(Dag::len).collect::<Vec<_>>()
             };
             let plain = sizes(PLAIN, &Support::default());
@@ -135,7 +136,7 @@ fn pruning_loses_no_formula_with_shared_parts_at_sizes_7_and_8() {
 
 /// Adds the case's structures one by one, each once a formula is found. Returns how many values it has compared.
 fn assert_added_examples_lose_nothing(whole: &Case, rng: &mut Rng) -> usize {
-    let tuning = Tuning { least_prefixes: [0, usize::MAX][rng.usize(..2)], ..EAGER };
+    let tuning = Tuning { least_prefixes: Some([0, usize::MAX][rng.usize(..2)]), ..EAGER };
     let problems = (2..=whole.games.len()).map(|count| {
         let case = Case { games: whole.games[..count].to_vec(), ..whole.clone() };
         reduced(&case.sample(), &case.options())
@@ -184,7 +185,7 @@ fn what_was_swept_before_an_example_came_is_not_swept_again() {
         let sample = Generator::new(&planted).examples(40, negatives).near_misses(true).generate().unwrap();
         reduced(&sample, &Options::new())
     });
-    let tuning = Tuning { least_prefixes: 1000, ..EAGER };
+    let tuning = Tuning { least_prefixes: Some(1000), ..PLAIN };
     let [mut old, mut live, mut fresh] =
         [&before, &after, &after].map(|problem| sweep(problem, tuning, &Support::default()));
     let (found, _, whole) = first_formulas(&after, &mut fresh, 6..=6, 1);

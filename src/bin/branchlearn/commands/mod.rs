@@ -13,7 +13,9 @@ mod separable;
 
 use crate::exit::{Exit, Failure};
 
+// Only the command that runs has its flags built.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Find a smallest formula that accepts the positives and rejects the negatives
     Learn(learn::Args),
