@@ -53,7 +53,7 @@ fn the_manual_shows_what_happens() {
 }
 
 #[test]
-#[ignore = "needs the cadical binary and GNU parallel"]
+#[ignore = "needs cadical, rate and GNU parallel"]
 fn the_manual_shows_what_happens_with_other_programs() {
     assert!(run_pages(true) > 3);
 }

@@ -17,6 +17,22 @@ fn what_is_not_a_model_is_refused() {
 }
 
 #[test]
+#[ignore = "needs cadical and rate"]
+fn a_proof_of_a_lower_bound_is_verified_and_fits_no_other_size() {
+    let sandbox = Sandbox::new();
+    for sample in ["examples/arbiter.sp", "examples/train_gate.json"] {
+        let minimal =
+            sandbox.run(&format!("branchlearn learn {sample} --json")).exits(0).json()["size"].as_u64().unwrap();
+        for (size, file) in [(minimal - 1, "smaller.cnf"), (minimal, "minimal.cnf")] {
+            sandbox.run(&format!("branchlearn encode {sample} --size {size} --output {file} --force")).exits(0);
+        }
+        sandbox.run("cadical -q smaller.cnf proof.drat").exits(20);
+        assert!(sandbox.run("rate smaller.cnf proof.drat").exits(0).stdout.contains("s VERIFIED"));
+        assert!(!sandbox.run("rate minimal.cnf proof.drat").stdout.contains("s VERIFIED"));
+    }
+}
+
+#[test]
 #[ignore = "needs the cadical binary"]
 fn the_round_trip_through_cadical_agrees_with_learn() {
     let sandbox = Sandbox::new();
