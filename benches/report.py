@@ -5,7 +5,7 @@
 
 FOLDER is the corpus that docs/performance.md describes. The sections that need it are skipped
 without it. `growth` and `planted` redraw their plots in docs/. With --baseline, `compare` times
-the published benchmarks on another build, side by side with this one. Needs a Unix system and Python 3.9.
+both engines on another build, side by side with this one. Needs a Unix system and Python 3.9.
 """
 
 import argparse
@@ -76,18 +76,31 @@ def models(data, row):
 
 
 def compare(data, baseline):
-    def row(name, cases):
+    def row(name, cases, *flags):
         def seconds(args):
-            pairs = [[once("learn", *args, binary=binary).seconds for binary in (baseline, BINARY)] for _ in range(3)]
-            return [statistics.median(times) for times in zip(*pairs)]
+            pair = lambda: [once("learn", *args, *flags, "--timeout", 300, binary=binary) for binary in (baseline, BINARY)]
+            pairs = [pair()]
+            pairs += [pair() for _ in range(2) if pairs[0][0].seconds < 2]
+            sizes = {run.result["size"] for run in pairs[0] if run.result["status"] == "minimal"}
+            assert len(sizes) <= 1, f"the builds disagree on {args}"
+            return [statistics.median(run.seconds for run in runs) for runs in zip(*pairs)]
 
         before, after = map(sum, zip(*map(seconds, cases)))
-        return name, f"{before:.3g}", f"{after:.3g}", f"{after / before:.2f}"
+        return " ".join(map(str, [name, *flags])), f"{before:.3g}", f"{after:.3g}", f"{before / after:.3g}"
 
     files = lambda name: [[data / name / row["file"]] for row in expected(data / name)]
-    learnctl = [models(data, row) + LEARNCTL for row in expected(data / "learnctl")]
-    cases = {"paper": files("paper"), "learnctl": learnctl, "hard": files("hard")}
-    table(["Suite", "Baseline", "This build", "Ratio"], (row(*suite) for suite in cases.items()))
+    one = lambda name, *flags: (name, [[data / f"{name}.sp"]], *flags)
+    suites = [
+        ("paper", files("paper")),
+        ("paper", files("paper"), "--engine", "sat"),
+        ("learnctl", [models(data, row) + LEARNCTL for row in expected(data / "learnctl")]),
+        ("hard", files("hard")),
+        *(one(f"hard/{name}", "--engine", "sat") for name in ["ctl-size7", "atl-size7", "ctl-size8", "ctl-2000-states"]),
+        *(one(f"specs/{name}", "--max-size", 8) for name in ["two-requirements", "nested", "either"]),
+        one("specs/24-propositions", "--max-size", 7),
+        one("specs/atl-4-agents", "--max-size", 6),
+    ]
+    table(["Work", "Baseline", "This build", "Times as fast"], (row(*suite) for suite in suites))
 
 
 def suites(data):
@@ -136,11 +149,11 @@ def hard(data):
 
 def threads(data):
     def row(name, repeat):
-        pairs = [[once("learn", data / "hard" / name, "--threads", count).seconds for count in (1, 2)] for _ in range(repeat)]
+        pairs = [[once("learn", data / name, "--threads", count).seconds for count in (1, 2)] for _ in range(repeat)]
         one, two = (sorted(times)[repeat // 2] for times in zip(*pairs))
         return name, f"{one:.3g}", f"{two:.3g}", f"{one / two:.2f}"
 
-    table(["Sample", "1 thread", "2 threads", "Ratio"], [row("ctl-size8.sp", 21), row("ctl-size9.sp", 1)])
+    table(["Sample", "1 thread", "2 threads", "Ratio"], [row("specs/either.sp", 3)])
 
 
 def shape(sample):
@@ -168,11 +181,11 @@ def specs(data):
         timed, quick = once(*learn, "--timeout", 10), once(*learn, "--quick")
         right = accuracy(timed.result["formula"], case["planted"], *shape(sample), "--near-miss")
         seconds.append(quick.seconds)
-        sizes = case["planted_size"], timed.result["size"], timed.result["lower_bound"]
+        sizes = case["planted_size"], timed.result["size"], timed.result["lower_bound"], timed
         return f"`{sample.stem}`", *sizes, f"{timed.megabytes:.0f}", right, quick.result["size"], f"{quick.seconds:.1f}"
 
     seconds = []
-    header = ["Sample", "Planted", "Size after 10 s", "None below", "MB", "Right on fresh examples", "`--quick`", "Seconds"]
+    header = ["Sample", "Planted", "Size", "None below", "Seconds", "MB", "Right on fresh examples", "`--quick`", "Seconds"]
     table(header, map(row, expected(data / "specs")))
     print(f"\n--quick, median: {statistics.median(seconds):.1f}")
 

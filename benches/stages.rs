@@ -1,11 +1,12 @@
 //! Each stage of the learner, on generated samples.
 
+use std::cell::LazyCell;
 use std::fmt::Write;
 use std::time::Duration;
 
 use branchlearn::{
-    Cnf, Encoding, Engine, Formula, Generator, IncrementalLearner, Initial, Options, Reader, Sample, Side, Step,
-    StructureKind, check, learn,
+    Cnf, Encoding, Engine, Formula, Generator, IncrementalLearner, Initial, Options, Outcome, Reader, Sample, Side,
+    Step, Structure, StructureKind, check, learn,
 };
 use criterion::{BatchSize, BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 
@@ -131,38 +132,46 @@ fn sketch(c: &mut Criterion) {
     c.bench_function("sketch", |b| b.iter(|| learn(&sample, &options)));
 }
 
-/// Ten more examples, one at a time, with an answer after each.
-fn added_examples(c: &mut Criterion) {
-    let mut group = c.benchmark_group("ten more examples");
-    let whole = near_misses("AG (p -> E[q U r])", 70).generate().unwrap();
-    let start = Sample::new(whole.side(Side::Positive).cloned(), whole.side(Side::Negative).skip(10).cloned()).unwrap();
-    let later: Vec<_> = whole.side(Side::Negative).take(10).cloned().collect();
-    for (name, engine) in [("sat", Engine::Sat), ("auto", Engine::Auto)] {
-        let options = Options::new().engine(engine);
-        let solved = || {
-            let mut learner = IncrementalLearner::new(&start, &options).unwrap();
-            learner.run();
-            learner
-        };
-        let live = |learner: &mut IncrementalLearner| {
-            later
-                .iter()
-                .map(|more| learner.add_example(Side::Negative, more).map(|()| learner.run()))
-                .collect::<Vec<_>>()
-        };
-        let afresh = |sample: &mut Sample| {
-            later
-                .iter()
-                .map(|more| sample.push(Side::Negative, more.clone()).map(|()| learn(sample, &options)))
-                .collect::<Vec<_>>()
-        };
-        group.bench_function(BenchmarkId::new("live", name), |b| {
-            b.iter_batched_ref(solved, live, BatchSize::PerIteration)
-        });
-        group.bench_function(BenchmarkId::new("afresh", name), |b| {
-            b.iter_batched_ref(|| start.clone(), afresh, BatchSize::PerIteration)
-        });
+/// A start, and 30 structures to add to it. Each refutes the formula that the ones before it leave,
+/// and that formula has at least 7 nodes.
+fn counterexamples(planted: &str, options: &Options) -> (Sample, Vec<(Side, Structure)>) {
+    let pool = Generator::new(&formula(planted)).examples(2000, 2000).generate().unwrap();
+    let (mut start, mut later) = (Sample::default(), Vec::new());
+    let mut learner = IncrementalLearner::new(&start, options).unwrap();
+    while later.len() < 30 {
+        let Outcome::Minimal(found) = learner.run() else { panic!("the planted formula is consistent") };
+        let verdicts = check(&found.formula, &pool, Initial::All).unwrap().verdicts;
+        let wrong = verdicts.iter().position(|verdict| verdict.errors > 0).expect("the loop has ended too early");
+        let (side, structure) = pool.iter().nth(wrong).unwrap();
+        learner.add_example(side, structure).unwrap();
+        if found.formula.size() < 7 {
+            start.push(side, structure.clone()).unwrap();
+        } else {
+            later.push((side, structure.clone()));
+        }
     }
+    (start, later)
+}
+
+/// The loop of counterexamples, on one learner and on a new one each time.
+fn added_examples(c: &mut Criterion) {
+    let (mut group, options) = (c.benchmark_group("30 counterexamples"), Options::new());
+    let examples = LazyCell::new(|| counterexamples("AG ((p -> AF q) & !(r & s))", &options));
+    let solved = || {
+        let mut learner = IncrementalLearner::new(&examples.0, &options).unwrap();
+        learner.run();
+        learner
+    };
+    let live = |learner: &mut IncrementalLearner| {
+        let add = |(side, more): &(Side, Structure)| learner.add_example(*side, more).map(|()| learner.run());
+        examples.1.iter().map(add).collect::<Vec<_>>()
+    };
+    let afresh = |sample: &mut Sample| {
+        let add = |(side, more): &(Side, Structure)| sample.push(*side, more.clone()).map(|()| learn(sample, &options));
+        examples.1.iter().map(add).collect::<Vec<_>>()
+    };
+    group.bench_function("live", |b| b.iter_batched_ref(solved, live, BatchSize::PerIteration));
+    group.bench_function("afresh", |b| b.iter_batched_ref(|| examples.0.clone(), afresh, BatchSize::PerIteration));
 }
 
 criterion_group! {
