@@ -18,7 +18,7 @@ const TYPICAL_SOLVER_COST: SolverCost = SolverCost { size: 4, work: 10 * MILLISE
 /// The factor by which each further node multiplies the solver's work.
 const SOLVER_GROWTH: u64 = 12;
 /// Before a quick search ends, they get half of the local search's work, up to this much.
-const LAST_CHANCE: u64 = SECOND / 2;
+const LAST_CHANCE: u64 = SECOND / 4;
 
 // The search for the propositions that a formula must mention.
 /// It gets this part of what the open size is expected to cost, which falls as it succeeds.
