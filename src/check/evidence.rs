@@ -2,11 +2,12 @@
 
 use hashbrown::HashMap;
 
+use super::proof::Play;
 use super::run::RunStep;
 use super::{Evaluation, Named};
 use crate::limits::Meter;
 use crate::logic::{Formula, FormulaError, Label, NodeId, Op, Temporal};
-use crate::model::{Coalition, StateId, Structure};
+use crate::model::{Coalition, Cycles, Move, StateId, Structure, shortest_path};
 
 /// Why a formula holds, or fails, at one initial state.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -29,6 +30,8 @@ pub struct Trace {
     /// For a lasso: the last step is in the same state as this earlier one, and the steps between
     /// them repeat for ever.
     pub loops_to: Option<usize>,
+    /// Whether the structure has fairness constraints. A lasso then meets them all.
+    pub is_fair: bool,
     /// Whether the verdict speaks of several paths, of which this is one.
     pub one_of_many: bool,
     /// In a system with labels on its edges, the visible steps of the path.
@@ -46,6 +49,8 @@ pub struct PathStep {
     pub state: String,
     /// The propositions that hold in it.
     pub propositions: Vec<String>,
+    /// In a model of variables, those that have changed, or at the first step all, with their values.
+    pub changes: Vec<(String, String)>,
     /// The subformulas that the explanation turns on here, and whether each holds.
     pub facts: Vec<(Formula, bool)>,
 }
@@ -92,7 +97,7 @@ pub(crate) struct Walk {
     /// The move out of each state but the last.
     pub moves: Vec<usize>,
     facts: Vec<(usize, NodeId)>,
-    loops_to: Option<usize>,
+    pub loops_to: Option<usize>,
     one_of_many: bool,
 }
 
@@ -134,6 +139,9 @@ impl Walk {
     /// Moves on until the operands decide a temporal node, and returns them, or closes a cycle.
     fn play_out(&mut self, evaluation: &Evaluation, id: NodeId) -> Option<Vec<NodeId>> {
         let (node, play) = (evaluation.dag[id], evaluation.play(id)?);
+        if evaluation.arena.has_fairness() && node.label.is_fixpoint() && !self.play_out_fairly(evaluation, id, &play) {
+            return None;
+        }
         let mut visited: HashMap<StateId, usize> = HashMap::new();
         loop {
             let state = self.states[self.moves.len()];
@@ -161,6 +169,35 @@ impl Walk {
         }
     }
 
+    /// Moves to the nearest state that settles a fixpoint, or else around a fair cycle and returns false.
+    fn play_out_fairly(&mut self, evaluation: &Evaluation, id: NodeId, play: &Play) -> bool {
+        let (arena, start) = (evaluation.arena, self.states[self.moves.len()]);
+        let holds = evaluation.holds(id, start);
+        let inside = |state| evaluation.holds(id, state) == holds;
+        let is_of_all_paths = holds == (play.coalition == Coalition::EMPTY);
+        let way_to = |is_goal: &dyn Fn(StateId) -> bool| match is_goal(start) {
+            true => Some(Vec::new()),
+            false => shortest_path(arena, start, inside, |target, _| is_goal(target)),
+        };
+        let follow = |walk: &mut Self, moves: Vec<Move>| {
+            for (state, index) in moves {
+                walk.one_of_many |= is_of_all_paths && arena.moves(state).targets.len() > 1;
+                walk.moves.push(index);
+                walk.states.push(arena.moves(state).targets[index]);
+            }
+        };
+        if let Some(moves) = way_to(&|state| play.is_settled(state)) {
+            follow(self, moves);
+            return true;
+        }
+        let cycles = Cycles::within(arena, inside);
+        follow(self, way_to(&|state| cycles.is_fair(state)).expect("a verdict that nothing settles has a fair path"));
+        self.loops_to = Some(self.moves.len());
+        let cycle = cycles.fair_cycle(self.states[self.moves.len()]);
+        follow(self, cycle);
+        false
+    }
+
     fn named(&self, model: &Named, evaluation: &Evaluation) -> Trace {
         let step = |(place, &state): (usize, &StateId)| {
             let (name, edge) = model.structure.place(state);
@@ -169,7 +206,11 @@ impl Walk {
                 .map(|before| model.structure.joint_action(self.states[before], self.moves[before]));
             PathStep {
                 via: edge.into_iter().chain(actions.unwrap_or_default()).map(String::from).collect(),
-                state: name.to_owned(),
+                state: name.into_owned(),
+                changes: model
+                    .structure
+                    .changes(place.checked_sub(1).map(|before| self.states[before]), state)
+                    .unwrap_or_default(),
                 propositions: model.structure.label_names(state).into_iter().map(String::from).collect(),
                 facts: Vec::new(),
             }
@@ -181,7 +222,13 @@ impl Walk {
             steps[place].facts.push((model.formula.subformula(id), evaluation.holds(id, self.states[place])));
         }
         let run = self.states[1..].iter().filter_map(|&state| RunStep::arriving_at(model.structure, state)).collect();
-        Trace { steps, run, loops_to: self.loops_to, one_of_many: self.one_of_many }
+        Trace {
+            steps,
+            run,
+            is_fair: evaluation.arena.has_fairness(),
+            loops_to: self.loops_to,
+            one_of_many: self.one_of_many,
+        }
     }
 }
 

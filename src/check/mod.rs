@@ -14,6 +14,6 @@ pub use evidence::{Explanation, PathStep, Strategy, StrategyMove, Trace, explain
 pub(crate) use local::holds_at;
 pub(crate) use proof::Evaluation;
 pub use run::{Divergence, RunStep, shortest_divergence};
-pub(crate) use semantics::{Labelling, apply, apply_cost, attraction_order, evaluate};
+pub(crate) use semantics::{Labelling, apply, apply_cost, attraction_order, evaluate, is_bound_by_fairness};
 pub(crate) use verdict::{Named, check_metered};
 pub use verdict::{Report, Verdict, check};

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::semantics::{escape, until};
+use super::semantics::{attraction_order, is_bound_by_fairness};
 use super::{Labelling, evaluate};
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Dag, NodeId, Op, Temporal};
@@ -25,6 +25,7 @@ pub(super) struct Play<'a> {
     right: &'a StateSet,
     /// For the side that must reach a goal: how far each state is from it, as a rank.
     rank: Vec<u32>,
+    is_bound_by_fairness: bool,
 }
 
 impl Play<'_> {
@@ -44,6 +45,10 @@ impl Play<'_> {
         let row = self.arena.moves(state);
         let holds = self.value.contains(state);
         let successors = if self.temporal == Temporal::Next { self.right } else { self.value };
+        if self.is_bound_by_fairness {
+            // A fair path may need several moves out of one state.
+            return (0..row.targets.len()).filter(|&index| successors.contains(row.targets[index]) == holds).collect();
+        }
         let badness = |&index: &usize| {
             let target = row.targets[index];
             (successors.contains(target) != holds, self.rank.get(target.index()).copied())
@@ -79,15 +84,19 @@ impl<'a> Evaluation<'a> {
         let node = self.dag[id];
         let Op::Temporal(temporal, coalition) = node.label else { return None };
         let (left, right) = (&self.values[node.left.index()], &self.values[node.right.index()]);
-        let order = match temporal {
-            Temporal::Next => Vec::new(),
-            Temporal::Finally => until(self.arena, coalition, None, right).1,
-            Temporal::Until => until(self.arena, coalition, Some(left), right).1,
-            Temporal::Globally => escape(self.arena, coalition, right).1,
-        };
+        let order = attraction_order(self.arena, node.label, left, right);
         let mut rank = vec![u32::MAX; if order.is_empty() { 0 } else { self.arena.state_count() }];
         order.iter().zip(0..).for_each(|(state, place)| rank[state.index()] = place);
-        Some(Play { arena: self.arena, temporal, coalition, value: &self.values[id.index()], left, right, rank })
+        Some(Play {
+            arena: self.arena,
+            temporal,
+            coalition,
+            value: &self.values[id.index()],
+            left,
+            right,
+            rank,
+            is_bound_by_fairness: is_bound_by_fairness(self.arena, node.label),
+        })
     }
 
     /// The operands of a Boolean node that account for its value at a state.

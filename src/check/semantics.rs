@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Node, NodeId, Op, Temporal};
-use crate::model::{Arena, Coalition, Control, PropId, StateId, StateSet};
+use crate::model::{Arena, Coalition, Control, Cycles, PropId, StateId, StateSet};
 
 /// An arena whose states carry propositions.
 pub(crate) trait Labelling {
@@ -28,6 +28,7 @@ pub(crate) fn evaluate(model: &impl Labelling, nodes: &[Node], meter: &mut Meter
 /// The work that [`apply`] does.
 pub(crate) fn apply_cost(arena: &Arena, op: Op) -> usize {
     match op {
+        _ if is_bound_by_fairness(arena, op) => 300 + 30 * arena.size(),
         Op::Temporal(..) => 100 + 6 * arena.size(),
         _ => 50 + arena.state_count() / 16,
     }
@@ -48,13 +49,35 @@ pub(crate) fn apply(model: &impl Labelling, op: Op, left: &StateSet, right: &Sta
                 arena.rows().map(|row| arena.row(row).can_force(coalition, |target| right.contains(target))).collect();
             StateSet::from_fn(arena.state_count(), |state| forced[arena.row_of(state).index()])
         }
+        _ if is_bound_by_fairness(arena, op) => fairly(arena, op, left, right),
         Op::Temporal(Temporal::Finally, coalition) => until(arena, coalition, None, right).0,
         Op::Temporal(Temporal::Until, coalition) => until(arena, coalition, Some(left), right).0,
         Op::Temporal(Temporal::Globally, coalition) => escape(arena, coalition, right).0.complement(),
     }
 }
 
+/// Whether the operator is `EG`, `AF` or `AU`, under fairness. Every state has a fair path, so the others
+/// mean what they always do.
+pub(crate) fn is_bound_by_fairness(arena: &Arena, op: Op) -> bool {
+    let Op::Temporal(temporal, coalition) = op else { return false };
+    arena.has_fairness() && op.is_fixpoint() && (temporal == Temporal::Globally) != (coalition == Coalition::EMPTY)
+}
+
+/// Each of those three says whether some path stays within a set until it is on a fair cycle there.
+fn fairly(arena: &Arena, op: Op, left: &StateSet, right: &StateSet) -> StateSet {
+    let is_globally = matches!(op, Op::Temporal(Temporal::Globally, _));
+    let inside = if is_globally { right.clone() } else { right.complement() };
+    let cycles = Cycles::within(arena, |state| inside.contains(state));
+    let mut ends = StateSet::from_fn(arena.state_count(), |state| cycles.is_fair(state));
+    if let Op::Temporal(Temporal::Until, _) = op {
+        ends = ends.union(&inside.difference(left));
+    }
+    let staying = until(arena, Coalition::everyone(1), Some(&inside), &ends).0;
+    if is_globally { staying } else { staying.complement() }
+}
+
 /// For a fixpoint, the states whose value a finite play decides, by distance: where `F` or `U` holds, or `G` fails.
+/// Fairness is not heeded.
 pub(crate) fn attraction_order(arena: &Arena, op: Op, left: &StateSet, right: &StateSet) -> Vec<StateId> {
     match op {
         Op::Temporal(Temporal::Finally, coalition) => until(arena, coalition, None, right).1,

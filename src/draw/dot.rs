@@ -26,9 +26,14 @@ fn data(key: &str, value: &Value) -> String {
 pub(super) fn write(scene: &Scene) -> String {
     let kind = if scene.is_excerpt { "excerpt" } else { "model" };
     let agents = if scene.agents.is_empty() { String::new() } else { data("agents", &json!(scene.agents)) };
+    let extras: Value = scene.extras.iter().cloned().collect();
+    let extras = if scene.extras.is_empty() { String::new() } else { data("extras", &extras) };
     let highlight = |is_on_path| if is_on_path { format!(", color=\"{PATH}\", penwidth=2") } else { String::new() };
     let mut lines = vec![
-        format!("graph [{}, labelloc=t, fontname=Helvetica, branchlearn={kind}{agents}]", label(&scene.caption)),
+        format!(
+            "graph [{}, labelloc=t, fontname=Helvetica, branchlearn={kind}{agents}{extras}]",
+            label(&scene.caption)
+        ),
         format!(
             "node [shape=box, style=\"rounded,filled\", fillcolor=\"{PLAIN}\", color=\"{INK}\", fontname=Helvetica]"
         ),

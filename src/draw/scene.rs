@@ -1,16 +1,19 @@
 //! What a picture shows, whatever its format.
 
 use hashbrown::{HashMap, HashSet};
+use serde_json::Value;
 
 use super::Drawing;
 use crate::check::{Evaluation, Named, Walk};
-use crate::format::distinct_state_names;
+use crate::format::{distinct_state_names, extras};
 use crate::limits::Meter;
 use crate::model::{Initial, StateId, Structure};
 
 /// The longest line of a label, and the most lines of actions on an edge.
 const LINE_WIDTH: usize = 44;
 const ACTION_LINES: usize = 3;
+/// The most lines of variables.
+const VALUE_LINES: usize = 6;
 /// The successors that each state of an excerpt brings in.
 const NEIGHBOURS: usize = 3;
 
@@ -35,6 +38,8 @@ pub(super) struct Arc<'a> {
 
 pub(super) struct Scene<'a> {
     pub agents: &'a [String],
+    /// What the model has besides its states and moves, by its key in the JSON format.
+    pub extras: Vec<(&'static str, Value)>,
     pub caption: Vec<String>,
     pub is_excerpt: bool,
     pub vertices: Vec<Vertex<'a>>,
@@ -52,7 +57,7 @@ impl<'a> Scene<'a> {
         let (structure, arena) = (drawing.structure, drawing.structure.arena());
         let mut caption = vec![line(structure.name(), 100)];
         let (mut path, mut holding) = (Vec::new(), None);
-        if let Some((formula, dag, initial)) = &drawing.formula {
+        if let Some((formula, dag, initial)) = drawing.formula.as_ref().filter(|_| !structure.initial().is_empty()) {
             let model = Named { structure, formula };
             let evaluation = Meter::without_limits(|meter| Evaluation::new(&model, dag, meter));
             let decides = |state: &StateId| evaluation.holds(dag.root(), *state) == (*initial == Initial::Any);
@@ -64,7 +69,11 @@ impl<'a> Scene<'a> {
                 line(&structure.state_name(start), LINE_WIDTH)
             ));
             caption.push("green: where it holds; red: the path that shows why".to_owned());
-            path = Walk::new(&evaluation, start).states;
+            let walk = Walk::new(&evaluation, start);
+            if arena.has_fairness() && walk.loops_to.is_some() {
+                caption.push("its loop is fair".to_owned());
+            }
+            path = walk.states;
             holding = evaluation.values.into_iter().next_back();
         }
 
@@ -93,9 +102,12 @@ impl<'a> Scene<'a> {
                 (!propositions.is_empty()).then(|| line(&format!("{{{}}}", propositions.join(", ")), LINE_WIDTH));
             vertices.push(Vertex {
                 name: names[source].to_string(),
-                text: [line(structure.place(state).0, LINE_WIDTH)].into_iter().chain(listed).collect(),
+                text: match structure.changes(None, state) {
+                    Some(values) => value_lines(&values),
+                    None => [line(&structure.place(state).0, LINE_WIDTH)].into_iter().chain(listed).collect(),
+                },
                 propositions,
-                is_initial: structure.initial().binary_search(&state).is_ok(),
+                is_initial: structure.roots().binary_search(&state).is_ok(),
                 holds: holding.as_ref().is_some_and(|holding| holding.contains(state)),
                 is_on_path: on_path.contains(&state),
             });
@@ -106,17 +118,15 @@ impl<'a> Scene<'a> {
                 let Some(&target) = places.get(&moves[0].0).filter(|_| source < core) else { continue };
                 let joint = |&(_, index): &(StateId, usize)| structure.joint_action(state, index);
                 let joints: Vec<Vec<&str>> = moves.iter().map(joint).filter(|joint| !joint.is_empty()).collect();
-                let text = action_lines(structure, state, &joints);
-                arcs.push(Arc {
-                    source,
-                    target,
-                    moves: joints,
-                    text,
-                    is_on_path: steps.contains(&(state, moves[0].0)),
-                });
+                let is_on_path = steps.contains(&(state, moves[0].0));
+                let mut text = action_lines(structure, state, &joints);
+                let changes = structure.changes(Some(state), moves[0].0).filter(|_| is_on_path);
+                text.extend(changes.iter().flat_map(|changes| value_lines(changes)));
+                arcs.push(Arc { source, target, moves: joints, text, is_on_path });
             }
         }
-        Self { agents: structure.agents(), caption, is_excerpt, vertices, arcs }
+        let extras = if is_excerpt { Vec::new() } else { extras(structure, &names) };
+        Self { agents: structure.agents(), extras, caption, is_excerpt, vertices, arcs }
     }
 }
 
@@ -143,6 +153,21 @@ fn neighbourhood(structure: &Structure, path: &[StateId], max_states: usize) -> 
     let inside: HashSet<StateId> = shown.iter().copied().collect();
     let arcs: usize = shown.iter().map(|&state| targets(state).filter(|target| inside.contains(target)).count()).sum();
     (if arcs <= NEIGHBOURS * shown.len() { shown.len() } else { roots.max(expanded) }, shown)
+}
+
+/// Variables with their values, as many to a line as fit.
+fn value_lines(values: &[(String, String)]) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for entry in values.iter().map(|(name, value)| line(&format!("{name}={value}"), LINE_WIDTH)) {
+        match lines.last_mut().filter(|last| last.len() + entry.len() < LINE_WIDTH) {
+            Some(last) => last.extend([" ", &entry]),
+            None => lines.push(entry),
+        }
+    }
+    if lines.len() > VALUE_LINES {
+        lines.splice(VALUE_LINES - 1.., ["…".to_owned()]);
+    }
+    lines
 }
 
 /// The actions of the agents that have a choice.

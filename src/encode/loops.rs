@@ -3,13 +3,17 @@
 //! `F` and `U` are least fixpoints, and so is the complement of `G`. Call a state *attracted* if
 //! it is in that least fixpoint. Of any attracted states, one got there first: by its operand, or
 //! by moves to attracted states outside the set. That holds at every layer, whatever its operands.
+//!
+//! Under fairness, `EG` holds and `AF` and `AU` fail only along fair paths. So for those, the clause above
+//! is added only for sets with a fair cycle. A set without one gets the opposite clause: a path that keeps
+//! a state of it from being attracted must leave it, or end in it where the guard of `U` fails.
 
 use hashbrown::{HashMap, HashSet};
 
 use super::layer::Layer;
 use super::semantics::Cell;
 use crate::logic::Temporal;
-use crate::model::{Arena, Coalition, Control, StateId};
+use crate::model::{Arena, Coalition, Control, Cycles, StateId, StateSet};
 use crate::sat::{ClauseSink, Clauses};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -21,12 +25,22 @@ pub(super) struct Loop {
     exits: Vec<StateId>,
     /// The agents that keep a play in the set, and would not if they changed sides.
     keepers: Coalition,
+    /// Whether it is a set with no fair cycle. The exits are then all targets outside.
+    is_unfair: bool,
 }
 
 impl Loop {
     pub fn add_to(&self, clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, cell: impl Fn(StateId) -> Cell) {
         let kind = if self.least { layer.least } else { layer.temporal(Temporal::Globally) };
         let attracted = |&state: &StateId| cell(state).value.is(self.least);
+        if self.is_unfair {
+            let [escapes, ends] = [(); 2].map(|()| clauses.fresh());
+            let applies = layer.members[0].is(!self.least);
+            self.states.iter().for_each(|state| clauses.require(&[kind, applies, !attracted(state)], [escapes]));
+            clauses.require(&[escapes], self.exits.iter().map(|exit| !attracted(exit)).chain([ends]));
+            clauses.require(&[ends], [layer.temporal(Temporal::Until)]);
+            return clauses.require(&[ends], self.states.iter().map(|&state| !cell(state).left));
+        }
         let entered = match self.states.as_slice() {
             [only] => attracted(only),
             states => {
@@ -70,11 +84,51 @@ impl<F: Fn(StateId) -> bool> Claim<'_, F> {
             }
         }
         let Some(&start) = suspects.iter().find(|state| unfounded.contains(*state)) else { return Vec::new() };
-        let found = self.describe(self.bottom_component(start, &unfounded));
+        let found = self.describe(self.bottom_component(start, &unfounded, true));
         // Where agents take turns, the other kind of fixpoint has the same loop with the sides swapped.
         let turn_based = found.states.iter().all(|&state| matches!(self.arena.moves(state).control, Control::Owner(_)));
         let mirrored = turn_based.then(|| Loop { least: !self.least, ..found.clone() });
         mirrored.into_iter().chain([found]).collect()
+    }
+
+    /// The same under fairness, where one fair path keeps a state from being attracted. `suspects` are as
+    /// above. `escapees` have expanded rows too, and are not attracted though their operands allow it.
+    pub fn violated_fair_loops(&self, suspects: &[StateId], escapees: &[StateId]) -> Vec<Loop> {
+        let (arena, mut found) = (self.arena, Vec::new());
+        let set = |states: &[StateId]| StateSet::of(arena.state_count(), states.iter().copied());
+        if !suspects.is_empty() {
+            let inside = set(suspects);
+            let cycles = Cycles::within(arena, |state| inside.contains(state));
+            if let Some(&start) = suspects.iter().find(|&&state| cycles.is_fair(state)) {
+                let mut states: Vec<StateId> = cycles.fair_cycle(start).into_iter().map(|(state, _)| state).collect();
+                states.sort_unstable();
+                states.dedup();
+                found.push(self.describe(states));
+            }
+        }
+        // The escapees whose every way on is to another of them.
+        let (mut trapped, reverse): (HashSet<StateId>, _) = (escapees.iter().copied().collect(), arena.reverse());
+        let mut pending = escapees.to_vec();
+        while let Some(state) = pending.pop() {
+            let leads_out = |target: &StateId| !(self.attracted)(*target) && !trapped.contains(target);
+            if trapped.contains(&state) && arena.moves(state).targets.iter().any(leads_out) {
+                trapped.remove(&state);
+                let sources =
+                    reverse.moves_into[state.index()].iter().flat_map(|(row, _)| &reverse.states_of[row.index()]);
+                pending.extend(sources.filter(|source| trapped.contains(*source)));
+            }
+        }
+        if let Some(&start) = escapees.iter().find(|state| trapped.contains(*state)) {
+            let mut states = self.bottom_component(start, &trapped, false);
+            states.sort_unstable();
+            let targets = states.iter().flat_map(|&state| arena.moves(state).targets);
+            let mut exits: Vec<StateId> =
+                targets.copied().filter(|target| states.binary_search(target).is_err()).collect();
+            exits.sort_unstable();
+            exits.dedup();
+            found.push(Loop { least: self.least, states, exits, keepers: Coalition::EMPTY, is_unfair: true });
+        }
+        found.into_iter().flat_map(|found| [Loop { least: !self.least, ..found.clone() }, found]).collect()
     }
 
     /// The choosers at a state that work against attraction.
@@ -92,9 +146,9 @@ impl<F: Fn(StateId) -> bool> Claim<'_, F> {
         matches!(self.arena.moves(state).control, Control::Owner(_)) && self.keepers(state) != Coalition::EMPTY
     }
 
-    /// The first strongly connected component that a depth-first search completes. A kept state
-    /// needs only one successor in it, which makes for short loops.
-    fn bottom_component(&self, start: StateId, unfounded: &HashSet<StateId>) -> Vec<StateId> {
+    /// The first strongly connected component that a depth-first search completes. With `is_short`, a kept
+    /// state has only one successor in it, which makes for short loops.
+    fn bottom_component(&self, start: StateId, unfounded: &HashSet<StateId>, is_short: bool) -> Vec<StateId> {
         let mut order: Vec<StateId> = Vec::new();
         let mut places: HashMap<StateId, usize> = HashMap::new();
         // For each open state: its place, the least place that it reaches, its unvisited successors.
@@ -111,7 +165,7 @@ impl<F: Fn(StateId) -> bool> Claim<'_, F> {
                     .copied()
                     .filter(|target| unfounded.contains(target))
                     .collect();
-                if self.is_kept(state) {
+                if is_short && self.is_kept(state) {
                     successors =
                         successors.into_iter().max_by_key(|target| places.get(target).copied()).into_iter().collect();
                 }
@@ -154,6 +208,6 @@ impl<F: Fn(StateId) -> bool> Claim<'_, F> {
         }
         exits.sort_unstable();
         exits.dedup();
-        Loop { least: self.least, states, exits, keepers }
+        Loop { least: self.least, states, exits, keepers, is_unfair: false }
     }
 }

@@ -7,6 +7,7 @@
 mod coalition;
 mod cost;
 mod encoder;
+mod fairness;
 mod layer;
 mod loops;
 mod pre;

@@ -9,7 +9,7 @@ use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 use super::semantics::Scope;
-use crate::check::attraction_order;
+use crate::check::{attraction_order, is_bound_by_fairness};
 use crate::logic::{Node, NodeId, Op, Temporal};
 use crate::model::{Arena, Control, RowId, StateId, StateSet};
 use crate::reduce::Example;
@@ -111,10 +111,11 @@ impl<'a> Refuter<'a> {
         }
 
         let (row, onward) = (self.arena.moves(state), if temporal == Temporal::Next { right } else { id });
-        let ranks = is_attracted.then(|| self.ranks[id.index()].get_or_init(|| self.rank(id)));
+        let is_ranked = is_attracted && !is_bound_by_fairness(self.arena, label);
+        let ranks = is_ranked.then(|| self.ranks[id.index()].get_or_init(|| self.rank(id)));
         let rank = |state: StateId| ranks.map_or(0, |ranks| ranks[state.index()]);
         let supports =
-            |target: &StateId| self.holds(onward, *target) == value && (!is_attracted || rank(*target) < rank(state));
+            |target: &StateId| self.holds(onward, *target) == value && (!is_ranked || rank(*target) < rank(state));
         let mut targets: SmallVec<[StateId; 8]> = row.targets.iter().copied().filter(supports).collect();
         if matches!(row.control, Control::Owner(owner) if coalition.contains(owner) == value) {
             let cost = |&target: &StateId| {

@@ -8,6 +8,7 @@ use hashbrown::HashSet;
 
 use super::loops::{Claim, Loop};
 use super::semantics::Scope;
+use crate::check::is_bound_by_fairness;
 use crate::logic::{Node, NodeId, Op, Temporal};
 use crate::model::{Arena, StateId, StateSet};
 
@@ -49,7 +50,7 @@ pub(super) fn diagnose(
             continue;
         };
         let least = temporal != Temporal::Globally;
-        let mut unsupported = Vec::new();
+        let (mut unsupported, mut escapees) = (Vec::new(), Vec::new());
         let mut next = 0;
         while let Some(&state) = pending.get(next) {
             next += 1;
@@ -66,14 +67,17 @@ pub(super) fn diagnose(
                 suspects[node.right.index()]
                     .extend(arena.moves(state).targets.iter().filter(|&&target| is_cause(node.right, target)));
             } else {
-                unsupported.extend((claim == least).then_some(state));
+                if claim == least { &mut unsupported } else { &mut escapees }.push(state);
                 pending.extend(
                     arena.moves(state).targets.iter().filter(|&&target| is_cause(id, target) && seen.insert(target)),
                 );
             }
         }
         let claim = Claim { arena, least, coalition, attracted: |state| claimed(id, state) == least };
-        diagnosis.loops.extend(claim.violated_loops(&unsupported));
+        diagnosis.loops.extend(match is_bound_by_fairness(arena, node.label) {
+            true => claim.violated_fair_loops(&unsupported, &escapees),
+            false => claim.violated_loops(&unsupported),
+        });
     }
     diagnosis
 }

@@ -5,6 +5,7 @@
 use hashbrown::HashMap;
 
 use super::cost::charge;
+use super::fairness::Region;
 use super::layer::Layer;
 use super::pre::define_pre;
 use super::semantics::{Cell, fixpoint_step};
@@ -15,7 +16,7 @@ use crate::sat::{ClauseSink, Clauses, Lit};
 
 /// Defines a layer's temporal operators on `states`, which must be closed under moves.
 ///
-/// A halt leaves only definitions of fresh variables behind, so the call can be repeated.
+/// A halt leaves only definitions and true facts behind, so the call can be repeated.
 pub(super) fn unroll(
     clauses: &mut Clauses<impl ClauseSink>,
     arena: &Arena,
@@ -26,6 +27,7 @@ pub(super) fn unroll(
 ) -> Result<(), Halt> {
     let places: HashMap<StateId, usize> = states.iter().copied().zip(0..).collect();
     let mut estimate: Vec<Lit> = cells.iter().map(|cell| cell.right).collect();
+    let is_fair = states.iter().any(|&state| arena.fair_moves(arena.row_of(state)).any(|(_, misses)| misses != 0));
     for step in 0..states.len() {
         let mut pre_of: HashMap<RowId, Lit> = HashMap::new();
         let mut improved = Vec::with_capacity(states.len());
@@ -39,12 +41,15 @@ pub(super) fn unroll(
             if step == 0 {
                 clauses.equal_if(layer.temporal(Temporal::Next), cell.value, pre);
             }
-            let out = if step + 1 == states.len() { cell.value } else { clauses.fresh() };
+            let out = if step + 1 == states.len() && !is_fair { cell.value } else { clauses.fresh() };
             fixpoint_step(clauses, layer, cell, out, pre);
             improved.push(out);
             charge(clauses, before, meter)?;
         }
         estimate = improved;
+    }
+    if is_fair {
+        Region { arena, layer, states, cells, places }.define(clauses, &estimate, meter)?;
     }
     Ok(())
 }

@@ -11,13 +11,15 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::ReadError;
+use super::extras::{Extras, Fairness};
 use super::source::Source;
 use crate::model::{Draft, IDLE, Sample, Side, Structure};
 
 /// The JSON Schema of the JSON format.
 pub const JSON_SCHEMA: &str = include_str!("../../docs/sample.schema.json");
 
-pub(super) const VERSION: u64 = 1;
+/// The first version, and the one that added [`Extras`].
+pub(super) const VERSIONS: [u8; 2] = [1, 2];
 
 #[derive(Deserialize)]
 struct Versioned<'a> {
@@ -61,6 +63,8 @@ struct Model<'a> {
     states: Vec<State<'a>>,
     #[serde(borrow)]
     transitions: Vec<Transition<'a>>,
+    #[serde(borrow, default)]
+    fairness: Vec<Fairness<'a>>,
 }
 
 #[derive(Deserialize)]
@@ -107,21 +111,20 @@ pub(super) fn read(source: &Source) -> Result<Sample, ReadError> {
     }
     // The version comes first, as a later one may have keys that are unknown here.
     let outline: Versioned = parse(source, whole)?;
-    check_version(
+    let version = check_version(
         source,
-        outline
-            .version
-            .ok_or_else(|| source.error(whole, format!("the key \"version\" is missing: it should be {VERSION}")))?,
+        outline.version.ok_or_else(|| source.error(whole, "the key \"version\" is missing: it should be 1 or 2"))?,
     )?;
     if outline.positive.is_none() && outline.negative.is_none() {
-        return source.single(read_model(source, whole, |_| source.name.clone())?);
+        return source.single(read_model(source, whole, version, |_| source.name.clone())?);
     }
     let file: SampleFile = parse(source, whole)?;
     let mut sample = Sample::default();
     for (side, models) in [(Side::Positive, file.positive), (Side::Negative, file.negative)] {
         for (model, number) in models.into_iter().zip(1..) {
-            let structure =
-                read_model(source, model.get(), |name| name.unwrap_or_else(|| source.structure_name(side, number)))?;
+            let structure = read_model(source, model.get(), version, |name| {
+                name.unwrap_or_else(|| source.structure_name(side, number))
+            })?;
             sample.push(side, structure).map_err(|error| source.error(model.get(), error))?;
         }
     }
@@ -129,12 +132,11 @@ pub(super) fn read(source: &Source) -> Result<Sample, ReadError> {
     Ok(sample)
 }
 
-fn check_version(source: &Source, version: &RawValue) -> Result<(), ReadError> {
-    match version.get() {
-        // To JSON Schema, 1.0 is 1.
-        text if text.parse() == Ok(VERSION as f64) => Ok(()),
-        text => Err(source.error(text, format!("this release reads version {VERSION} of the format, not {text}"))),
-    }
+fn check_version(source: &Source, version: &RawValue) -> Result<u8, ReadError> {
+    let text = version.get();
+    // To JSON Schema, 1.0 is 1.
+    let known = VERSIONS.into_iter().find(|&version| text.parse() == Ok(f64::from(version)));
+    known.ok_or_else(|| source.error(text, format!("this release reads versions 1 and 2 of the format, not {text}")))
 }
 
 /// `part` is a slice of the source's text.
@@ -162,10 +164,15 @@ fn name<'a>(source: &Source, value: &'a RawValue) -> Result<Cow<'a, str>, ReadEr
 fn read_model(
     source: &Source,
     text: &str,
+    version: u8,
     call_it: impl FnOnce(Option<String>) -> String,
 ) -> Result<Structure, ReadError> {
     let model: Model = parse(source, text)?;
     model.version.map(|version| check_version(source, version)).transpose()?;
+    let extras = Extras { fairness: model.fairness };
+    if version < VERSIONS[1] && !extras.is_empty() {
+        return Err(source.error(text, "fairness needs \"version\": 2"));
+    }
     let agent_names = |agents: &[&RawValue]| agents.iter().map(|agent| name(source, agent).map(String::from)).collect();
     let agents: Option<Vec<String>> = model.agents.as_deref().map(agent_names).transpose()?;
     let mut draft = Draft::new(call_it(model.name), agents.clone())
@@ -183,6 +190,7 @@ fn read_model(
     for value in model.initial {
         draft.add_initial(state(&draft, value)?);
     }
+    extras.add_to(&mut draft, state, |error| source.error(text, error))?;
     for transition in &model.transitions {
         let (from, to) = (state(&draft, transition.from)?, state(&draft, transition.to)?);
         let known = agents.as_deref().unwrap_or_default();

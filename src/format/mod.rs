@@ -4,6 +4,7 @@ mod aut;
 mod dot;
 mod error;
 mod explicit;
+mod extras;
 mod foreign;
 mod json;
 mod kind;
@@ -18,6 +19,7 @@ mod write;
 
 pub use dot::Dialect;
 pub use error::{ReadError, ReadErrorKind, WriteError};
+pub(crate) use extras::extras;
 pub use json::JSON_SCHEMA;
 pub use kind::Format;
 pub use reader::Reader;

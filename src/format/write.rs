@@ -6,7 +6,8 @@ use hashbrown::HashSet;
 use serde_json::{Value, json};
 
 use super::error::{Unwritable, WriteError};
-use super::json::VERSION;
+use super::extras::{extras, has_extras};
+use super::json::VERSIONS;
 use super::text::canonical;
 use crate::model::{IDLE, Names, Sample, Side, StateId, Structure};
 
@@ -30,8 +31,10 @@ fn moves(structure: &Structure) -> impl Iterator<Item = (StateId, usize, StateId
 
 impl Sample {
     /// The sample in branchlearn's JSON format. One positive structure alone is written as a model.
+    /// The version is the least that can hold it.
     pub fn to_json(&self) -> String {
-        let mut fields = vec![format!("\"version\": {VERSION}")];
+        let version = VERSIONS[usize::from(self.iter().any(|(_, structure)| has_extras(structure)))];
+        let mut fields = vec![format!("\"version\": {version}")];
         match (self.iter().next(), self.iter().len(), &self.planted) {
             (Some((Side::Positive, structure)), 1, None) => fields.extend(model_fields(structure, 1)),
             _ => {
@@ -47,7 +50,7 @@ impl Sample {
 
     /// The sample in the `.sp` format.
     ///
-    /// Propositions and agents whose names it cannot hold are an error. States and actions with
+    /// Propositions and agents whose names it cannot hold are an error, and so is fairness. States and actions with
     /// such names are numbered, and propositions that hold nowhere are dropped, each with a warning.
     pub fn to_sp(&self) -> Result<String, WriteError> {
         if self.iter().len() == 0 {
@@ -109,10 +112,11 @@ fn model_fields(structure: &Structure, depth: usize) -> Vec<String> {
     fields.extend((!structure.agents().is_empty()).then(|| format!("\"agents\": {}", json!(structure.agents()))));
     fields.extend([
         format!("\"propositions\": {}", structure.propositions().collect::<Value>()),
-        format!("\"initial\": {}", structure.initial().iter().copied().map(name).collect::<Value>()),
+        format!("\"initial\": {}", structure.roots().iter().copied().map(name).collect::<Value>()),
         format!("\"states\": {}", block(['[', ']'], structure.arena().states().map(state), depth)),
         format!("\"transitions\": {}", block(['[', ']'], moves(structure).map(transition), depth)),
     ]);
+    fields.extend(extras(structure, &names).into_iter().map(|(key, value)| format!("\"{key}\": {value}")));
     fields
 }
 
@@ -129,6 +133,9 @@ fn fits_as_id(name: &str) -> bool {
 
 fn sp_structure(structure: &Structure) -> Result<String, WriteError> {
     let (agents, arena) = (structure.agents(), structure.arena());
+    if has_extras(structure) {
+        return Err(WriteError(Unwritable::Extras(structure.name().to_owned())));
+    }
     let refuse = |what, name: &str| {
         Err(WriteError(Unwritable::Name { structure: structure.name().to_owned(), what, name: name.to_owned() }))
     };

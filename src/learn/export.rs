@@ -28,7 +28,7 @@ impl Cnf {
     pub fn new(sample: &Sample, options: &Options, max_size: usize) -> Result<Self, Error> {
         let (task, mut meter) = (options.task(sample)?, Meter::new(&options.limits));
         let problem = Problem::new(&task, Reduction::default().run(&task, &mut meter)?);
-        let mut encoder = Encoder::new(Dimacs::default(), Encoding::Unrolled, task.max_errors);
+        let mut encoder = Encoder::new(Dimacs::default(), Encoding::Unrolled, problem.max_errors);
         encoder.add_everything(&problem, &mut meter)?;
         let mut sizes = Vec::new();
         for size in 1..=max_size {
@@ -38,7 +38,7 @@ impl Cnf {
         }
         let gate = encoder.gate();
         encoder.clauses.require(&[], [gate]);
-        encoder.clauses.require(&[], sizes.iter().copied());
+        encoder.clauses.require(&[], sizes.iter().copied().filter(|_| !problem.is_doomed));
         Ok(Self { task, encoder, sizes })
     }
 

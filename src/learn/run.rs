@@ -51,7 +51,7 @@ impl Run {
             pace,
             stage: Stage::Reducing(Box::default()),
             legacy: Legacy::default(),
-            solver: SatEngine::new(options.encoding, task.max_errors),
+            solver: SatEngine::new(options.encoding, task.spare_errors().unwrap_or(0)),
             vocabulary: None,
             ending: None,
             task,
@@ -151,10 +151,10 @@ impl Run {
             self.follow(&problem);
             self.stage = Stage::Prechecking(Box::new(problem));
         }
-        let Stage::Prechecking(problem) = &self.stage else { return Ok(()) };
+        let Stage::Prechecking(problem) = &mut self.stage else { return Ok(()) };
         let verdict = precheck(problem, &mut self.meter)?;
         let constant = problem.leaves.first().filter(|leaf| matches!(leaf, Op::Const(_)) && problem.sketch.is_none());
-        let mut in_hand = constant.map(|&constant| Dag::from_nodes([Node::leaf(constant)]));
+        let mut in_hand = constant.filter(|_| verdict.is_ok()).map(|&constant| Dag::from_nodes([Node::leaf(constant)]));
         if let Some(dag) = self.legacy.formulas.first().filter(|dag| in_hand.is_none() && is_admissible(problem, dag)) {
             let values = evaluate(&problem.quotient, dag.nodes(), &mut self.meter)?;
             in_hand = problem.is_consistent(&values[dag.root().index()]).then(|| dag.clone());

@@ -117,6 +117,9 @@ enum StoredControl {
     Joint(u32),
 }
 
+/// The fairness constraints that a move does not meet, one bit each. See [`fairness`](super::fairness).
+pub(crate) type Misses = u64;
+
 /// The arena backwards.
 #[derive(Debug, Clone)]
 pub(crate) struct Reverse {
@@ -132,6 +135,8 @@ pub(crate) struct Arena {
     targets: Jagged<StateId>,
     controls: Vec<StoredControl>,
     choosers: Jagged<Chooser>,
+    /// For each move, up to the last that misses anything.
+    misses: Vec<Misses>,
     reverse: OnceLock<Reverse>,
 }
 
@@ -159,6 +164,52 @@ impl Arena {
             }
         });
         RowId::new(self.controls.len() - 1)
+    }
+
+    /// The same, with what each move misses.
+    pub fn push_fair_row(&mut self, control: Control, moves: impl Iterator<Item = (StateId, Misses)>) -> RowId {
+        let (mut misses, first) = (std::mem::take(&mut self.misses), self.move_count());
+        let targets = moves.enumerate().map(|(index, (target, missed))| {
+            if missed != 0 {
+                misses.resize(first + index, 0);
+                misses.push(missed);
+            }
+            target
+        });
+        let row = self.push_row(control, targets);
+        self.misses = misses;
+        row
+    }
+
+    /// Adds a row of another arena, with other numbers for its targets.
+    pub fn copy_row(&mut self, other: &Self, row: RowId, number: impl Fn(StateId) -> StateId) -> RowId {
+        let Row { control, targets } = other.row(row);
+        match other.has_fairness() {
+            true => self.push_fair_row(control, other.fair_moves(row).map(|(target, misses)| (number(target), misses))),
+            false => self.push_row(control, targets.iter().map(|&target| number(target))),
+        }
+    }
+
+    #[inline]
+    pub fn has_fairness(&self) -> bool {
+        !self.misses.is_empty()
+    }
+
+    /// The constraints that some move misses.
+    pub fn constraints(&self) -> Misses {
+        self.misses.iter().fold(0, |all, misses| all | misses)
+    }
+
+    #[inline]
+    pub fn misses(&self, row: RowId, index: usize) -> Misses {
+        self.misses.get(self.first_move(row) + index).copied().unwrap_or(0)
+    }
+
+    /// A row's targets, each with what the move misses.
+    #[inline]
+    pub fn fair_moves(&self, row: RowId) -> impl Iterator<Item = (StateId, Misses)> + Clone {
+        let misses = self.misses.get(self.first_move(row)..).unwrap_or_default();
+        self.targets[row.index()].iter().copied().zip(misses.iter().copied().chain(std::iter::repeat(0)))
     }
 
     pub fn state_count(&self) -> usize {

@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 use hashbrown::HashMap;
 
 use super::Jagged;
+use super::components::components;
 use super::partition::{Partition, Touched};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,7 +30,8 @@ pub(super) fn minimise(classes: &[u32], edges: &[Edge], internal: u32) -> (Vec<u
     let is_silent =
         |edge: &&Edge| edge.label == internal && classes[edge.source as usize] == classes[edge.target as usize];
     let silent = edges.iter().filter(is_silent).map(|edge| (edge.source as usize, edge.target));
-    let (component, count) = components(&Jagged::group(classes.len(), silent));
+    let silent = Jagged::group(classes.len(), silent);
+    let (component, count) = components(classes.len(), |node, nth| silent[node].get(nth).map(|&to| Some(to as usize)));
     let merged = |edge: &Edge| Edge {
         source: component[edge.source as usize],
         target: component[edge.target as usize],
@@ -110,37 +112,4 @@ fn refine(partition: &mut Partition, nodes: usize, edges: &[Edge], internal: u32
             moved.iter().flat_map(|&node| incoming[node as usize].iter().map(|edge| edge.source).chain([node])),
         );
     }
-}
-
-/// Each node's strongly connected component, by Tarjan's algorithm, and their number. An edge never
-/// leads to a later component.
-fn components(successors: &Jagged<u32>) -> (Vec<u32>, usize) {
-    const UNSEEN: u32 = u32::MAX;
-    let nodes = successors.len();
-    let (mut component, mut order, mut low) = (vec![UNSEEN; nodes], vec![UNSEEN; nodes], vec![0; nodes]);
-    let (mut open, mut count, mut seen) = (Vec::new(), 0, 0);
-    let mut path: Vec<(usize, usize)> = Vec::new();
-    for root in 0..nodes {
-        path.extend((order[root] == UNSEEN).then_some((root, 0)));
-        while let Some((node, next)) = path.pop() {
-            if next == 0 {
-                (order[node], low[node], seen) = (seen, seen, seen + 1);
-                open.push(node);
-            } else if let child = successors[node][next - 1] as usize
-                && component[child] == UNSEEN
-            {
-                low[node] = low[node].min(low[child]);
-            }
-            if let Some(&child) = successors[node].get(next) {
-                path.push((node, next + 1));
-                path.extend((order[child as usize] == UNSEEN).then_some((child as usize, 0)));
-            } else if low[node] == order[node] {
-                while let Some(member) = open.pop_if(|member| order[*member] >= order[node]) {
-                    component[member] = count;
-                }
-                count += 1;
-            }
-        }
-    }
-    (component, count as usize)
 }

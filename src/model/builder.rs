@@ -63,6 +63,22 @@ impl StructureBuilder {
         })
     }
 
+    /// Adds a fairness constraint to a Kripke structure: only those paths count that are in one of these
+    /// states, or take one of these transitions, again and again. States from which no such path starts
+    /// are left out, initial ones too.
+    pub fn fairness<'a>(
+        self,
+        states: impl IntoIterator<Item = &'a str>,
+        transitions: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Self {
+        self.edit(|draft| {
+            let states = states.into_iter().map(|state| draft.state(state)).collect::<Result<_, _>>()?;
+            let moves =
+                transitions.into_iter().map(|(source, target)| Ok((draft.state(source)?, draft.state(target)?)));
+            draft.add_fairness(states, moves.collect::<Result<_, ModelError>>()?)
+        })
+    }
+
     /// Checks the structure and returns it.
     pub fn build(self) -> Result<Structure, ModelError> {
         self.0?.finish().map_err(|flaw| flaw.error)

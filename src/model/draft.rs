@@ -5,7 +5,10 @@ use smallvec::SmallVec;
 use super::error::MAX_MOVES;
 use super::joint::ActionsDraft;
 use super::structure::{Census, Parts, StateNames};
-use super::{AgentId, Arena, Control, Jagged, JointId, MAX_STATES, ModelError, Names, PropId, StateId, Structure};
+use super::{
+    AgentId, Arena, Constraint, Control, Jagged, JointId, MAX_CONSTRAINTS, MAX_STATES, ModelError, Names, PropId,
+    StateId, Structure,
+};
 
 /// A fault that shows only once all moves are known.
 #[derive(Debug)]
@@ -26,6 +29,7 @@ pub(crate) struct Draft {
     /// For a game, the joint action of each move.
     joints: Vec<JointId>,
     actions: Option<ActionsDraft>,
+    constraints: Vec<Constraint>,
 }
 
 impl Draft {
@@ -44,6 +48,7 @@ impl Draft {
             moves: Vec::with_capacity(64),
             joints: Vec::new(),
             actions: None,
+            constraints: Vec::new(),
         }
     }
 
@@ -104,6 +109,22 @@ impl Draft {
         self.joints.push(joint);
     }
 
+    /// Adds a fairness constraint. Its transitions must have been added by the time of [`finish`](Self::finish).
+    pub fn add_fairness(
+        &mut self,
+        mut states: Vec<StateId>,
+        mut moves: Vec<(StateId, StateId)>,
+    ) -> Result<(), ModelError> {
+        if self.actions.is_some() {
+            return Err(ModelError::FairGame);
+        }
+        ModelError::check_limit(self.constraints.len() + 1, MAX_CONSTRAINTS, "fairness constraints")?;
+        states.sort_unstable();
+        moves.sort_unstable();
+        self.constraints.push(Constraint { states, moves });
+        Ok(())
+    }
+
     pub fn finish(mut self) -> Result<Structure, Flaw> {
         let whole = |error| Flaw { error, at_move: None };
         if self.initial.is_empty() {
@@ -129,7 +150,10 @@ impl Draft {
                 None => {
                     targets.sort_unstable();
                     targets.dedup();
-                    arena.push_row(Control::Owner(AgentId::new(0)), targets.iter().copied())
+                    let moves = targets
+                        .iter()
+                        .map(|&target| (target, Constraint::missed(&self.constraints, StateId::new(state), target)));
+                    arena.push_fair_row(Control::Owner(AgentId::new(0)), moves)
                 }
                 Some(actions) => {
                     joints.clear();
@@ -144,6 +168,14 @@ impl Draft {
             };
             arena.push_state(row);
         }
+        let is_unknown =
+            |(source, target): &&(StateId, StateId)| arena.moves(*source).targets.binary_search(target).is_err();
+        if let Some((source, target)) =
+            self.constraints.iter().flat_map(|constraint| &constraint.moves).find(is_unknown)
+        {
+            let [source, target] = [source, target].map(|state| self.states.name(state.index()).to_owned());
+            return Err(whole(ModelError::UnknownTransition(source, target)));
+        }
         warn_of_dead_ends(&self.name, &dead_ends);
 
         let census = Census {
@@ -151,7 +183,7 @@ impl Draft {
             transitions: arena.move_count() - dead_ends.len(),
             initial_states: self.initial.len(),
             dead_ends: dead_ends.len(),
-            has_hidden: false,
+            ..Census::default()
         };
         let parts = Parts {
             sink: None,
@@ -162,6 +194,7 @@ impl Draft {
             arena,
             actions: self.actions.map(ActionsDraft::finish),
         };
+        let parts = if self.constraints.is_empty() { parts } else { parts.fair_part(&self.name) };
         Ok(Structure::new(&self.name, self.propositions, parts))
     }
 }

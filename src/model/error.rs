@@ -1,6 +1,8 @@
 //! What can be wrong with a structure or a sample, and the limits on their size.
 
 pub(crate) const MAX_AGENTS: usize = 64;
+/// Of fairness, in one structure.
+pub(crate) const MAX_CONSTRAINTS: usize = 64;
 /// At one state.
 pub(crate) const MAX_JOINT_ACTIONS: usize = 1 << 20;
 /// In a whole sample.
@@ -27,6 +29,13 @@ pub enum ModelError {
     /// No state is initial.
     #[error("there is no initial state")]
     NoInitialState,
+    /// A fairness constraint names a transition that the structure does not have.
+    #[error("a fairness constraint has the transition from `{0}` to `{1}`, which does not exist")]
+    #[non_exhaustive]
+    UnknownTransition(String, String),
+    /// A game has a fairness constraint.
+    #[error("only a Kripke structure can have fairness constraints")]
+    FairGame,
     /// A move does not give one action for each agent. A Kripke structure has no agents.
     #[error("this move has {found} action(s), but there are {agents} agent(s)")]
     #[non_exhaustive]

@@ -7,8 +7,10 @@ mod arena;
 mod branching;
 mod builder;
 mod coalition;
+mod components;
 mod draft;
 mod error;
+mod fairness;
 mod jagged;
 mod joint;
 mod labelled;
@@ -18,14 +20,16 @@ mod sample;
 mod spelling;
 mod state_set;
 mod structure;
+mod valuations;
 
 pub(crate) use action::{action_name, is_balanced, split_outside};
-pub(crate) use arena::{Arena, Chooser, Control, Row};
+pub(crate) use arena::{Arena, Chooser, Control, Misses, Row};
 pub use builder::StructureBuilder;
 pub(crate) use coalition::Coalition;
 pub(crate) use draft::Draft;
 pub use error::ModelError;
-pub(crate) use error::{MAX_AGENTS, MAX_STATES};
+pub(crate) use error::{MAX_AGENTS, MAX_CONSTRAINTS, MAX_STATES};
+pub(crate) use fairness::{Constraint, Cycles, Move, merge_moves, shortest_path};
 pub(crate) use jagged::Jagged;
 pub(crate) use joint::{IDLE, JointId};
 pub(crate) use labelled::{INTERNAL, LabelledSystem};
@@ -33,7 +37,9 @@ pub(crate) use names::{Names, natural_order, parse_decimal};
 pub(crate) use partition::{Origin, Partition, Touched};
 pub use sample::{Initial, Sample, Side};
 pub(crate) use state_set::StateSet;
+pub(crate) use structure::Explored;
 pub use structure::{Structure, Summary};
+pub(crate) use valuations::{Domain, Valuations};
 
 /// Declares an index with a type of its own.
 macro_rules! index_type {

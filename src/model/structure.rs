@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::fairness::FairPart;
 use super::joint::Actions;
-use super::{Arena, Jagged, Names, PropId, StateId, StateSet, StructureBuilder};
+use super::{Arena, Constraint, Control, Jagged, Names, PropId, StateId, StateSet, StructureBuilder, Valuations};
 
 /// A Kripke structure or a concurrent game structure. Clones share their data.
 ///
@@ -42,6 +43,13 @@ pub struct Summary {
     pub is_edge_labelled: bool,
     /// Whether [`Reader::hide`](crate::Reader::hide) has hidden any of its actions.
     pub has_hidden_actions: bool,
+    /// For a model of variables, their reachable valuations, dead and unfair ones included. Variables that
+    /// were left out, as no chosen proposition depends on them, do not count.
+    pub valuations: Option<usize>,
+    /// Its fairness constraints, but for those that follow from the others.
+    pub fairness_constraints: usize,
+    /// Whether no initial state has a fair path, so that every formula holds at all of them.
+    pub is_vacuous: bool,
 }
 
 /// The counts of a [`Summary`].
@@ -52,6 +60,8 @@ pub(super) struct Census {
     pub initial_states: usize,
     pub dead_ends: usize,
     pub has_hidden: bool,
+    /// Whether the states are valuations.
+    pub has_variables: bool,
 }
 
 #[derive(Debug)]
@@ -59,6 +69,7 @@ pub(super) struct Parts {
     pub state_names: StateNames,
     /// For each state, its propositions in ascending order.
     pub labels: Jagged<PropId>,
+    /// Those with a fair path. If there are none, the arena has one state, which stands for nothing.
     pub initial: Vec<StateId>,
     pub arena: Arena,
     /// `None` for a Kripke structure.
@@ -68,15 +79,76 @@ pub(super) struct Parts {
     pub census: Census,
 }
 
+impl Parts {
+    /// A Kripke structure without the states that have no fair path.
+    pub fn fair_part(self, name: &str) -> Self {
+        let before = self.arena.state_count();
+        let FairPart { mut arena, originals } = FairPart::of(self.arena);
+        if originals.len() == before && before > 0 {
+            return Self { arena, ..self };
+        }
+        let number = |state: &StateId| originals.binary_search(state).ok().map(StateId::new);
+        let (initial, mut labels, mut names) =
+            (self.initial.iter().filter_map(number).collect::<Vec<_>>(), Jagged::default(), Names::default());
+        if initial.is_empty() {
+            log::warn!("{name}: no initial state has an infinite fair path, so every formula holds");
+            arena = Arena::default();
+            let row = arena.push_row(Control::of(&[]), [StateId::new(0)]);
+            arena.push_state(row);
+            labels.push([]);
+            names.intern("(no fair path)");
+            return Self { state_names: StateNames::Listed(names), labels, initial, arena, ..self };
+        }
+        let hidden = before - originals.len();
+        log::warn!("{name}: {hidden} of {before} states have no infinite fair path, so no formula sees them");
+        originals.iter().for_each(|state| labels.push(self.labels[state.index()].iter().copied()));
+        let state_names = match self.state_names {
+            StateNames::Valuations(all) => {
+                StateNames::Valuations(all.selected(originals.iter().map(|state| state.index())))
+            }
+            other => {
+                originals.iter().for_each(|&state| _ = names.intern(&other.place(state).0));
+                StateNames::Listed(names)
+            }
+        };
+        Self { state_names, labels, initial, arena, ..self }
+    }
+}
+
+/// The reachable states of a model of variables. Its arena may have dead ends.
+#[derive(Debug)]
+pub(crate) struct Explored {
+    pub valuations: Valuations,
+    pub propositions: Names,
+    pub labels: Jagged<PropId>,
+    pub initial: Vec<StateId>,
+    pub arena: Arena,
+}
+
 #[derive(Debug)]
 pub(super) enum StateNames {
     Listed(Names),
+    Valuations(Valuations),
     /// The states stand for the edges of a labelled system.
     Arrivals {
         nodes: Names,
         edges: Names,
         states: Vec<Arrival>,
     },
+}
+
+impl StateNames {
+    fn place(&self, state: StateId) -> (Cow<'_, str>, Option<&str>) {
+        match self {
+            Self::Listed(names) => (names.name(state.index()).into(), None),
+            Self::Valuations(valuations) => (valuations.name(state.index()).into(), None),
+            Self::Arrivals { nodes, edges, states } => match states[state.index()] {
+                Arrival::Start { node } => (nodes.name(node as usize).into(), None),
+                Arrival::Edge { label, node } => (nodes.name(node as usize).into(), Some(edges.name(label as usize))),
+                Arrival::Deadlock => ("(deadlock)".into(), None),
+            },
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -105,6 +177,47 @@ impl Structure {
             format: None,
             dialect: None,
         }
+    }
+
+    pub(crate) fn explored(name: &str, explored: Explored) -> Self {
+        let Explored { valuations, propositions, labels, initial, arena } = explored;
+        let moves = || arena.states().map(|state| arena.moves(state).targets.len());
+        let census = Census {
+            states: arena.state_count(),
+            transitions: moves().sum(),
+            initial_states: initial.len(),
+            dead_ends: moves().filter(|&moves| moves == 0).count(),
+            has_hidden: false,
+            has_variables: true,
+        };
+        let state_names = StateNames::Valuations(valuations);
+        let parts = Parts { state_names, labels, initial, arena, actions: None, sink: None, census };
+        Self::new(name, propositions, parts.fair_part(name))
+    }
+
+    /// Whether its propositions are expressions over variables. One that it lacks is then not false, but unknown.
+    pub(crate) fn has_variables(&self) -> bool {
+        self.parts.census.has_variables
+    }
+
+    pub(crate) fn has_proposition(&self, name: &str) -> bool {
+        self.propositions.find(name).is_some()
+    }
+
+    /// The variables that differ from those of the state `before`, or else all, with their values.
+    pub(crate) fn changes(&self, before: Option<StateId>, state: StateId) -> Option<Vec<(String, String)>> {
+        let StateNames::Valuations(valuations) = &self.parts.state_names else { return None };
+        Some(valuations.changes(before.map(StateId::index), state.index()))
+    }
+
+    /// Constraints that give it its fair paths.
+    pub(crate) fn constraints(&self) -> Vec<Constraint> {
+        if self.initial().is_empty() { vec![Constraint::default()] } else { Constraint::all_of(self.arena()) }
+    }
+
+    /// The initial states, or if none has a fair path, the state that stands in for them.
+    pub(crate) fn roots(&self) -> &[StateId] {
+        if self.initial().is_empty() { const { &[StateId::new(0)] } } else { self.initial() }
     }
 
     pub(crate) fn renamed(&self, name: &str) -> Self {
@@ -140,7 +253,7 @@ impl Structure {
 
     /// What was understood of the model that it stands for.
     pub fn summary(&self) -> Summary {
-        let Census { states, transitions, initial_states, dead_ends, has_hidden } = self.parts.census;
+        let Census { states, transitions, initial_states, dead_ends, has_hidden, has_variables } = self.parts.census;
         Summary {
             format: self.format,
             dialect: self.dialect,
@@ -150,6 +263,9 @@ impl Structure {
             dead_ends,
             is_edge_labelled: self.is_edge_labelled(),
             has_hidden_actions: has_hidden,
+            valuations: has_variables.then_some(states),
+            fairness_constraints: self.arena().constraints().count_ones() as usize,
+            is_vacuous: self.initial().is_empty(),
         }
     }
 
@@ -200,20 +316,13 @@ impl Structure {
     }
 
     /// The state as a place in the user's model: its name there, and the edge that led to it.
-    pub(crate) fn place(&self, state: StateId) -> (&str, Option<&str>) {
-        match &self.parts.state_names {
-            StateNames::Listed(names) => (names.name(state.index()), None),
-            StateNames::Arrivals { nodes, edges, states } => match states[state.index()] {
-                Arrival::Start { node } => (nodes.name(node as usize), None),
-                Arrival::Edge { label, node } => (nodes.name(node as usize), Some(edges.name(label as usize))),
-                Arrival::Deadlock => ("(deadlock)", None),
-            },
-        }
+    pub(crate) fn place(&self, state: StateId) -> (Cow<'_, str>, Option<&str>) {
+        self.parts.state_names.place(state)
     }
 
     pub(crate) fn state_name(&self, state: StateId) -> Cow<'_, str> {
         match self.place(state) {
-            (name, None) => name.into(),
+            (name, None) => name,
             (name, Some(edge)) => format!("{name} via {edge}").into(),
         }
     }

@@ -36,10 +36,8 @@ impl Excerpt {
 
         let (mut arena, mut rows) = (Arena::default(), vec![None::<RowId>; self.arena.row_count()]);
         for &state in &states {
-            let row = *rows[self.arena.row_of(state).index()].get_or_insert_with(|| {
-                let row = self.arena.moves(state);
-                arena.push_row(row.control, row.targets.iter().map(number))
-            });
+            let row = *rows[self.arena.row_of(state).index()]
+                .get_or_insert_with(|| arena.copy_row(&self.arena, self.arena.row_of(state), |target| number(&target)));
             arena.push_state(row);
         }
         let example = |&index: &usize| {

@@ -57,6 +57,8 @@ pub(crate) struct Problem {
     pub weights: Vec<usize>,
     pub groups: Vec<ExampleGroup>,
     pub max_errors: usize,
+    /// Whether the structures without an initial state cost too many errors by themselves.
+    pub is_doomed: bool,
     pub grammar: Grammar,
     pub sketch: Option<Dag<Slot>>,
     /// The leaves that the learner may pick, sorted. Of propositions that hold in the same states,
@@ -67,6 +69,8 @@ pub(crate) struct Problem {
     /// Whether one of the propositions that the learner may pick holds nowhere.
     pub has_false_proposition: bool,
     pub choosers: Coalition,
+    /// Whether the precheck has found that nothing but fairness can tell the examples apart.
+    pub rests_on_fairness: bool,
     alphabet: OnceLock<Alphabet>,
 }
 
@@ -80,7 +84,7 @@ impl Problem {
             // Where no error is allowed, a demand on every state is as good as one on each.
             let apart = task.initial == Initial::Each || (every && task.max_errors == 0);
             let initial = &quotient.initial[index];
-            for states in initial.chunks(if apart { 1 } else { initial.len() }) {
+            for states in initial.chunks(if apart { 1 } else { initial.len().max(1) }) {
                 let mut states = SmallVec::from_slice(states);
                 states.sort_unstable();
                 states.dedup();
@@ -102,9 +106,13 @@ impl Problem {
         }
 
         let is_empty = |side| task.sample.side(side).next().is_none();
+        let has_demand = |wanted| examples.iter().any(|example: &Example| example.wanted == wanted);
         let constant = if is_empty(Side::Negative) { Some(true) } else { is_empty(Side::Positive).then_some(false) };
-        let needs_constants =
-            constant.is_some() || task.max_errors > 0 || task.sketch.is_some() || !task.grammar.folds_constants();
+        let needs_constants = !has_demand(true)
+            || !has_demand(false)
+            || task.max_errors > 0
+            || task.sketch.is_some()
+            || !task.grammar.folds_constants();
         let mut extents = HashSet::new();
         let props = task.allowed_propositions().filter(|&prop| {
             let extent = quotient.extent(prop);
@@ -122,17 +130,25 @@ impl Problem {
             examples,
             weights,
             groups,
-            max_errors: task.max_errors,
+            max_errors: task.spare_errors().unwrap_or(0),
+            is_doomed: task.spare_errors().is_none(),
             grammar: task.grammar.clone(),
             sketch: task.sketch.clone(),
             leaves,
             needs_constants,
+            rests_on_fairness: false,
             alphabet: OnceLock::new(),
         }
     }
 
     pub fn arena(&self) -> &Arena {
         &self.quotient.arena
+    }
+
+    /// Whether any two sets of states that the precheck has told apart are told apart by `!`, `&` and `X`,
+    /// and the fragment has those.
+    pub fn is_complete(&self) -> bool {
+        self.grammar.is_complete() && !self.rests_on_fairness
     }
 
     pub fn group_of(&self, example: usize) -> &ExampleGroup {

@@ -13,7 +13,7 @@ use super::refine::Refinement;
 use crate::check::Labelling;
 use crate::limits::{Meter, StopReason};
 use crate::model::Origin;
-use crate::model::{Arena, Control, Jagged, PropId, RowId, StateId, StateSet, Structure};
+use crate::model::{Arena, Control, Jagged, PropId, RowId, StateId, StateSet, Structure, merge_moves};
 
 #[derive(Debug)]
 pub(crate) struct Quotient {
@@ -27,6 +27,8 @@ pub(crate) struct Quotient {
     /// For each state, its block in the refinement.
     blocks: Vec<u32>,
     lineage: Vec<Origin>,
+    /// The last round whose splits some formula of `X` shows. Later ones go by fairness.
+    pub last_plain_round: u32,
 }
 
 impl Quotient {
@@ -122,8 +124,9 @@ impl Reduction {
     fn take_in(&mut self, structure: &Structure, task: &Task) {
         let arena = structure.arena();
         let props: Vec<Option<PropId>> = structure.propositions().map(|name| task.visible(name)).collect();
+        let initial = structure.initial();
         // Reachable states keep their order, which is usually kinder to the cache than any other.
-        let reachable = StateSet::of(arena.state_count(), arena.reachable(structure.initial()));
+        let reachable = StateSet::of(arena.state_count(), arena.reachable(initial));
         let mut renumbered = vec![StateId::default(); arena.state_count()];
         for (state, number) in reachable.iter().zip(self.union.state_count()..) {
             renumbered[state.index()] = StateId::new(number);
@@ -131,8 +134,7 @@ impl Reduction {
         let mut rows: Vec<Option<RowId>> = vec![None; arena.row_count()];
         for state in reachable.iter() {
             let row = *rows[arena.row_of(state).index()].get_or_insert_with(|| {
-                let row = arena.moves(state);
-                self.union.push_row(row.control, row.targets.iter().map(|target| renumbered[target.index()]))
+                self.union.copy_row(arena, arena.row_of(state), |target| renumbered[target.index()])
             });
             self.union.push_state(row);
             let mut label: SmallVec<[PropId; 4]> =
@@ -143,7 +145,7 @@ impl Reduction {
                 self.class_labels.len() as u32 - 1
             }));
         }
-        self.initial.push(structure.initial().iter().map(|state| renumbered[state.index()]));
+        self.initial.push(initial.iter().map(|state| renumbered[state.index()]));
     }
 
     fn collapse(&self, refinement: Refinement, propositions: usize) -> Quotient {
@@ -165,6 +167,12 @@ impl Reduction {
             let row =
                 *rows[refinement.rows.block(self.union.row_of(state).index()) as usize].get_or_insert_with(|| {
                     let row = self.union.moves(state);
+                    if self.union.has_fairness() {
+                        let moves = self.union.fair_moves(self.union.row_of(state));
+                        let mut moves = moves.map(|(target, misses)| (classes[target.index()], misses)).collect();
+                        merge_moves(&mut moves);
+                        return arena.push_fair_row(row.control, moves.into_iter());
+                    }
                     let mut targets: SmallVec<[StateId; 16]> =
                         row.targets.iter().map(|target| classes[target.index()]).collect();
                     let (mut control, kept);
@@ -191,6 +199,7 @@ impl Reduction {
         Quotient {
             extents: Jagged::group(propositions, holds),
             blocks: representatives.iter().map(|state| refinement.states.block(state.index())).collect(),
+            last_plain_round: refinement.first_fair_round.map_or(u32::MAX, |round| round - 1),
             lineage: refinement.states.lineage,
             arena,
             labels,

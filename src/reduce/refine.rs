@@ -8,6 +8,9 @@
 //! were equal before, so where one agent chooses, a row's key is just what changed: the blocks that
 //! it gained and lost. A long row finds those from counts, without being read. So Kripke
 //! structures and turn-based games take O(m log² n), long chains and hubs included.
+//!
+//! Under fairness, further rounds follow in which a row's key also has what its moves miss. States that
+//! stay together then still agree on every formula, but those that come apart need not differ on any.
 
 use std::ops::Range;
 
@@ -16,7 +19,7 @@ use smallvec::SmallVec;
 
 use super::effectivity::Effectivity;
 use crate::limits::{Meter, StopReason};
-use crate::model::{AgentId, Arena, Control, RowId, StateId};
+use crate::model::{AgentId, Arena, Control, RowId, StateId, merge_moves};
 use crate::model::{Partition, Touched};
 
 /// Rows with more moves than this keep counts.
@@ -33,6 +36,8 @@ pub(super) struct Refinement {
     pub states: Partition,
     pub rows: Partition,
     round: u32,
+    /// The first round that heeds fairness, once it has begun.
+    pub first_fair_round: Option<u32>,
     /// For this round: each move into a state that changed block, as its row and that block, sorted.
     arrivals: Vec<(RowId, u32)>,
     arrivals_done: usize,
@@ -54,6 +59,7 @@ impl Refinement {
             states: Partition::new(arena.state_count()),
             rows: Partition::new(arena.row_count()),
             round: 0,
+            first_fair_round: None,
             arrivals: Vec::new(),
             arrivals_done: 0,
             keyed: Vec::new(),
@@ -68,16 +74,42 @@ impl Refinement {
     }
 
     pub fn run(&mut self, arena: &Arena, meter: &mut Meter) -> Result<(), StopReason> {
-        while !self.arrivals.is_empty() {
+        while !self.arrivals.is_empty() || self.turn_to_fairness(arena) {
             while let Some(&(row, _)) = self.arrivals.get(self.arrivals_done) {
                 let count = self.arrivals[self.arrivals_done..].iter().take_while(|arrival| arrival.0 == row).count();
                 meter.tick(100 * count)?;
-                self.key_row(arena, row, self.arrivals_done..self.arrivals_done + count, meter)?;
+                match self.first_fair_round {
+                    Some(_) => self.key_fairly(arena, row, meter)?,
+                    None => self.key_row(arena, row, self.arrivals_done..self.arrivals_done + count, meter)?,
+                }
                 self.arrivals_done += count;
             }
             self.split_rows(arena);
             self.split_states(arena);
         }
+        Ok(())
+    }
+
+    /// Starts the rounds that heed fairness. Returns false if there are none, or they have been.
+    fn turn_to_fairness(&mut self, arena: &Arena) -> bool {
+        let is_due = arena.has_fairness() && self.first_fair_round.is_none();
+        if is_due {
+            self.first_fair_round = Some(self.round);
+            self.arrivals.extend(arena.rows().map(|row| (row, 0)));
+        }
+        is_due
+    }
+
+    fn key_fairly(&mut self, arena: &Arena, row: RowId, meter: &mut Meter) -> Result<(), StopReason> {
+        meter.tick(20 * arena.row(row).targets.len())?;
+        let block = |target: StateId| StateId::new(self.states.block(target.index()) as usize);
+        let mut moves = arena.fair_moves(row).map(|(target, misses)| (block(target), misses)).collect();
+        merge_moves(&mut moves);
+        let start = self.keys.len();
+        self.keys.extend(
+            moves.iter().flat_map(|&(block, misses)| [block.index() as u32, misses as u32, (misses >> 32) as u32]),
+        );
+        self.finish_key(row, start);
         Ok(())
     }
 

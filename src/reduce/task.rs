@@ -73,6 +73,18 @@ impl Task {
         (0..self.allowed.len()).filter(|&prop| self.allowed[prop]).map(PropId::new)
     }
 
+    /// The structures that every formula gets wrong: they need a verdict at some initial state, and have none.
+    pub fn doomed(&self) -> impl Iterator<Item = (Side, &Structure)> {
+        self.sample
+            .iter()
+            .filter(|(side, structure)| structure.initial().is_empty() && !self.initial.needs_every_state(*side))
+    }
+
+    /// The errors that are left for the other structures.
+    pub fn spare_errors(&self) -> Option<usize> {
+        self.max_errors.checked_sub(self.doomed().count())
+    }
+
     /// Whether the fragment keeps some proposition of the sample out of sight.
     pub fn hides_propositions(&self) -> bool {
         self.allowed[self.in_sketch..].contains(&false)

@@ -55,7 +55,7 @@ impl Constructor {
         if self.attempts < 4 || !has_few_examples(problem) {
             within_allowance(self.grow_closure(problem, meter.allow(effort)))?;
         }
-        let allowance = if problem.grammar.is_complete() { u64::MAX } else { effort.saturating_mul(4) };
+        let allowance = if problem.is_complete() { u64::MAX } else { effort.saturating_mul(4) };
         let Some(mut dag) = within_allowance(self.cover(problem, effort, meter.allow(allowance)))?.flatten() else {
             return Ok(None);
         };
@@ -77,7 +77,7 @@ impl Constructor {
             .flat_map(|&(states, wanted)| states.iter().map(move |&state| Point { state, wanted }))
             .collect();
         let per_point = usize::try_from(effort).unwrap_or(usize::MAX) / points.len();
-        let list_points = match problem.grammar.is_complete() {
+        let list_points = match problem.is_complete() {
             true => LEAST_LIST_POINTS.max(per_point / 200),
             false => usize::MAX,
         };
@@ -88,7 +88,7 @@ impl Constructor {
             coverer.landmarks = Some((self.attempts * self.attempts, &mut self.rng));
         }
         let mut first = None;
-        if let Some(hint) = self.hint.as_ref().filter(|_| problem.grammar.is_complete() && !has_few_examples(problem)) {
+        if let Some(hint) = self.hint.as_ref().filter(|_| problem.is_complete() && !has_few_examples(problem)) {
             let states: Vec<_> = points.iter().map(|point| point.state).collect();
             first = Some((coverer.writer.nodes.import(hint), holds_at(&problem.quotient, hint, &states, meter)?));
         }

@@ -71,7 +71,7 @@ impl<'a> Coverer<'a> {
             bank: bank.min(closure.values().len()),
             written: HashMap::new(),
             writer: Writer::new(&problem.grammar),
-            history: problem.grammar.is_complete().then(|| Splitters::new(problem)),
+            history: problem.is_complete().then(|| Splitters::new(problem)),
             landmarks: None,
         }
     }

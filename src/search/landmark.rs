@@ -32,6 +32,7 @@ pub(super) fn by_landmark(
         let own = reached[side].iter().filter(|&&state| !others.contains(state));
         landmarks.extend(own.map(|&state| (depth(state), side, state)));
     }
+    landmarks.retain(|landmark| landmark.0 <= quotient.last_plain_round);
     landmarks.sort_unstable();
     let Some(&(_, side, landmark)) = landmarks.get(rng.u64(..breadth.min(landmarks.len()).max(1) as u64) as usize)
     else {

@@ -19,13 +19,13 @@ fn problem(case: &Case) -> Problem {
 fn every_attempt_is_consistent_and_none_fails_in_a_complete_fragment() {
     let mut built = 0;
     for_seeds(300, |rng| {
-        let case = Case::random(rng, 8, 6).with_extras(rng);
-        let problem = problem(&case);
-        let Ok(split) = Meter::without_limits(|meter| precheck(&problem, meter)) else { return };
+        let case = Case::any(rng, 8, 6).with_extras(rng);
+        let mut problem = problem(&case);
+        let Ok(split) = Meter::without_limits(|meter| precheck(&mut problem, meter)) else { return };
         let Some(mut constructor) = Constructor::new(&problem, split) else { return };
         for effort in [0, 0, 0, MILLISECOND / 10] {
             let Some(dag) = Meter::without_limits(|meter| constructor.construct(&problem, effort, meter)) else {
-                assert!(!problem.grammar.is_complete(), "{case:?}");
+                assert!(!problem.is_complete(), "{case:?}");
                 continue;
             };
             let values = Meter::without_limits(|meter| evaluate(&problem.quotient, dag.nodes(), meter));
@@ -42,8 +42,8 @@ fn many_examples_are_covered_by_a_tree_with_or_without_a_hint() {
     for_seeds(10, |rng| {
         let generator = Generator::new(&"AG (p -> AF q)".parse().unwrap()).examples(60, 60).near_misses(true);
         let task = Options::new().task(&generator.seed(rng.u64(..)).generate().unwrap()).unwrap();
-        let problem = Problem::new(&task, Meter::without_limits(|meter| Reduction::default().run(&task, meter)));
-        let split = Meter::without_limits(|meter| precheck(&problem, meter)).unwrap();
+        let mut problem = Problem::new(&task, Meter::without_limits(|meter| Reduction::default().run(&task, meter)));
+        let split = Meter::without_limits(|meter| precheck(&mut problem, meter)).unwrap();
         let mut constructor = Constructor::new(&problem, split).unwrap();
         for effort in [0, MILLISECOND / 10, 0] {
             let dag = Meter::without_limits(|meter| constructor.construct(&problem, effort, meter)).unwrap();

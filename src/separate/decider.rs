@@ -21,7 +21,7 @@ pub(crate) enum Decision {
 
 /// Whether the precheck's yes leaves open that every consistent formula is among the `excluded`.
 pub(crate) fn is_in_doubt(problem: &Problem, excluded: &[StateSet]) -> bool {
-    !problem.grammar.is_complete() || problem.leaves.is_empty() || problem.sketch.is_some() || !excluded.is_empty()
+    !problem.is_complete() || problem.leaves.is_empty() || problem.sketch.is_some() || !excluded.is_empty()
 }
 
 /// A size by which a consistent formula must have been found, if there is one: the paper's 2^|Q|,

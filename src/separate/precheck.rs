@@ -23,35 +23,56 @@ pub(crate) struct Split {
     pub no: Vec<StateId>,
 }
 
-pub(crate) fn precheck(problem: &Problem, meter: &mut Meter) -> Result<Result<Split, Obstacle>, StopReason> {
+/// Also tells the problem whether it rests on fairness, in which case a yes proves nothing.
+pub(crate) fn precheck(problem: &mut Problem, meter: &mut Meter) -> Result<Result<Split, Obstacle>, StopReason> {
+    let quotient = &problem.quotient;
+    if problem.is_doomed {
+        return Ok(Err(Obstacle { cause: Cause::Vacuous, examples: Vec::new() }));
+    } else if problem.arena().has_fairness() {
+        let plain = split_classes(problem, &|state| quotient.block_after(quotient.last_plain_round, state), meter)?;
+        if plain.is_ok() {
+            return Ok(plain);
+        }
+        problem.rests_on_fairness = true;
+    }
+    split_classes(problem, &|state| state.index() as u32, meter)
+}
+
+/// Whether the examples can be met by some union of these classes of states.
+pub(super) fn split_classes(
+    problem: &Problem,
+    class: &dyn Fn(StateId) -> u32,
+    meter: &mut Meter,
+) -> Result<Result<Split, Obstacle>, StopReason> {
     let examples = &problem.examples;
     // The side that is not firm, or either if all examples have one state.
     let loose =
         examples.iter().find(|example| example.states.len() > 1).is_some_and(|example| example.wanted != example.every);
-    let mut claims: HashMap<StateId, Vec<usize>> = HashMap::new();
+    let mut claims: HashMap<u32, Vec<usize>> = HashMap::new();
     for (index, example) in examples.iter().enumerate().filter(|(_, example)| example.wanted != loose) {
-        example.states.iter().for_each(|&state| claims.entry(state).or_default().push(index));
+        example.states.iter().for_each(|&state| claims.entry(class(state)).or_default().push(index));
     }
     let in_conflict = |&index: &usize| {
-        examples[index].wanted == loose && examples[index].states.iter().all(|state| claims.contains_key(state))
+        examples[index].wanted == loose
+            && examples[index].states.iter().all(|&state| claims.contains_key(&class(state)))
     };
     let conflicts: Vec<usize> = (0..examples.len()).filter(in_conflict).collect();
 
-    let mut search = Search { problem, claims: &claims, given_up: vec![0; examples.len()] };
+    let mut search = Search { problem, class, claims: &claims, given_up: vec![0; examples.len()] };
     let mut spare = problem.max_errors;
     for group in search.groups(&conflicts) {
         match search.resolve(&group, spare, meter)? {
             Some(errors) => spare -= errors,
             None => {
                 let cause = if problem.max_errors == 0 { Cause::Indistinguishable } else { Cause::TooManyErrors };
-                let twins = examples[group[0]].states.iter().map(|state| claims[state][0]);
+                let twins = examples[group[0]].states.iter().map(|&state| claims[&class(state)][0]);
                 return Ok(Err(Obstacle { cause, examples: twins.chain([group[0]]).collect() }));
             }
         }
     }
 
     let kept = |index: &usize| search.given_up[*index] == 0;
-    let is_claimed = |state: &StateId| claims.get(state).is_some_and(|claims| claims.iter().any(kept));
+    let is_claimed = |state: &StateId| claims.get(&class(*state)).is_some_and(|claims| claims.iter().any(kept));
     let mut split = Split { yes: Vec::new(), no: Vec::new() };
     for example in (0..examples.len()).filter(kept).map(|index| &examples[index]) {
         let states = if example.wanted { &mut split.yes } else { &mut split.no };
@@ -69,8 +90,9 @@ pub(crate) fn precheck(problem: &Problem, meter: &mut Meter) -> Result<Result<Sp
 
 struct Search<'a> {
     problem: &'a Problem,
-    /// For each state, the firm examples that have it.
-    claims: &'a HashMap<StateId, Vec<usize>>,
+    class: &'a dyn Fn(StateId) -> u32,
+    /// For each class, the firm examples that have a state in it.
+    claims: &'a HashMap<u32, Vec<usize>>,
     /// For each example, how many of the current choices give it up.
     given_up: Vec<usize>,
 }
@@ -86,7 +108,9 @@ impl Search<'_> {
             index
         };
         for &conflict in conflicts {
-            for &firm in self.problem.examples[conflict].states.iter().flat_map(|state| &self.claims[state]) {
+            for &firm in
+                self.problem.examples[conflict].states.iter().flat_map(|&state| &self.claims[&(self.class)(state)])
+            {
                 let (a, b) = (find(&mut leaders, conflict), find(&mut leaders, firm));
                 leaders[a.max(b)] = a.min(b);
             }
@@ -103,7 +127,7 @@ impl Search<'_> {
         let own = [conflict];
         let losers = choice
             .checked_sub(1)
-            .map_or(&own[..], |state| &self.claims[&self.problem.examples[conflict].states[state]]);
+            .map_or(&own[..], |state| &self.claims[&(self.class)(self.problem.examples[conflict].states[state])]);
         let mut errors = 0;
         for &loser in losers {
             let before = self.given_up[loser];

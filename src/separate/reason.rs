@@ -4,7 +4,7 @@ use std::fmt;
 
 use hashbrown::HashSet;
 
-use crate::model::Side;
+use crate::model::{Side, Structure};
 use crate::reduce::{Problem, Task};
 
 /// The kind of a [`Reason`].
@@ -21,6 +21,8 @@ pub enum Cause {
     Sketch,
     /// Every consistent formula is true in the same states as one that was already returned.
     Exhausted,
+    /// The culprits have no initial state with a fair path, so no formula gives them the verdict that they need.
+    Vacuous,
 }
 
 /// A structure that takes part in a conflict.
@@ -62,6 +64,14 @@ impl Obstacle {
         let mut examples = self.examples.clone();
         examples.sort_unstable();
         let structure_of = |example: &usize| problem.group_of(*example).structure;
+        if self.cause == Cause::Vacuous {
+            let culprit = |(side, structure): (_, &Structure)| Culprit {
+                name: structure.name().to_owned(),
+                side,
+                states: Vec::new(),
+            };
+            return Reason { cause: self.cause, culprits: task.doomed().map(culprit).collect() };
+        }
         let culprit = |examples: &[usize]| {
             let (index, wanted) = (structure_of(&examples[0]), problem.examples[examples[0]].wanted);
             let structure = task.sample.get(index);
@@ -114,6 +124,10 @@ impl fmt::Display for Reason {
             }
             Cause::Exhausted => {
                 return f.write_str("every other consistent formula is true in the same states as one of those found");
+            }
+            Cause::Vacuous => {
+                let names = abridged(self.culprits.iter().map(|culprit| culprit.name.clone()));
+                return write!(f, "no initial state has a fair path, so every formula is wrong on {names}");
             }
             Cause::Fragment => "no formula of the fragment",
             Cause::Sketch => "no completion of the sketch",

@@ -21,9 +21,10 @@ impl Support {
 #[test]
 fn a_set_of_propositions_is_ruled_out_just_if_no_formula_over_it_is_consistent() {
     let (mut ruled_out, mut kept) = (0, 0);
-    for_seeds(300, |rng| {
-        let mut case = Case::random(rng, 2, 4);
-        (case.operators, case.max_errors) = (["!", "&", "X"].map(String::from).into(), usize::from(rng.u8(..3) == 0));
+    for_seeds(500, |rng| {
+        let mut case = Case::any(rng, 2, 4);
+        (case.operators, case.max_errors) =
+            (["!", "&", "X", "G"].map(String::from).into(), usize::from(rng.u8(..3) == 0));
         let task = case.options().task(&case.sample()).unwrap();
         let problem = Problem::new(&task, Meter::without_limits(|meter| Reduction::default().run(&task, meter)));
         let filter = LeafFilter::new(&Support::complete(&problem), &problem.leaves);
@@ -46,7 +47,10 @@ fn a_set_of_propositions_is_ruled_out_just_if_no_formula_over_it_is_consistent()
                         .all(|start| { filter.admits(leaves.clone().take(start), leaves.clone().count() - start) })
                 );
                 kept += 1;
-            } else if case.max_errors == 0 && !values.is_empty() {
+            } else if case.max_errors == 0
+                && case.games.iter().all(|(_, game)| game.fairness.is_empty())
+                && !values.is_empty()
+            {
                 assert!(!filter.admits(leaves, 0), "{set} is kept: {case:?}");
                 ruled_out += 1;
             }

@@ -57,7 +57,7 @@ fn first_formulas(
 fn every_instruction_set_and_any_number_of_threads_do_exactly_the_same() {
     let mut found = 0;
     for_seeds(60, |rng| {
-        let case = Case::random(rng, 8, 5).with_extras(rng);
+        let case = Case::any(rng, 8, 5).with_extras(rng);
         let problem = reduced(&case.sample(), &case.options());
         let [portable, avx2, avx512] =
             [(InstructionSet::Portable, 1), (InstructionSet::Avx2, 2), (InstructionSet::Avx512, 3)].map(
@@ -94,7 +94,7 @@ fn assert_loses_no_value(case: &Case, budget: usize) -> usize {
 #[test]
 fn pruning_by_value_and_by_support_loses_no_value() {
     let mut values = 0;
-    for_seeds(80, |rng| values += assert_loses_no_value(&Case::random(rng, 5, 3).with_extras(rng), 60_000));
+    for_seeds(80, |rng| values += assert_loses_no_value(&Case::any(rng, 5, 3).with_extras(rng), 60_000));
     assert!(values > 500);
 }
 
@@ -102,7 +102,7 @@ fn pruning_by_value_and_by_support_loses_no_value() {
 fn no_filling_of_a_sketch_is_lost() {
     let mut values = 0;
     for_seeds(200, |rng| {
-        values += assert_loses_no_value(&Case::random(rng, 5, 2).with_extras(rng).with_sketch(rng), 100_000);
+        values += assert_loses_no_value(&Case::any(rng, 5, 2).with_extras(rng).with_sketch(rng), 100_000);
     });
     assert!(values > 300);
 }
@@ -167,8 +167,8 @@ fn assert_added_examples_lose_nothing(whole: &Case, rng: &mut Rng) -> usize {
 #[test]
 fn what_was_pruned_before_an_example_came_is_not_lost() {
     let mut values = 0;
-    for_seeds(100, |rng| {
-        let mut case = Case::random(rng, 6, 10);
+    for_seeds(160, |rng| {
+        let mut case = Case::any(rng, 6, 10);
         // With these, constants are of no use, and so no new proposition reopens a size.
         case.operators.extend(["!", "F"].map(String::from));
         case.operators.sort();

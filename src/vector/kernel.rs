@@ -10,7 +10,7 @@ use crate::logic::{Op, Temporal};
 use crate::model::{AgentId, MAX_AGENTS};
 
 /// The kernels count steps, each of which is a few vector operations with their loads and stores.
-pub(crate) const WORK_PER_STEP: u64 = 3;
+pub(crate) const WORK_PER_STEP: u64 = 5;
 
 /// The value of a connective.
 #[inline(always)]
@@ -28,7 +28,7 @@ pub(crate) struct Kernel<V> {
     /// For each agent, the lanes in whose coalition it is.
     pub(super) members: [V; MAX_AGENTS],
     agents: usize,
-    table: Vec<V>,
+    pub(super) table: Vec<V>,
     pub meter: Meter,
 }
 
@@ -147,6 +147,9 @@ impl<V: Lanes> Kernel<V> {
             if (changed & care).is_empty() {
                 break;
             }
+        }
+        if subgraph.constraints != 0 {
+            self.heed_fairness::<LEAST, GUARDED>(subgraph, guard, care, out)?;
         }
         Ok(())
     }

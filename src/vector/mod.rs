@@ -2,6 +2,7 @@
 
 mod dispatch;
 mod errors;
+mod fairness;
 mod kernel;
 mod lanes;
 mod mixed;

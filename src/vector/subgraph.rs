@@ -6,7 +6,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::lanes::Lanes;
-use crate::model::{Chooser, Control, Jagged, RowId, StateId};
+use crate::model::{Chooser, Control, Jagged, Misses, RowId, StateId};
 use crate::reduce::{ExampleGroup, Problem};
 
 #[derive(Debug, Clone)]
@@ -52,6 +52,9 @@ pub(crate) struct Subgraph {
     pub rows: Vec<SubgraphRow>,
     pub targets: Vec<u32>,
     pub choosers: Jagged<Chooser>,
+    /// The fairness constraints that some move misses. If there are any: each row's moves, with what they miss.
+    pub constraints: Misses,
+    pub fair_moves: Jagged<(u32, Misses)>,
     pub row_of: Vec<u32>,
     /// For each state, its number in the quotient.
     pub originals: Vec<StateId>,
@@ -116,6 +119,10 @@ impl Subgraph {
                     (subgraph.choosers.len() - 1, true)
                 }
             };
+            if arena.has_fairness() {
+                subgraph.fair_moves.push(arena.fair_moves(id).map(|(target, misses)| (number(&target), misses)));
+                subgraph.constraints |= subgraph.fair_moves[place].iter().fold(0, |all, (_, misses)| all | misses);
+            }
             let start = subgraph.targets.len() as u32;
             subgraph.targets.extend(targets.iter().skip(if is_joint { 0 } else { 2 }));
             subgraph.pass_cost += 1 + targets.len() / 2 + states.len();

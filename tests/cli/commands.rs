@@ -204,7 +204,7 @@ fn the_tool_describes_itself() {
     assert!(man.contains(".TH branchlearn") && man.contains(".SH BATCH") && man.contains("max\\-errors"));
     assert!(sandbox.run("branchlearn completions zsh").exits(0).stdout.contains("--sketch"));
     assert_eq!(
-        sandbox.run("branchlearn schema").exits(0).json()["$defs"]["model"]["properties"]["version"]["const"],
-        1
+        sandbox.run("branchlearn schema").exits(0).json()["$defs"]["model"]["properties"]["version"]["enum"],
+        json!([1, 2])
     );
 }

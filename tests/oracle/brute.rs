@@ -3,8 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 
-use super::case::Semantics;
-use super::{Case, Symbol, Tree};
+use super::{Case, Semantics, Symbol, Tree};
 
 /// Every symbol over every choice of operands among `count` earlier nodes.
 fn nodes(symbols: &[Symbol], count: usize) -> impl Iterator<Item = (Symbol, usize, usize)> {

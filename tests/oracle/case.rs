@@ -3,7 +3,7 @@
 use branchlearn::{Fragment, Initial, Options, Sample, Side, Solution};
 use fastrand::Rng;
 
-use super::{Game, Kind, Symbol, Tree};
+use super::{Game, Kind, Semantics, Symbol, Tree};
 
 #[derive(Debug, Clone)]
 pub struct Case {
@@ -21,7 +21,35 @@ pub struct Case {
 impl Case {
     /// Half of the cases have every operator, and the others a random fragment.
     pub fn random(rng: &mut Rng, max_states: usize, max_games: usize) -> Self {
-        let (kind, propositions) = (Kind::random(rng), [1, 2, 2, 3][rng.usize(..4)]);
+        let kind = Kind::random(rng);
+        Self::of_kind(rng, kind, max_states, max_games)
+    }
+
+    /// A case with fairness. Often two structures differ in nothing else.
+    pub fn irregular(rng: &mut Rng, max_states: usize, max_games: usize) -> Self {
+        let mut case = Self::of_kind(rng, Kind::Kripke, max_states, max_games);
+        if rng.bool() {
+            case.games[1].1 = case.games[0].1.clone();
+        }
+        for (_, game) in &mut case.games {
+            // Few are left without a fair path.
+            for _ in 0..3 {
+                game.draw_fairness(rng);
+                if !game.visible_initial().is_empty() {
+                    break;
+                }
+            }
+        }
+        case
+    }
+
+    /// Either of those.
+    pub fn any(rng: &mut Rng, max_states: usize, max_games: usize) -> Self {
+        (if rng.bool() { Self::random } else { Self::irregular })(rng, max_states, max_games)
+    }
+
+    fn of_kind(rng: &mut Rng, kind: Kind, max_states: usize, max_games: usize) -> Self {
+        let propositions = [1, 2, 2, 3][rng.usize(..4)];
         let mut games: Vec<(Side, Game)> = Vec::new();
         for index in 0..rng.usize(2..=max_games) {
             let side = if index == 0 || (index > 1 && rng.bool()) { Side::Positive } else { Side::Negative };
@@ -170,8 +198,9 @@ impl Case {
 
     pub fn errors(&self, value: u64) -> usize {
         let errors = |(first, side, game): (usize, Side, &Game)| {
-            let holding = game.initial.iter().filter(|&state| value >> (first + state) & 1 == 1).count();
-            let (all, positive) = (game.initial.len(), side == Side::Positive);
+            let initial = game.visible_initial();
+            let holding = initial.iter().filter(|&state| value >> (first + state) & 1 == 1).count();
+            let (all, positive) = (initial.len(), side == Side::Positive);
             match self.initial {
                 Initial::All => usize::from((holding == all) != positive),
                 Initial::Any => usize::from((holding > 0) != positive),
@@ -187,19 +216,7 @@ impl Case {
     }
 
     pub fn semantics(&self) -> Semantics {
-        let outcomes = |coalition| {
-            let of_game = |(first, _, game): (usize, Side, &Game)| -> Vec<Vec<u64>> {
-                (0..game.labels.len())
-                    .map(|state| game.outcomes(state, coalition).iter().map(|set| set << first).collect())
-                    .collect()
-            };
-            self.placed().flat_map(of_game).collect()
-        };
-        Semantics {
-            reachable: self.placed().fold(0, |set, (first, _, game)| set | game.reachable() << first),
-            labels: self.games.iter().flat_map(|(_, game)| game.labels.clone()).collect(),
-            outcomes: (0..1 << self.kind.agents()).map(outcomes).collect(),
-        }
+        Semantics::new(self)
     }
 
     /// Asserts that a solution is consistent and of the shape asked for. Returns its size and value.
@@ -215,50 +232,5 @@ impl Case {
         assert_eq!(solution.mistakes.iter().map(|verdict| verdict.errors).sum::<usize>(), self.errors(value));
         assert_eq!(solution.formula.size(), tree.subtrees().len());
         (solution.formula.size(), value)
-    }
-}
-
-/// Values are sets of the sample's reachable states.
-pub struct Semantics {
-    reachable: u64,
-    labels: Vec<usize>,
-    /// By coalition and state.
-    outcomes: Vec<Vec<Vec<u64>>>,
-}
-
-impl Semantics {
-    fn states(&self, holds: impl Fn(usize) -> bool) -> u64 {
-        (0..self.labels.len()).filter(|&state| holds(state)).fold(0, |set, state| set | 1 << state)
-    }
-
-    /// A unary operator reads `right`.
-    pub fn apply(&self, symbol: Symbol, left: u64, right: u64) -> u64 {
-        let value = match symbol {
-            Symbol::Const(value) => self.states(|_| value),
-            Symbol::Prop(prop) => self.states(|state| self.labels[state] >> prop & 1 == 1),
-            Symbol::Not => !right,
-            Symbol::And => left & right,
-            Symbol::Or => left | right,
-            Symbol::Implies => !left | right,
-            Symbol::Temporal(letter, coalition) => {
-                let pre = |set: u64| {
-                    self.states(|state| self.outcomes[coalition][state].iter().any(|outcome| outcome & !set == 0))
-                };
-                let step = |set| match letter {
-                    'X' => pre(right),
-                    'F' => right | pre(set),
-                    'U' => right | (left & pre(set)),
-                    _ => right & pre(set),
-                };
-                std::iter::successors(Some(right), |&set| Some(step(set)).filter(|&next| next != set)).last().unwrap()
-            }
-            Symbol::AnyCoalition(_) | Symbol::Hole(..) => panic!("a sketch has no value"),
-        };
-        value & self.reachable
-    }
-
-    pub fn value(&self, tree: &Tree) -> u64 {
-        let operands: Vec<u64> = tree.1.iter().map(|operand| self.value(operand)).collect();
-        self.apply(tree.0, operands.first().copied().unwrap_or(0), operands.last().copied().unwrap_or(0))
     }
 }

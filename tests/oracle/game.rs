@@ -27,6 +27,11 @@ impl Kind {
         ][rng.usize(..9)]
     }
 
+    /// Whether the coalition is `E`, and not just all agents.
+    pub fn is_exists(self, coalition: usize) -> bool {
+        self == Self::Kripke && coalition == 1
+    }
+
     pub fn agents(self) -> usize {
         match self {
             Self::Kripke => 1,
@@ -43,6 +48,8 @@ pub struct Game {
     pub labels: Vec<usize>,
     /// For each state, every joint action with its target.
     pub moves: Vec<Vec<(Vec<usize>, usize)>>,
+    /// For each fairness constraint and state, the targets whose move meets it.
+    pub fairness: Vec<Vec<u64>>,
 }
 
 impl Game {
@@ -71,7 +78,46 @@ impl Game {
             initial,
             labels: (0..states).map(|_| rng.usize(..1 << propositions)).collect(),
             moves: (0..states).map(|_| row(rng)).collect(),
+            fairness: Vec::new(),
         }
+    }
+
+    /// Gives it up to three constraints, on states or on moves.
+    pub fn draw_fairness(&mut self, rng: &mut Rng) {
+        let constraint = |rng: &mut Rng| {
+            let on_moves = rng.bool();
+            self.labels.iter().map(|_| if on_moves { rng.u64(..) } else { u64::MAX * rng.u64(..2) }).collect()
+        };
+        self.fairness = (0..[0, 1, 1, 2, 2, 3][rng.usize(..6)]).map(|_| constraint(rng)).collect();
+    }
+
+    fn states(&self, holds: impl Fn(usize) -> bool) -> u64 {
+        (0..self.labels.len()).filter(|&state| holds(state)).fold(0, |set, state| set | 1 << state)
+    }
+
+    fn successors(&self, state: usize) -> u64 {
+        self.moves[state].iter().fold(0, |set, (_, target)| set | 1 << target)
+    }
+
+    /// The states that formulas see: under fairness, those from which a cycle can be reached that meets all constraints.
+    pub fn visible(&self) -> u64 {
+        if self.fairness.is_empty() {
+            return self.states(|_| true);
+        }
+        let after: Vec<u64> = (0..self.labels.len()).map(|state| self.closure(1 << state)).collect();
+        let is_on_fair_cycle = |state: usize| {
+            let component = self.states(|other| after[state] >> other & after[other] >> state & 1 == 1);
+            let meets =
+                |constraint: &Vec<u64>| self.states(|from| constraint[from] & self.successors(from) & component != 0);
+            self.fairness.iter().all(|constraint| meets(constraint) & component != 0)
+        };
+        let on_cycles = self.states(is_on_fair_cycle);
+        self.states(|state| after[state] & on_cycles != 0)
+    }
+
+    pub fn visible_initial(&self) -> Vec<usize> {
+        let visible = self.visible();
+        self.initial.iter().copied().filter(|state| visible >> state & 1 == 1).collect()
     }
 
     /// A copy with one label or one target changed, which is hard to tell from the original.
@@ -110,6 +156,15 @@ impl Game {
                 };
             }
         }
+        let names: Vec<String> = (0..self.labels.len()).map(|state| format!("s{state}")).collect();
+        for constraint in &self.fairness {
+            let whole = (0..names.len()).filter(|&state| constraint[state] == u64::MAX);
+            let pairs =
+                self.moves.iter().enumerate().flat_map(|(from, moves)| moves.iter().map(move |(_, to)| (from, *to)));
+            let met = pairs.filter(|&(from, to)| constraint[from] != u64::MAX && constraint[from] >> to & 1 == 1);
+            builder =
+                builder.fairness(whole.map(|state| &*names[state]), met.map(|(from, to)| (&*names[from], &*names[to])));
+        }
         self.initial.iter().fold(builder, |builder, state| builder.initial(&format!("s{state}"))).build().unwrap()
     }
 
@@ -123,13 +178,16 @@ impl Game {
         self.moves[state].iter().map(|(joint, _)| targets(joint)).collect()
     }
 
-    pub fn reachable(&self) -> u64 {
-        let mut set = self.initial.iter().fold(0, |set, state| set | 1 << state);
+    fn closure(&self, mut set: u64) -> u64 {
         for _ in &self.labels {
             set |= (0..self.labels.len())
                 .filter(|state| set >> state & 1 == 1)
-                .fold(0, |next, state| next | self.outcomes(state, 0)[0]);
+                .fold(0, |next, state| next | self.successors(state));
         }
         set
+    }
+
+    pub fn reachable(&self) -> u64 {
+        self.closure(self.initial.iter().fold(0, |set, state| set | 1 << state)) & self.visible()
     }
 }

@@ -6,11 +6,13 @@
 mod brute;
 mod case;
 mod game;
+mod semantics;
 mod tree;
 
 pub use brute::{closure, smallest_completion, smallest_sizes};
 pub use case::Case;
 pub use game::{Game, Kind, PROPOSITIONS};
+pub use semantics::Semantics;
 pub use tree::{Symbol, Tree};
 
 /// Runs a property on seeded random numbers, and names the seed if it fails.

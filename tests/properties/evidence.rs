@@ -26,16 +26,18 @@ pub fn random_formula(rng: &mut Rng, kind: Kind) -> Tree {
 
 #[test]
 fn verdicts_agree_with_the_textbook() {
-    for_seeds(1500, |rng| {
+    for_seeds(3000, |rng| {
         // On the larger structures, `X` is evaluated only where it is read.
-        let case = if rng.bool() { Case::random(rng, 32, 2) } else { Case::random(rng, 6, 5) };
+        let case = if rng.bool() { Case::any(rng, 32, 2) } else { Case::any(rng, 6, 5) };
         let tree = random_formula(rng, case.kind);
         let report = check(&tree.text(case.kind).parse().unwrap(), &case.sample(), case.initial).unwrap();
         let value = case.semantics().value(&tree);
         assert_eq!(report.errors(), case.errors(value), "{tree:?}: {case:?}");
         for (verdict, (first, side, game)) in report.verdicts.iter().zip(case.placed()) {
-            let contrary =
-                game.initial.iter().filter(|&state| (value >> (first + state) & 1 == 1) != (side == Side::Positive));
+            let contrary = game
+                .visible_initial()
+                .into_iter()
+                .filter(|state| (value >> (first + state) & 1 == 1) != (side == Side::Positive));
             assert_eq!(verdict.contrary_states, contrary.map(|state| format!("s{state}")).collect::<Vec<_>>());
         }
     });
@@ -69,6 +71,10 @@ impl Replay<'_> {
         }
         if let Some(earlier) = loops_to {
             assert!(earlier + 1 < states.len() && states[earlier] == states[states.len() - 1]);
+            let meets = |constraint: &Vec<u64>| {
+                states[earlier..].windows(2).any(|pair| constraint[pair[0]] >> pair[1] & 1 == 1)
+            };
+            assert!(self.game.fairness.iter().all(meets), "the lasso is not fair");
         }
         // Each temporal fact is borne out by the path that follows it.
         let facts = steps
@@ -131,13 +137,15 @@ impl Replay<'_> {
 #[test]
 fn paths_and_strategies_replay_on_the_model() {
     let (mut lassos, mut strategies) = (0, 0);
-    for_seeds(1500, |rng| {
-        let mut case = Case::random(rng, 7, 2);
+    for_seeds(3000, |rng| {
+        let mut case = Case::any(rng, 7, 2);
         case.games.truncate(1);
         let (game, tree) = (&case.games[0].1, random_formula(rng, case.kind));
         let formula: Formula = tree.text(case.kind).parse().unwrap();
         let replay = Replay { case: &case, game };
-        for (explanation, &start) in explain(&formula, &game.build("model")).unwrap().iter().zip(&game.initial) {
+        for (explanation, &start) in
+            explain(&formula, &game.build("model")).unwrap().iter().zip(&game.visible_initial())
+        {
             assert_eq!(explanation.holds, replay.holds(&tree, start));
             replay.path(explanation, start);
             explanation.strategies.iter().for_each(|strategy| replay.strategy(strategy));

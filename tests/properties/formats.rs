@@ -49,6 +49,35 @@ fn what_is_written_reads_back() {
 }
 
 #[test]
+fn fairness_survives_or_is_refused() {
+    let mut refused = 0;
+    for_seeds(500, |rng| {
+        let case = Case::irregular(rng, 5, 2);
+        let sample = Sample::new([first(&case.sample())], []).unwrap();
+        let (json, drawing) = (sample.to_json(), Drawing::new(&first(&sample)).to_dot());
+        let formulas: Vec<_> =
+            (0..10).map(|_| random_formula(rng, case.kind).text(case.kind).parse().unwrap()).collect();
+        let verdicts = |sample: &Sample| -> Vec<_> {
+            formulas
+                .iter()
+                .map(|formula| check(formula, sample, Initial::Any).unwrap().verdicts.remove(0).contrary_states)
+                .collect()
+        };
+        for text in [&json, &drawing].into_iter().chain(&sample.to_sp().ok()) {
+            assert_eq!(verdicts(&read("", text)), verdicts(&sample), "{text}");
+        }
+        assert_eq!(sample.to_sp().is_err(), json.contains("\"version\": 2"));
+        if sample.to_sp().is_err() {
+            let error =
+                Reader::new().parse("m", json.replace("\"version\": 2", "\"version\": 1").as_bytes()).unwrap_err();
+            assert!(error.to_string().contains("\"version\": 2"), "{error}");
+            refused += 1;
+        }
+    });
+    assert!((100..450).contains(&refused), "{refused}");
+}
+
+#[test]
 fn any_name_survives_or_is_refused() {
     let pieces = [
         "a", "é", "0", "7", " ", ",", ":", ";", "#", "\"", "\\", "\n", "<", "&", "{", "}", "|", "---", "/", "\\n",
@@ -223,7 +252,7 @@ fn errors_name_the_line_and_the_cause() {
             "unknown key `label`, expected `name` or `labels`",
         ),
         ("m.json", JSON.replace("\"to\": \"s\"", "\"to\": \"u\""), 3, "state `u` is not declared"),
-        ("m.json", JSON.replace("\"version\": 1", "\"version\": 2, \"new\": 0"), 1, "version 1 of the format, not 2"),
+        ("m.json", JSON.replace("\"version\": 1", "\"version\": 3, \"new\": 0"), 1, "version 1 of the format, not 3"),
         (
             "m.json",
             format!("{{\"version\": 1,\n\"positive\": [\n{}]}}", JSON.replace("\"from\"", "\"form\"")),

@@ -13,7 +13,7 @@ const MAX_SIZE: usize = 5;
 #[test]
 fn random_calls_agree_with_a_fresh_learner() {
     for_seeds(300, |rng| {
-        let mut whole = Case::random(rng, 4, 6).with_extras(rng);
+        let mut whole = Case::any(rng, 4, 6).with_extras(rng);
         if rng.u8(..4) == 0 {
             whole = whole.with_sketch(rng);
         }

@@ -39,8 +39,8 @@ fn assert_alternatives(
 #[test]
 fn minimal_sizes_agree_with_brute_force() {
     let mut seen = HashSet::new();
-    for_seeds(250, |rng| {
-        let case = Case::random(rng, 5, 6);
+    for_seeds(400, |rng| {
+        let case = Case::any(rng, 5, 6);
         let truth = smallest_sizes(&case, 60_000);
         for (engine, encoding) in ENGINES {
             seen.insert(assert_alternatives(&case, case.options().engine(engine).encoding(encoding), &truth, 1));
@@ -51,8 +51,8 @@ fn minimal_sizes_agree_with_brute_force() {
 
 #[test]
 fn counts_errors_and_coalition_limits_agree_with_brute_force() {
-    for_seeds(120, |rng| {
-        let case = Case::random(rng, 4, 5).with_extras(rng);
+    for_seeds(200, |rng| {
+        let case = Case::any(rng, 4, 5).with_extras(rng);
         let truth = smallest_sizes(&case, 40_000);
         for (engine, encoding) in ENGINES {
             assert_alternatives(&case, case.options().engine(engine).encoding(encoding), &truth, 6);
@@ -63,8 +63,8 @@ fn counts_errors_and_coalition_limits_agree_with_brute_force() {
 /// With two examples a quarter of all values are consistent, so any wrong pruning loses one.
 #[test]
 fn pruning_loses_no_value() {
-    for_seeds(40, |rng| {
-        let case = Case::random(rng, 7, 2);
+    for_seeds(70, |rng| {
+        let case = Case::any(rng, 7, 2);
         let truth = smallest_sizes(&case, 250_000);
         assert_alternatives(&case, case.options().engine(Engine::Sweep), &truth, 400);
         assert_alternatives(&case, case.options().engine(Engine::Sat), &truth, 40);
@@ -74,8 +74,8 @@ fn pruning_loses_no_value() {
 #[test]
 fn sketches_agree_with_brute_force() {
     let mut completed = 0;
-    for_seeds(200, |rng| {
-        let case = Case::random(rng, 4, 3).with_extras(rng).with_sketch(rng);
+    for_seeds(300, |rng| {
+        let case = Case::any(rng, 4, 3).with_extras(rng).with_sketch(rng);
         let truth = smallest_completion(&case, 100_000);
         completed += usize::from(!truth.0.is_empty());
         for (engine, encoding) in ENGINES {

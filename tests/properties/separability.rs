@@ -11,9 +11,9 @@ use crate::oracle::{Case, Symbol, Tree, closure, for_seeds};
 fn separability_agrees_with_an_independent_closure() {
     let mut answers = [0, 0, 0];
     for_seeds(500, |rng| {
-        let mut case = Case::random(rng, 3, 2);
+        let mut case = Case::any(rng, 3, 2);
         if rng.bool() {
-            case = Case::random(rng, 2, 3).with_extras(rng);
+            case = Case::any(rng, 2, 3).with_extras(rng);
         }
         let expected = closure(&case).into_iter().any(|value| case.is_consistent(value));
         match separable(&case.sample(), &case.options()).unwrap() {
@@ -94,7 +94,7 @@ fn has_completion(case: &Case, values: &[u64]) -> bool {
 fn a_sketch_that_nothing_completes_ends() {
     let mut refuted = 0;
     for_seeds(300, |rng| {
-        let case = Case::random(rng, 3, 2).with_extras(rng).with_sketch(rng);
+        let case = Case::any(rng, 3, 2).with_extras(rng).with_sketch(rng);
         let expected = has_completion(&case, &closure(&case));
         match separable(&case.sample(), &case.options()).unwrap() {
             Separability::Yes(solution) if expected => _ = case.verify(&solution),
@@ -111,7 +111,7 @@ fn a_sketch_that_nothing_completes_ends() {
 #[test]
 fn alternatives_end_when_every_value_has_been_given() {
     for_seeds(60, |rng| {
-        let case = Case::random(rng, 2, 2);
+        let case = Case::any(rng, 2, 2);
         let expected = closure(&case).into_iter().filter(|&value| case.is_consistent(value)).count();
         let mut learner = IncrementalLearner::new(&case.sample(), &case.options()).unwrap();
         assert_eq!(learner.alternatives().count(), expected, "{case:?}");
@@ -136,7 +136,7 @@ fn a_sketch_runs_out_of_alternatives_on_a_sample_too_large_for_the_closure() {
 fn constructed_formulas_are_consistent_and_in_the_fragment() {
     let mut constructed = 0;
     for_seeds(150, |rng| {
-        let mut case = Case::random(rng, 6, 7).with_extras(rng);
+        let mut case = Case::any(rng, 6, 7).with_extras(rng);
         let complete =
             ["!,&,X", "!,|,X,F", "!,->,X,U", "!,&,|,->,X,F,G,U", "!,&,AX", "!,->,EX", "&,|,X,F,G"][rng.usize(..7)];
         case.operators = complete.split(',').map(String::from).collect();

@@ -57,6 +57,13 @@ impl Account {
     pub fn lines(&self) -> Vec<String> {
         let mut lines = vec![String::new(), self.sentence.clone()];
         for (verdict, explanations) in &self.cases {
+            if explanations.is_empty() {
+                let word = verdict_word(verdict);
+                lines.extend([
+                    String::new(),
+                    format!("{} is {word}, as no initial state has a fair path.", verdict.name),
+                ]);
+            }
             for explanation in explanations {
                 lines.extend([String::new(), format!("{} is {}:", verdict.name, verdict_word(verdict))]);
                 // In a game, the strategies say all that a path would.
@@ -78,6 +85,7 @@ impl Account {
 
     fn path_lines(&self, explanation: &Explanation) -> Vec<String> {
         let trace = &explanation.trace;
+        let has_variables = trace.steps.iter().any(|step| !step.changes.is_empty());
         let place = |(number, step): (usize, &PathStep)| {
             let arrow = match (number, step.via.as_slice()) {
                 (0, _) => String::new(),
@@ -85,7 +93,14 @@ impl Account {
                 (_, via) if self.agents.is_empty() => format!("-[{}]-> ", via.concat()),
                 (_, via) => format!("-[{}]-> ", actions(&self.agents, via)),
             };
-            format!("  {number:>2}. {arrow}{} {{{}}}", step.state, step.propositions.join(", "))
+            let changes: Vec<String> = step.changes.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+            match changes.as_slice() {
+                _ if !has_variables => {
+                    format!("  {number:>2}. {arrow}{} {{{}}}", step.state, step.propositions.join(", "))
+                }
+                [] => format!("  {number:>2}. {arrow}(no change)"),
+                _ => format!("  {number:>2}. {arrow}{}", changes.join(", ")),
+            }
         };
         let places: Vec<String> = trace.steps.iter().enumerate().map(place).collect();
         let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0).min(60);
@@ -97,7 +112,8 @@ impl Account {
             format!("{place:width$}   {}", facts.collect::<Vec<_>>().join("; ")).trim_end().to_owned()
         };
         let mut lines = abridged(places.into_iter().zip(&trace.steps).map(line).collect());
-        lines.extend(trace.loops_to.map(|step| format!("      back at step {step}, and so on for ever")));
+        let fairly = if trace.is_fair { ", which is fair" } else { "" };
+        lines.extend(trace.loops_to.map(|step| format!("      back at step {step}, and so on for ever{fairly}")));
         lines.extend(
             trace
                 .one_of_many
@@ -137,7 +153,8 @@ impl Account {
         };
         let facts: Value =
             step.facts.iter().map(|(formula, holds)| json!({"formula": formula.to_string(), "holds": holds})).collect();
-        json!({"state": step.state, "via": via, "propositions": step.propositions, "facts": facts})
+        let changes: Value = step.changes.iter().cloned().collect();
+        json!({"state": step.state, "via": via, "propositions": step.propositions, "changes": changes, "facts": facts})
     }
 }
 

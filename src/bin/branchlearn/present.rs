@@ -149,6 +149,7 @@ pub fn reason_json(reason: &Reason) -> Map<String, Value> {
         Cause::Indistinguishable => "indistinguishable",
         Cause::TooManyErrors => "too_many_errors",
         Cause::Sketch => "sketch",
+        Cause::Vacuous => "vacuous",
         _ => "fragment",
     };
     let culprits: Value = reason

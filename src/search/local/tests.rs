@@ -27,7 +27,7 @@ fn reduced(task: &Task) -> Problem {
 }
 
 fn random_case(rng: &mut Rng, states: usize, games: usize) -> Case {
-    let case = Case::random(rng, states, games).with_extras(rng);
+    let case = Case::any(rng, states, games).with_extras(rng);
     if rng.u8(..3) == 0 { case.with_sketch(rng) } else { case }
 }
 

@@ -1,14 +1,18 @@
 //! This crate's own drawings. Their labels are for people, and the model is in attributes that hold JSON.
 
 use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
 
 use super::kripke;
 use crate::format::ReadError;
 use crate::format::dot::graph::{Key, ValueId};
 use crate::format::dot::label;
 use crate::format::dot::picture::Picture;
+use crate::format::extras::Extras;
 use crate::format::settings::Settings;
 use crate::model::{Draft, StateId, Structure};
+
+const DAMAGED: &str = "an attribute here is not as `draw` writes it";
 
 pub(super) fn is_drawing(picture: &Picture) -> bool {
     picture.graph.attributes.contains_key("branchlearn")
@@ -17,7 +21,7 @@ pub(super) fn is_drawing(picture: &Picture) -> bool {
 fn json<T: DeserializeOwned>(picture: &Picture, value: Option<ValueId>, offset: usize) -> Result<Option<T>, ReadError> {
     let parse = |value| {
         serde_json::from_str(&label::unescape(picture.graph.value(value).raw))
-            .map_err(|_| picture.source.error_at(offset, "an attribute here is not as `draw` writes it"))
+            .map_err(|_| picture.source.error_at(offset, DAMAGED))
     };
     value.map(parse).transpose()
 }
@@ -42,6 +46,16 @@ pub(super) fn read(picture: &Picture, settings: &Settings) -> Result<Structure, 
             draft.add_state(&name, label.iter().map(String::as_str)).map_err(|error| source.error_at(offset, error))?;
     }
     picture.start(Vec::new().into(), &settings.start)?.nodes.iter().for_each(|&node| draft.add_initial(states[node]));
+
+    if let Some(&(value, offset)) = graph.attributes.get("extras") {
+        let (text, fail) = (label::unescape(graph.value(value).raw), |error| source.error_at(offset, error));
+        let extras: Extras = serde_json::from_str(&text).map_err(|_| source.error_at(offset, DAMAGED))?;
+        let state = |draft: &Draft, name: &RawValue| {
+            let name: String = serde_json::from_str(name.get()).map_err(|_| source.error_at(offset, DAMAGED))?;
+            draft.state(&name).map_err(fail)
+        };
+        extras.add_to(&mut draft, state, fail)?;
+    }
 
     let mut move_offsets = Vec::new();
     for edge in &graph.edges {

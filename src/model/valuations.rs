@@ -1,0 +1,148 @@
+//! States that are values of variables, packed into words.
+
+/// The values that a variable can have. Each is an `i64`, and has an index from 0.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Domain {
+    /// 0 and 1, with their names.
+    Boolean([&'static str; 2]),
+    Range {
+        least: i64,
+        greatest: i64,
+    },
+    /// In ascending order, each with its name.
+    Listed(Vec<(i64, String)>),
+    /// A signed one is extended to 64 bits by its sign, and an unsigned one by zeros.
+    Word {
+        is_signed: bool,
+        width: u32,
+    },
+}
+
+impl Domain {
+    pub fn last_index(&self) -> u64 {
+        match self {
+            Self::Boolean(_) => 1,
+            Self::Range { least, greatest } => greatest.abs_diff(*least),
+            Self::Listed(values) => values.len() as u64 - 1,
+            Self::Word { width, .. } => u64::MAX >> (64 - width),
+        }
+    }
+
+    /// Where its values start, if they are consecutive.
+    #[inline]
+    pub fn least(&self) -> Option<i64> {
+        match *self {
+            Self::Boolean(_) | Self::Word { is_signed: false, .. } => Some(0),
+            Self::Range { least, .. } => Some(least),
+            Self::Listed(_) => None,
+            Self::Word { width, .. } => Some(i64::MIN >> (64 - width)),
+        }
+    }
+
+    #[inline]
+    pub fn value(&self, index: u64) -> i64 {
+        match self {
+            Self::Listed(values) => values[index as usize].0,
+            _ => self.least().unwrap_or(0).wrapping_add(index as i64),
+        }
+    }
+
+    #[inline]
+    pub fn index(&self, value: i64) -> Option<u64> {
+        match self {
+            Self::Listed(values) => values.binary_search_by_key(&value, |entry| entry.0).ok().map(|index| index as u64),
+            _ => Some(value.wrapping_sub(self.least()?) as u64).filter(|&index| index <= self.last_index()),
+        }
+    }
+
+    pub fn spell(&self, index: u64) -> String {
+        let value = self.value(index);
+        match self {
+            Self::Boolean(names) => names[index as usize].to_owned(),
+            Self::Range { .. } => value.to_string(),
+            Self::Listed(values) => values[index as usize].1.clone(),
+            Self::Word { is_signed: false, width } => format!("0ud{width}_{index}"),
+            Self::Word { width, .. } => {
+                format!("{}0sd{width}_{}", if value < 0 { "-" } else { "" }, value.unsigned_abs())
+            }
+        }
+    }
+}
+
+/// A variable, and where its index is kept in a state.
+#[derive(Debug, Clone)]
+struct Field {
+    name: String,
+    domain: Domain,
+    word: usize,
+    shift: u32,
+    mask: u64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Valuations {
+    fields: Vec<Field>,
+    /// The words of one state.
+    width: usize,
+    words: Vec<u64>,
+}
+
+impl Valuations {
+    pub fn new(variables: impl IntoIterator<Item = (String, Domain)>) -> Self {
+        let (mut word, mut used) = (0, 0);
+        let field = |(name, domain): (String, Domain)| {
+            let bits = (domain.last_index() | 1).ilog2() + 1;
+            (word, used) = if used + bits > 64 { (word + 1, bits) } else { (word, used + bits) };
+            Field { name, domain, word, shift: used - bits, mask: u64::MAX >> (64 - bits) }
+        };
+        let fields = variables.into_iter().map(field).collect();
+        Self { fields, width: word + 1, words: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.words.len() / self.width
+    }
+
+    #[inline]
+    pub fn packed(&self, state: usize) -> &[u64] {
+        &self.words[state * self.width..][..self.width]
+    }
+
+    /// Packs one index for each variable.
+    #[inline]
+    pub fn pack(&self, indices: impl Iterator<Item = u64>, packed: &mut Vec<u64>) {
+        packed.clear();
+        packed.resize(self.width, 0);
+        self.fields.iter().zip(indices).for_each(|(field, index)| packed[field.word] |= index << field.shift);
+    }
+
+    pub fn push(&mut self, packed: &[u64]) {
+        self.words.extend_from_slice(packed);
+    }
+
+    /// Each variable's index in a state.
+    #[inline]
+    pub fn indices(&self, state: usize) -> impl Iterator<Item = u64> {
+        let packed = self.packed(state);
+        self.fields.iter().map(|field| packed[field.word] >> field.shift & field.mask)
+    }
+
+    /// The variables that differ from those of the state `before`, or else all, with their values.
+    pub fn changes(&self, before: Option<usize>, state: usize) -> Vec<(String, String)> {
+        let old: Vec<u64> = before.into_iter().flat_map(|before| self.indices(before)).collect();
+        let entries = self.fields.iter().zip(self.indices(state)).enumerate();
+        let changed = entries.filter(|(place, (_, index))| old.get(*place) != Some(index));
+        changed.map(|(_, (field, index))| (field.name.clone(), field.domain.spell(index))).collect()
+    }
+
+    pub(super) fn name(&self, state: usize) -> String {
+        let entries: Vec<String> =
+            self.changes(None, state).iter().map(|(name, value)| format!("{name}={value}")).collect();
+        if entries.is_empty() { "(no variables)".to_owned() } else { entries.join(" ") }
+    }
+
+    /// Just these states.
+    pub(super) fn selected(self, states: impl Iterator<Item = usize>) -> Self {
+        Self { words: states.flat_map(|state| self.packed(state)).copied().collect(), ..self }
+    }
+}

@@ -1,0 +1,66 @@
+//! `EG`, `AF` and `AU` under fairness, by the nested fixpoint of Emerson and Lei.
+
+use super::kernel::Kernel;
+use super::lanes::Lanes;
+use super::subgraph::Subgraph;
+use crate::limits::StopReason;
+use crate::model::Misses;
+
+impl<V: Lanes> Kernel<V> {
+    /// Turns a fixpoint's value over all paths into that over fair paths, in the lanes of `care`.
+    ///
+    /// A state *escapes* if one path makes `G` hold there, or `F` or `U` fail. It stops escaping when
+    /// for some constraint no escaping path meets that, nor ends where the guard fails.
+    #[inline(always)]
+    pub(super) fn heed_fairness<const LEAST: bool, const GUARDED: bool>(
+        &mut self,
+        subgraph: &Subgraph,
+        guard: &[V],
+        care: V,
+        out: &mut [V],
+    ) -> Result<(), StopReason> {
+        let (flip, none) = (V::splat(LEAST), V::splat(false));
+        let lanes = care & (self.members[0] ^ flip);
+        let count = subgraph.constraints.count_ones();
+        let (mut constraint, mut settled): (Misses, _) = (1 << (Misses::BITS - 1), 0);
+        while settled < count && !lanes.is_empty() {
+            constraint = constraint.rotate_left(1);
+            if subgraph.constraints & constraint == 0 {
+                continue;
+            }
+            // The escaping states that are known to have such a path.
+            self.table.clear();
+            self.table.resize(out.len(), none);
+            for pass in 0.. {
+                let mut changed = none;
+                for step in 0..subgraph.rows.len() {
+                    let place = if pass % 2 == 0 { step } else { subgraph.rows.len() - 1 - step };
+                    let mut onward = none;
+                    for &(target, misses) in &subgraph.fair_moves[place] {
+                        let target = target as usize;
+                        onward =
+                            onward | if misses & constraint == 0 { out[target] ^ flip } else { self.table[target] };
+                    }
+                    for state in subgraph.rows[place].states.clone() {
+                        let state = state as usize;
+                        let now =
+                            (out[state] ^ flip) & lanes & if GUARDED { onward | guard[state].not() } else { onward };
+                        changed = changed | (now ^ self.table[state]);
+                        self.table[state] = now;
+                    }
+                }
+                self.meter.tick(2 * subgraph.pass_cost)?;
+                if changed.is_empty() {
+                    break;
+                }
+            }
+            let mut lost = none;
+            for (out, &kept) in out.iter_mut().zip(&self.table) {
+                let gone = ((*out ^ flip) & lanes).without(kept);
+                (*out, lost) = (*out ^ gone, lost | gone);
+            }
+            settled = if lost.is_empty() { settled + 1 } else { 0 };
+        }
+        Ok(())
+    }
+}
