@@ -43,6 +43,10 @@ mod model;
 
 mod logic;
 
+mod explore;
+
+mod smv;
+
 mod format;
 
 mod check;
@@ -74,6 +78,7 @@ pub use check::{
 };
 pub use draw::Drawing;
 pub use encode::Encoding;
+pub use explore::Exploration;
 pub use format::{Dialect, Format, JSON_SCHEMA, ReadError, ReadErrorKind, Reader, WriteError};
 pub use generate::{GenerateError, Generator, StructureKind};
 pub use learn::{
@@ -81,7 +86,7 @@ pub use learn::{
     SettledBy, SizeStats, Solution, Stats, Step, learn, separable,
 };
 pub use limits::{CancelHandle, StopReason};
-pub use logic::{Formula, FormulaError, Fragment, Rendered, Sketch, Syntax};
+pub use logic::{Formula, FormulaError, Fragment, Rendered, Sketch, Specification, Syntax};
 pub use model::{Initial, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
 pub use sat::solver_signature;
 pub use separate::{Cause, Culprit, Reason};

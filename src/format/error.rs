@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use crate::limits::StopReason;
 use crate::model::ModelError;
 
 /// The cause of a [`ReadError`].
@@ -17,11 +18,23 @@ pub enum ReadErrorKind {
     /// The text is, but what it describes is not well formed.
     #[error(transparent)]
     Model(ModelError),
+    /// The model has more states or moves than may be explored. The text has its size so far, and what to do.
+    #[error("{0}")]
+    TooLarge(String),
+    /// A limit ended the exploration.
+    #[error(transparent)]
+    Stopped(StopReason),
 }
 
 /// What a reader can give as a cause. Unlike `From`, this adds nothing to the public API.
 pub(super) trait Fault {
     fn kind(self) -> ReadErrorKind;
+}
+
+impl Fault for ReadErrorKind {
+    fn kind(self) -> ReadErrorKind {
+        self
+    }
 }
 
 impl Fault for String {

@@ -21,6 +21,8 @@ pub enum Format {
     Aut,
     /// The `.tra` of PRISM, Storm and MRMC, with the `.lab` beside it, and PRISM's `.pexp`.
     Prism,
+    /// NuSMV's `.smv`.
+    Smv,
 }
 
 impl Format {
@@ -33,6 +35,7 @@ impl Format {
             "dot" | "gv" => Self::Dot,
             "aut" => Self::Aut,
             "tra" | "pexp" => Self::Prism,
+            "smv" => Self::Smv,
             _ => return None,
         })
     }
@@ -46,6 +49,7 @@ impl Format {
             Self::Dot => "dot",
             Self::Aut => "aut",
             Self::Prism => "tra",
+            Self::Smv => "smv",
         }
     }
 
@@ -55,6 +59,7 @@ impl Format {
             _ if first.starts_with('{') => Self::Json,
             _ if kst::is_header(first) => Self::Kst,
             _ if aut::header(first).is_some() => Self::Aut,
+            _ if lines(text).any(|line| line.split_whitespace().take(2).eq(["MODULE", "main"])) => Self::Smv,
             _ if lines(text).nth(1).is_some_and(|line| line.starts_with("---")) => Self::Sp,
             _ if dot::is_graph(text) => Self::Dot,
             _ if explicit::is_transitions(text) => Self::Prism,

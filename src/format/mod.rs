@@ -13,6 +13,7 @@ mod reader;
 mod settings;
 mod source;
 mod sp;
+mod symbolic;
 mod text;
 mod weight;
 mod write;

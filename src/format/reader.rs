@@ -2,14 +2,20 @@
 
 use std::fs::{self, File};
 use std::io::Read;
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::foreign::Foreign;
 use super::kind::extension;
 use super::settings::Settings;
 use super::source::Source;
+use super::symbolic::Exploring;
 use super::text::lines;
 use super::{Dialect, Format, ReadError, aut, dot, explicit, json, kst, sp};
+use crate::explore::Exploration;
+use crate::limits::Limits;
+use crate::logic::{Formula, Fragment, Specification};
 use crate::model::{ModelError, Sample, Side, Structure};
 
 const MAX_FILE_BYTES: usize = 2_000_000_000;
@@ -17,10 +23,11 @@ const MAX_FILE_BYTES: usize = 2_000_000_000;
 /// What PRISM and Storm write beside a `.tra`.
 const COMPANIONS: [&str; 7] = ["lab", "sta", "srew", "trew", "rew", "obs", "chlab"];
 
-/// A file that has been read, or has only been parsed as the others may bear on its dialect.
+/// A file that has been read, or waits, as the others may bear on its dialect or its propositions.
 enum Loaded {
     Sample(Sample),
     Graph(Box<dot::Parsed>),
+    Smv(Source),
 }
 
 /// Reads samples and models. Warnings go to the `log` crate.
@@ -41,6 +48,7 @@ pub struct Reader {
     format: Option<Format>,
     dialect: Option<Dialect>,
     settings: Settings,
+    exploring: Exploring,
 }
 
 impl Reader {
@@ -72,6 +80,56 @@ impl Reader {
         self
     }
 
+    /// Gives SMV models these Boolean expressions as propositions, besides their own.
+    pub fn atoms(mut self, expressions: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.exploring.atoms.extend(expressions.into_iter().map(Into::into));
+        self
+    }
+
+    /// Reads for a check of this formula. An SMV model then gets just its propositions, without the
+    /// variables that cannot influence them.
+    pub fn formula(self, formula: &Formula) -> Self {
+        self.narrowed(Fragment::default().propositions([""; 0]), formula.propositions())
+    }
+
+    pub(crate) fn narrowed<'a>(mut self, fragment: Fragment, needed: impl Iterator<Item = &'a str>) -> Self {
+        (self.exploring.fragment, self.exploring.needed) = (fragment, needed.map(String::from).collect());
+        self
+    }
+
+    pub(crate) fn limited(mut self, limits: Limits) -> Self {
+        self.exploring.limits = limits;
+        self
+    }
+
+    /// Refuses a model that has to be explored if it has more states than this, or over 50 times as many
+    /// moves. The default is 2,000,000.
+    pub fn state_limit(mut self, states: usize) -> Self {
+        self.exploring.state_limit = Some(states);
+        self
+    }
+
+    /// Calls `observer` several times a second while a model is explored, and once at the end.
+    pub fn on_progress(mut self, observer: impl Fn(Exploration<'_>) + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        self.exploring.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Reads a model with the specifications that its file has, in order. The structure has their
+    /// propositions, and need have no others. Of an SMV file, only those in CTL are listed.
+    pub fn specifications(&self, path: impl AsRef<Path>) -> Result<(Structure, Vec<Specification>), ReadError> {
+        let fragment = Fragment::default().propositions([""; 0]);
+        let exploring = Exploring { fragment, is_for_specifications: true, ..self.exploring.clone() };
+        match self.load_file(path.as_ref())? {
+            Loaded::Smv(source) => Ok(exploring.read_smv(&[&source])?.remove(0)),
+            _ => Err(ReadError::new(
+                &path.as_ref().display().to_string(),
+                None,
+                "only an SMV model has specifications of its own",
+            )),
+        }
+    }
+
     /// Reads a sample from a file.
     pub fn sample(&self, path: impl AsRef<Path>) -> Result<Sample, ReadError> {
         self.finish(self.load_file(path.as_ref())?)
@@ -94,7 +152,7 @@ impl Reader {
     }
 
     /// The [`models`](Self::models) of each path. Where a DOT file's content leaves its dialect open,
-    /// it is read as the others are, so this is the way to read the two sides of a sample.
+    /// it is read as the others are, and SMV models all get the propositions that each of them can have. So this is the way to read the two sides of a sample.
     pub fn models_alike(
         &self,
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -110,6 +168,19 @@ impl Reader {
             .flatten()
             .filter_map(|(file, _)| if let Loaded::Graph(graph) = file { Some(&mut **graph) } else { None });
         dot::Parsed::align(graphs, has_labelled_edges);
+
+        let is_smv = |(file, _): &&mut (Loaded, PathBuf)| matches!(file, Loaded::Smv(_));
+        let waiting: Vec<_> = loaded.iter_mut().flatten().filter(is_smv).collect();
+        let sources =
+            waiting.iter().filter_map(|(file, _)| if let Loaded::Smv(source) = file { Some(source) } else { None });
+        let sources: Vec<&Source> = sources.collect();
+        let explored = self.exploring.read_smv(&sources)?.into_iter().zip(sources);
+        let samples =
+            explored.map(|((structure, _), source)| source.single(structure)).collect::<Result<Vec<_>, _>>()?;
+        waiting
+            .into_iter()
+            .zip(samples)
+            .for_each(|(entry, sample)| entry.0 = Loaded::Sample(sample.in_format(Format::Smv.name())));
 
         let finish = |files: Vec<(Loaded, PathBuf)>| {
             let mut models = Vec::new();
@@ -179,7 +250,7 @@ impl Reader {
         };
         let Some(format) = format else {
             return Err(foreign(&source)
-                .unwrap_or_else(|| source.error(first, "this is none of .sp, JSON, .kst, DOT, .aut and .tra")));
+                .unwrap_or_else(|| source.error(first, "this is none of .sp, JSON, .kst, DOT, .aut, .tra and SMV")));
         };
         let sample = match format {
             Format::Sp => sp::read(&source),
@@ -195,6 +266,7 @@ impl Reader {
                     "a .tra file needs a .lab file of the same name beside it, for the labels and the initial state",
                 )),
             },
+            Format::Smv => return Ok(Loaded::Smv(source)),
             Format::Dot => {
                 let is_doubtful = !dot::is_graph(&source.text) || !source.text.contains('{');
                 return match is_doubtful.then(|| foreign(&source)).flatten() {
@@ -209,6 +281,9 @@ impl Reader {
     fn finish(&self, file: Loaded) -> Result<Sample, ReadError> {
         match file {
             Loaded::Sample(sample) => Ok(sample),
+            Loaded::Smv(source) => {
+                Ok(source.single(self.exploring.read_smv(&[&source])?.remove(0).0)?.in_format(Format::Smv.name()))
+            }
             Loaded::Graph(graph) => Ok(graph.read(&self.settings)?.in_format(Format::Dot.name())),
         }
     }

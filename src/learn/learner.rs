@@ -134,13 +134,14 @@ impl IncrementalLearner {
     /// been of use before.
     pub fn add_example(&mut self, side: Side, structure: &Structure) -> Result<(), Error> {
         let mut task = self.run.task.clone();
-        task.add(side, structure)?;
+        let keeps_propositions = task.add(side, structure)?;
         let (new, old) = (&task.sample, &self.run.task.sample);
-        if new.agents() != old.agents()
+        if !keeps_propositions
+            || new.agents() != old.agents()
             || task.spare_errors() != self.run.task.spare_errors()
             || new.renames_sinks() != old.renames_sinks()
         {
-            // The sample was empty, and only now turns out to be one of games; or a name has changed its meaning.
+            // The sample was empty, and only now turns out to be one of games; or a name has changed its meaning, or lost it.
             // Or no formula can get the structure right, which leaves fewer errors for the others.
             *self = Self::new(&task.sample, &self.run.options)?;
             return Ok(());

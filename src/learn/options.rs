@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use super::Progress;
 use crate::encode::Encoding;
+use crate::format::Reader;
 use crate::limits::{CancelHandle, Limits};
 use crate::logic::{FormulaError, Fragment, Sketch};
 use crate::model::{Initial, Sample};
@@ -148,5 +149,14 @@ impl Options {
 
     pub(super) fn thread_count(&self) -> usize {
         self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+}
+
+impl Reader {
+    /// Reads for a search with these options. An SMV model then gets the sketch's propositions and those that
+    /// the fragment allows, without the variables that cannot influence them. Exploring obeys the options' limits.
+    pub fn options(self, options: &Options) -> Self {
+        let needed = options.sketch.iter().flat_map(Sketch::propositions);
+        self.narrowed(options.fragment.clone(), needed).limited(options.limits.clone())
     }
 }

@@ -38,7 +38,7 @@ pub enum FormulaError {
 
 impl FormulaError {
     /// A syntax error at a byte offset of `text`.
-    pub(super) fn at(text: &str, offset: usize, message: impl Into<String>) -> Self {
+    pub(crate) fn at(text: &str, offset: usize, message: impl Into<String>) -> Self {
         Self::Syntax { column: text[..offset].chars().count() + 1, message: message.into() }
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::parser::Parsed;
 use super::print::{self, Native};
 use super::{Dag, FormulaError, NodeId, Op, Quantifier, Slot, english, parser};
 use crate::model::{AgentId, Coalition, Names, PropId, natural_order};
@@ -23,6 +24,16 @@ pub struct Formula {
     /// In order of first use, and `agents` sorted, so that equal formulas have equal fields.
     pub(super) propositions: Vec<String>,
     pub(super) agents: Vec<String>,
+}
+
+/// A property that a model's own file states.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Specification {
+    /// The property in the file's syntax.
+    pub text: String,
+    /// The same as a formula, if it is one of CTL or ATL.
+    pub formula: Option<Formula>,
 }
 
 impl Formula {
@@ -69,6 +80,14 @@ impl Formula {
             propositions: names.iter().map(String::from).collect(),
             agents: used.iter().map(|agent| agents[agent.index()].clone()).collect(),
         }
+    }
+
+    pub(super) fn from_parsed(parsed: &Parsed) -> Self {
+        let dag = parsed.dag.relabelled(|slot| match slot {
+            Slot::Fixed(op) => op,
+            _ => unreachable!("there is no hole"),
+        });
+        Self::assemble(&dag, |prop| parsed.propositions.name(prop.index()), &parsed.agents)
     }
 
     /// Names a formula over a sample's propositions and agents: CTL if there are no agents.
@@ -134,15 +153,10 @@ impl FromStr for Formula {
     type Err = FormulaError;
 
     fn from_str(text: &str) -> Result<Self, FormulaError> {
-        let parsed = parser::parse(text)?;
-        if let Some(offset) = parsed.first_hole {
-            return Err(FormulaError::at(text, offset, "`?` belongs in a sketch, not in a formula"));
+        match parser::parse(text)? {
+            (_, Some(hole)) => Err(FormulaError::at(text, hole, "`?` belongs in a sketch, not in a formula")),
+            (parsed, None) => Ok(Self::from_parsed(&parsed)),
         }
-        let dag = parsed.dag.relabelled(|slot| match slot {
-            Slot::Fixed(op) => op,
-            _ => unreachable!("there is no hole"),
-        });
-        Ok(Self::assemble(&dag, |prop| parsed.propositions.name(prop.index()), &parsed.agents))
     }
 }
 

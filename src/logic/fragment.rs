@@ -68,6 +68,20 @@ pub(crate) fn matches(pattern: &str, name: &str) -> bool {
     pattern == name || (pattern.contains(['*', '?']) && WildMatch::new(pattern).matches(name))
 }
 
+/// An expression also matches through each name in it, and through the instance or array that one belongs to.
+fn matches_proposition(pattern: &str, name: &str, is_expression: bool) -> bool {
+    let has_match = |word: &str| {
+        word.match_indices(['.', '[']).map(|(end, _)| &word[..end]).chain([word]).any(|part| matches(pattern, part))
+    };
+    let words = |others: &'static str| name.split(move |c: char| !is_path_char(c) || others.contains(c));
+    matches(pattern, name) || (is_expression && words("").chain(words("[]")).any(has_match))
+}
+
+/// Whether it can be part of a variable's full name in SMV.
+pub(super) fn is_path_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || "_$#-.[]".contains(c)
+}
+
 impl Fragment {
     /// Drops `U`.
     pub fn without_until(mut self) -> Self {
@@ -90,7 +104,8 @@ impl Fragment {
         self
     }
 
-    /// Allows only the propositions that match one of these names, or globs with `*` and `?`.
+    /// Allows only the propositions that match one of these names, or globs with `*` and `?`. In an
+    /// SMV model, the name of a variable, array or instance matches every proposition that mentions it.
     pub fn propositions(mut self, patterns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.only = Some(strings(patterns));
         self
@@ -102,8 +117,14 @@ impl Fragment {
         self
     }
 
-    pub(crate) fn allows_proposition(&self, name: &str) -> bool {
-        let any = |patterns: &[String]| patterns.iter().any(|pattern| matches(pattern, name));
+    /// Whether it can rule out a proposition.
+    pub(crate) fn narrows_propositions(&self) -> bool {
+        self.only.is_some() || !self.ignored.is_empty()
+    }
+
+    pub(crate) fn allows_proposition(&self, name: &str, is_expression: bool) -> bool {
+        let any =
+            |patterns: &[String]| patterns.iter().any(|pattern| matches_proposition(pattern, name, is_expression));
         self.only.as_deref().is_none_or(any) && !any(&self.ignored)
     }
 
@@ -111,9 +132,10 @@ impl Fragment {
     pub(crate) fn idle_patterns<'a>(
         &self,
         names: impl Iterator<Item = &'a str> + Clone,
+        is_expression: bool,
     ) -> impl Iterator<Item = &String> {
         let patterns = self.only.iter().flatten().chain(&self.ignored);
-        patterns.filter(move |pattern| !names.clone().any(|name| matches(pattern, name)))
+        patterns.filter(move |pattern| !names.clone().any(|name| matches_proposition(pattern, name, is_expression)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Formulas as DAGs, sketches and fragments, with their parser and printers.
 
+mod builder;
 mod dag;
 mod english;
 mod error;
@@ -13,9 +14,10 @@ mod print;
 mod sketch;
 mod syntax;
 
+pub(crate) use builder::FormulaBuilder;
 pub(crate) use dag::{Dag, DagBuilder, Label, Node, NodeId};
 pub use error::FormulaError;
-pub use formula::Formula;
+pub use formula::{Formula, Specification};
 pub use fragment::Fragment;
 pub(crate) use fragment::matches;
 pub(crate) use grammar::Grammar;

@@ -5,8 +5,8 @@
 use hashbrown::HashMap;
 
 use super::lexer::{Lexer, Token};
-use super::{Dag, DagBuilder, FormulaError, Node, NodeId, Op, Quantifier, Slot, Temporal};
-use crate::model::{Names, PropId};
+use super::{Dag, FormulaBuilder, FormulaError, Node, NodeId, Op, Quantifier, Slot, Temporal};
+use crate::model::Names;
 
 const MAX_NESTING: usize = 10_000_000;
 
@@ -17,8 +17,6 @@ pub(super) struct Parsed {
     pub dag: Dag<Written>,
     pub propositions: Names,
     pub agents: Vec<String>,
-    /// The byte offset of the first `?`.
-    pub first_hole: Option<usize>,
 }
 
 /// A construct that waits for the operand being read.
@@ -48,24 +46,18 @@ fn binding_power(op: Op<Quantifier>) -> u8 {
 struct Parser<'a> {
     lexer: Lexer<'a>,
     open: Vec<Open>,
-    nodes: DagBuilder<Written>,
-    propositions: Names,
+    builder: FormulaBuilder,
     bindings: HashMap<String, NodeId>,
-    named_holes: HashMap<String, usize>,
-    /// For each hole, whether it takes only a proposition.
-    holes: Vec<bool>,
     first_hole: Option<usize>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Parsed, FormulaError> {
+/// Also gives the byte offset of the first `?`.
+pub(super) fn parse(text: &str) -> Result<(Parsed, Option<usize>), FormulaError> {
     let mut parser = Parser {
         lexer: Lexer::new(text),
         open: Vec::new(),
-        nodes: DagBuilder::default(),
-        propositions: Names::default(),
+        builder: FormulaBuilder::default(),
         bindings: HashMap::new(),
-        named_holes: HashMap::new(),
-        holes: Vec::new(),
         first_hole: None,
     };
     let root = loop {
@@ -74,34 +66,26 @@ pub(super) fn parse(text: &str) -> Result<Parsed, FormulaError> {
             break root;
         }
     };
-    let dag = parser.nodes.extract(root).relabelled(|slot| match slot {
-        Slot::Hole { id, .. } => Slot::Hole { id, only_proposition: parser.holes[id] },
-        other => other,
-    });
-    let agents = parser.lexer.agents.iter().map(String::from).collect();
-    Ok(Parsed { dag, propositions: parser.propositions, agents, first_hole: parser.first_hole })
+    parser.builder.agents = parser.lexer.agents.iter().map(String::from).collect();
+    Ok((parser.builder.finish(root), parser.first_hole))
 }
 
 impl Parser<'_> {
     /// Opens constructs up to the next leaf, and returns that.
     fn operand(&mut self) -> Result<NodeId, FormulaError> {
-        let leaf = loop {
+        loop {
             if self.open.len() > MAX_NESTING {
                 return Err(self.lexer.error(format!("nested more than {MAX_NESTING} deep, which is the limit")));
             }
             let opened = match self.lexer.next()? {
                 Token::Name { text, quoted } => match self.bindings.get(&text) {
                     Some(&bound) if !quoted => return Ok(bound),
-                    _ => break Slot::Fixed(Op::Prop(PropId::new(self.propositions.intern(&text)))),
+                    _ => return Ok(self.builder.proposition(&text)),
                 },
-                Token::Const(value) => break Slot::Fixed(Op::Const(value)),
+                Token::Const(value) => return Ok(self.builder.constant(value)),
                 Token::Hole { name, only_proposition } => {
-                    let id = self.named_holes.get(&name).copied().unwrap_or_else(|| self.new_hole());
-                    self.holes[id] |= only_proposition;
-                    if !name.is_empty() {
-                        self.named_holes.insert(name, id);
-                    }
-                    break Slot::Hole { id, only_proposition: false };
+                    self.first_hole.get_or_insert(self.lexer.start);
+                    return Ok(self.builder.hole(&name, only_proposition));
                 }
                 Token::Not => Open::Unary(Slot::Fixed(Op::Not)),
                 Token::Open(close) => Open::Group(close),
@@ -130,14 +114,12 @@ impl Parser<'_> {
                 _ => return Err(self.lexer.expected("a formula")),
             };
             self.open.push(opened);
-        };
-        Ok(self.nodes.add(Node::leaf(leaf)))
+        }
     }
 
     fn new_hole(&mut self) -> usize {
         self.first_hole.get_or_insert(self.lexer.start);
-        self.holes.push(false);
-        self.holes.len() - 1
+        self.builder.new_hole()
     }
 
     fn expect(&mut self, token: &Token, what: &str) -> Result<(), FormulaError> {
@@ -183,7 +165,7 @@ impl Parser<'_> {
                 (None, Token::End) => return Ok(Some(operand)),
                 (Some(Open::Group(close)), Token::Close(found)) if found == close => continue,
                 (Some(Open::Right(label, left, close)), Token::Close(found)) if found == close => {
-                    operand = self.nodes.add(Node { label, left, right: operand });
+                    operand = self.builder.nodes.add(Node { label, left, right: operand });
                     continue;
                 }
                 (Some(Open::UntilLeft(label, close)), Token::Temporal(Temporal::Until)) => {
@@ -214,9 +196,9 @@ impl Parser<'_> {
     fn reduce(&mut self, mut operand: NodeId, power: u8) -> NodeId {
         while let Some(open) = self.open.pop() {
             match open {
-                Open::Unary(label) => operand = self.nodes.add(Node::unary(label, operand)),
+                Open::Unary(label) => operand = self.builder.nodes.add(Node::unary(label, operand)),
                 Open::Infix(op, left) if binding_power(op) >= power => {
-                    operand = self.nodes.add(Node { label: Slot::Fixed(op), left, right: operand });
+                    operand = self.builder.nodes.add(Node { label: Slot::Fixed(op), left, right: operand });
                 }
                 Open::LetBody(name, Some(shadowed)) if power == 0 => _ = self.bindings.insert(name, shadowed),
                 Open::LetBody(name, None) if power == 0 => _ = self.bindings.remove(&name),

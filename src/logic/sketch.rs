@@ -31,7 +31,7 @@ impl<Q: Copy + Eq + std::hash::Hash> Label for Slot<Q> {
 /// `<<?>>` any coalition. What fills a hole comes from the [`Fragment`](crate::Fragment); the
 /// fixed parts need not. They count in the size, and may be shared with what fills the holes.
 #[derive(Debug, Clone)]
-pub struct Sketch(Parsed);
+pub struct Sketch(pub(super) Parsed);
 
 impl Sketch {
     /// The propositions of its fixed parts.
@@ -58,6 +58,6 @@ impl FromStr for Sketch {
     type Err = FormulaError;
 
     fn from_str(text: &str) -> Result<Self, FormulaError> {
-        parser::parse(text).map(Self)
+        parser::parse(text).map(|(parsed, _)| Self(parsed))
     }
 }

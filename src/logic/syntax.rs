@@ -3,9 +3,10 @@
 use hashbrown::HashSet;
 
 use super::formula::AgentBinding;
+use super::fragment::is_path_char;
 use super::print::{Native, Spelling, Style, print};
 use super::{Formula, FormulaError, Label, Op, Quantifier, Temporal};
-use crate::model::{Coalition, Names, Sample};
+use crate::model::{Coalition, Sample};
 
 /// The largest tree that is written out for a tool with no way to share subformulas.
 const MAX_TREE: usize = 1_000_000;
@@ -55,16 +56,16 @@ impl Formula {
     /// Writes the formula for another tool. `agents` are those of the sample that it is about. With
     /// the sample at hand, use [`render_for`](Self::render_for).
     pub fn render(&self, syntax: Syntax, agents: &[String]) -> Result<Rendered, FormulaError> {
-        self.render_among(syntax, agents, &Names::default())
+        self.render_among(syntax, agents, &Sample::default())
     }
 
     /// Writes the formula for another tool. A name that stands for another is none that the sample has.
+    /// The propositions of a model in that tool's own language stay as they are.
     pub fn render_for(&self, syntax: Syntax, sample: &Sample) -> Result<Rendered, FormulaError> {
-        let renames = matches!(syntax, Syntax::Prefix | Syntax::NuSmv | Syntax::Mcmas);
-        self.render_among(syntax, sample.agents(), &if renames { sample.propositions() } else { Names::default() })
+        self.render_among(syntax, sample.agents(), sample)
     }
 
-    fn render_among(&self, syntax: Syntax, agents: &[String], others: &Names) -> Result<Rendered, FormulaError> {
+    fn render_among(&self, syntax: Syntax, agents: &[String], sample: &Sample) -> Result<Rendered, FormulaError> {
         let unchanged = |style: &dyn Style| Ok(Rendered { text: print(self, style), renamed: Vec::new() });
         let tool = match syntax {
             Syntax::Native => return unchanged(&Native::Ascii),
@@ -74,7 +75,7 @@ impl Formula {
             Syntax::NuSmv => Tool::NuSmv,
             Syntax::Mcmas => Tool::Mcmas,
         };
-        let target = Target::new(tool, self, agents, others)?;
+        let target = Target::new(tool, self, agents, sample)?;
         let body = print(self, &target);
         let text = match tool {
             Tool::Prototype => body,
@@ -183,13 +184,16 @@ impl Tool {
     fn rename(
         self,
         names: &[String],
-        others: &Names,
+        sample: &Sample,
         is_agent: bool,
         renamed: &mut Vec<(String, String)>,
     ) -> Result<Vec<String>, FormulaError> {
         let mut taken: HashSet<String> = names.iter().cloned().collect();
+        let others = sample.propositions();
         let rename = |name: &String| {
-            if self.allows(name, is_agent) {
+            if self == Self::NuSmv && sample.has_expression(name) {
+                return Ok(if name.chars().all(is_path_char) { name.clone() } else { format!("({name})") });
+            } else if self.allows(name, is_agent) {
                 return Ok(name.clone());
             }
             // The prefix form has too few letters always to keep clear of the other propositions.
@@ -217,7 +221,7 @@ struct Target {
 }
 
 impl Target {
-    fn new(tool: Tool, formula: &Formula, agents: &[String], others: &Names) -> Result<Self, FormulaError> {
+    fn new(tool: Tool, formula: &Formula, agents: &[String], sample: &Sample) -> Result<Self, FormulaError> {
         if formula.dag.tree_size() > MAX_TREE {
             return Err(tool.lacks("without shared subformulas it would have over a million nodes"));
         }
@@ -246,12 +250,12 @@ impl Target {
             return Err(tool.lacks("it has no coalitions but the empty one, A, and that of all agents, E"));
         }
         let mut renamed = Vec::new();
-        let propositions = tool.rename(&formula.propositions, others, false, &mut renamed)?;
+        let propositions = tool.rename(&formula.propositions, sample, false, &mut renamed)?;
         let mut renamed_agents = Vec::new();
         let is_used =
             |name: &String| groups.iter().flat_map(|group| group.members()).any(|agent| agents[agent.index()] == *name);
         let new_agents =
-            tool.rename(if groups.is_empty() { &[] } else { agents }, &Names::default(), true, &mut renamed_agents)?;
+            tool.rename(if groups.is_empty() { &[] } else { agents }, &Sample::default(), true, &mut renamed_agents)?;
         renamed.extend(renamed_agents.into_iter().filter(|(old, _)| is_used(old)));
         Ok(Self { tool, propositions, agents: new_agents, binding, groups, renamed })
     }

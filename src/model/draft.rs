@@ -7,7 +7,7 @@ use super::joint::ActionsDraft;
 use super::structure::{Census, Parts, StateNames};
 use super::{
     AgentId, Arena, Constraint, Control, Jagged, JointId, MAX_CONSTRAINTS, MAX_STATES, ModelError, Names, PropId,
-    StateId, Structure,
+    StateId, Structure, quoted_list,
 };
 
 /// A fault that shows only once all moves are known.
@@ -200,14 +200,9 @@ impl Draft {
 }
 
 fn warn_of_dead_ends(structure: &str, states: &[&str]) {
-    const NAMED: usize = 8;
     match states {
         [] => {}
         [state] => log::warn!("{structure}: state `{state}` has no successor, and gets a self-loop"),
-        _ => {
-            let named = states[..states.len().min(NAMED)].join("`, `");
-            let rest = if states.len() > NAMED { format!(" and {} more", states.len() - NAMED) } else { String::new() };
-            log::warn!("{structure}: states `{named}`{rest} have no successor, and get a self-loop");
-        }
+        _ => log::warn!("{structure}: states {} have no successor, and get a self-loop", quoted_list(states)),
     }
 }

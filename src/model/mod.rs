@@ -33,11 +33,11 @@ pub(crate) use fairness::{Constraint, Cycles, Move, merge_moves, shortest_path};
 pub(crate) use jagged::Jagged;
 pub(crate) use joint::{IDLE, JointId};
 pub(crate) use labelled::{INTERNAL, LabelledSystem};
-pub(crate) use names::{Names, natural_order, parse_decimal};
+pub(crate) use names::{Names, natural_order, parse_decimal, quoted_list};
 pub(crate) use partition::{Origin, Partition, Touched};
 pub use sample::{Initial, Sample, Side};
 pub(crate) use state_set::StateSet;
-pub(crate) use structure::Explored;
+pub(crate) use structure::{Explored, Language};
 pub use structure::{Structure, Summary};
 pub(crate) use valuations::{Domain, Valuations};
 

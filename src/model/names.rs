@@ -78,6 +78,14 @@ impl Names {
     }
 }
 
+impl<S: AsRef<str>> FromIterator<S> for Names {
+    fn from_iter<I: IntoIterator<Item = S>>(items: I) -> Self {
+        let mut names = Self::default();
+        items.into_iter().for_each(|name| _ = names.intern(name.as_ref()));
+        names
+    }
+}
+
 #[inline]
 fn slice<'a>(text: &'a str, ends: &[usize], index: usize) -> &'a str {
     &text[index.checked_sub(1).map_or(0, |before| ends[before])..ends[index]]
@@ -104,4 +112,12 @@ pub(crate) fn parse_decimal(text: &str) -> Option<u64> {
 pub(crate) fn natural_order(a: &str, b: &str) -> Ordering {
     let value = |name| parse_decimal(name).unwrap_or(u64::MAX);
     (value(a), a).cmp(&(value(b), b))
+}
+
+/// The first few names for a message, and how many more there are.
+pub(crate) fn quoted_list(names: &[impl AsRef<str>]) -> String {
+    const NAMED: usize = 8;
+    let named: Vec<&str> = names.iter().take(NAMED).map(AsRef::as_ref).collect();
+    let rest = if names.len() > NAMED { format!(" and {} more", names.len() - NAMED) } else { String::new() };
+    format!("`{}`{rest}", named.join("`, `"))
 }

@@ -2,7 +2,7 @@
 
 use super::error::MAX_MOVES;
 use super::spelling::Spelling;
-use super::{MAX_STATES, ModelError, Names, Structure};
+use super::{Language, MAX_STATES, ModelError, Names, Structure};
 
 /// Which half of a sample a structure belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,6 +50,7 @@ impl Initial {
 #[derive(Debug, Clone, Default)]
 pub struct Sample {
     structures: Vec<(Side, Structure)>,
+    explored: Vec<usize>,
     states: usize,
     moves: usize,
     spelling: Spelling,
@@ -98,6 +99,7 @@ impl Sample {
         if self.renames_sinks() && !renamed_sinks {
             self.structures.iter_mut().for_each(|(_, earlier)| *earlier = self.spelling.respell(earlier.clone()));
         }
+        self.explored.extend(structure.language().map(|_| self.structures.len()));
         self.structures.push((side, structure));
         Ok(())
     }
@@ -130,10 +132,18 @@ impl Sample {
         &self.structures[index].1
     }
 
+    /// Whether the proposition is an expression of one of its SMV models.
+    pub(crate) fn has_expression(&self, name: &str) -> bool {
+        self.explored().any(|structure| structure.language() == Some(Language::Smv) && structure.has_proposition(name))
+    }
+
+    /// The structures that come from a modelling language.
+    pub(crate) fn explored(&self) -> impl Iterator<Item = &Structure> {
+        self.explored.iter().map(|&index| self.get(index))
+    }
+
     /// All propositions, in order of first appearance.
     pub(crate) fn propositions(&self) -> Names {
-        let mut names = Names::default();
-        self.iter().flat_map(|(_, structure)| structure.propositions()).for_each(|name| _ = names.intern(name));
-        names
+        self.iter().flat_map(|(_, structure)| structure.propositions()).collect()
     }
 }

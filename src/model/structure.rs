@@ -52,6 +52,12 @@ pub struct Summary {
     pub is_vacuous: bool,
 }
 
+/// A modelling language.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Language {
+    Smv,
+}
+
 /// The counts of a [`Summary`].
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Census {
@@ -60,8 +66,8 @@ pub(super) struct Census {
     pub initial_states: usize,
     pub dead_ends: usize,
     pub has_hidden: bool,
-    /// Whether the states are valuations.
-    pub has_variables: bool,
+    /// If the states are valuations, the language that has the variables.
+    pub language: Option<Language>,
 }
 
 #[derive(Debug)]
@@ -179,7 +185,7 @@ impl Structure {
         }
     }
 
-    pub(crate) fn explored(name: &str, explored: Explored) -> Self {
+    pub(crate) fn explored(name: &str, language: Language, explored: Explored) -> Self {
         let Explored { valuations, propositions, labels, initial, arena } = explored;
         let moves = || arena.states().map(|state| arena.moves(state).targets.len());
         let census = Census {
@@ -188,16 +194,16 @@ impl Structure {
             initial_states: initial.len(),
             dead_ends: moves().filter(|&moves| moves == 0).count(),
             has_hidden: false,
-            has_variables: true,
+            language: Some(language),
         };
         let state_names = StateNames::Valuations(valuations);
         let parts = Parts { state_names, labels, initial, arena, actions: None, sink: None, census };
         Self::new(name, propositions, parts.fair_part(name))
     }
 
-    /// Whether its propositions are expressions over variables. One that it lacks is then not false, but unknown.
-    pub(crate) fn has_variables(&self) -> bool {
-        self.parts.census.has_variables
+    /// The language that it was explored from. A proposition that it lacks is then not false, but unknown.
+    pub(crate) fn language(&self) -> Option<Language> {
+        self.parts.census.language
     }
 
     pub(crate) fn has_proposition(&self, name: &str) -> bool {
@@ -253,7 +259,7 @@ impl Structure {
 
     /// What was understood of the model that it stands for.
     pub fn summary(&self) -> Summary {
-        let Census { states, transitions, initial_states, dead_ends, has_hidden, has_variables } = self.parts.census;
+        let Census { states, transitions, initial_states, dead_ends, has_hidden, language } = self.parts.census;
         Summary {
             format: self.format,
             dialect: self.dialect,
@@ -263,7 +269,7 @@ impl Structure {
             dead_ends,
             is_edge_labelled: self.is_edge_labelled(),
             has_hidden_actions: has_hidden,
-            valuations: has_variables.then_some(states),
+            valuations: language.map(|_| states),
             fairness_constraints: self.arena().constraints().count_ones() as usize,
             is_vacuous: self.initial().is_empty(),
         }

@@ -19,6 +19,7 @@ pub(crate) enum Domain {
 }
 
 impl Domain {
+    #[inline]
     pub fn last_index(&self) -> u64 {
         match self {
             Self::Boolean(_) => 1,
@@ -30,7 +31,7 @@ impl Domain {
 
     /// Where its values start, if they are consecutive.
     #[inline]
-    pub fn least(&self) -> Option<i64> {
+    fn least(&self) -> Option<i64> {
         match *self {
             Self::Boolean(_) | Self::Word { is_signed: false, .. } => Some(0),
             Self::Range { least, .. } => Some(least),
@@ -53,6 +54,23 @@ impl Domain {
             Self::Listed(values) => values.binary_search_by_key(&value, |entry| entry.0).ok().map(|index| index as u64),
             _ => Some(value.wrapping_sub(self.least()?) as u64).filter(|&index| index <= self.last_index()),
         }
+    }
+
+    /// The first and the last index of its values between these two.
+    pub fn indices_between(&self, (least, greatest): (i64, i64)) -> Option<(u64, u64)> {
+        let (first, end) = match self {
+            // Half of its values are negative as an `i64`, and no range has them.
+            Self::Word { is_signed: false, width: 64 } if least < 0 => return Some((0, u64::MAX)),
+            Self::Listed(values) => (
+                values.partition_point(|entry| entry.0 < least) as i128,
+                values.partition_point(|entry| entry.0 <= greatest) as i128,
+            ),
+            _ => {
+                let index = |value: i64| i128::from(value) - i128::from(self.value(0));
+                (index(least).max(0), index(greatest).min(self.last_index().into()) + 1)
+            }
+        };
+        (first < end).then(|| (first as u64, (end - 1) as u64))
     }
 
     pub fn spell(&self, index: u64) -> String {
@@ -114,6 +132,13 @@ impl Valuations {
         packed.clear();
         packed.resize(self.width, 0);
         self.fields.iter().zip(indices).for_each(|(field, index)| packed[field.word] |= index << field.shift);
+    }
+
+    /// Changes one variable of a packed state.
+    #[inline]
+    pub fn set(&self, packed: &mut [u64], place: usize, index: u64) {
+        let Field { word, shift, mask, .. } = self.fields[place];
+        packed[word] = packed[word] & !(mask << shift) | index << shift;
     }
 
     pub fn push(&mut self, packed: &[u64]) {

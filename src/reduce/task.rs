@@ -1,7 +1,7 @@
 //! What the user asks: a sample, and the rules for the formula.
 
 use crate::logic::{Dag, FormulaError, Fragment, Grammar, Sketch, Slot};
-use crate::model::{Initial, ModelError, Names, PropId, Sample, Side, Structure};
+use crate::model::{Initial, Language, ModelError, Names, PropId, Sample, Side, Structure, quoted_list};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Task {
@@ -39,18 +39,23 @@ impl Task {
             fragment: fragment.clone(),
         };
         sample.iter().for_each(|(_, structure)| task.learn_names(structure));
-        for pattern in fragment.idle_patterns(task.propositions.iter()) {
+        task.keep_to_common_names();
+        // The reader of an SMV model has looked at the patterns, and has left out what they rule out.
+        let is_narrowed = sample.explored().any(|structure| structure.language() == Some(Language::Smv));
+        for pattern in fragment.idle_patterns(task.propositions.iter(), false).filter(|_| !is_narrowed) {
             log::warn!("no proposition matches `{pattern}`");
         }
         Ok(task)
     }
 
-    pub fn add(&mut self, side: Side, structure: &Structure) -> Result<(), ModelError> {
+    /// Returns whether all propositions that were allowed still are.
+    pub fn add(&mut self, side: Side, structure: &Structure) -> Result<bool, ModelError> {
         self.sample.push(side, structure.clone())?;
         // The sample may have respelled it.
-        let added = self.sample.get(self.sample.iter().len() - 1).clone();
+        let (added, before) = (self.sample.get(self.sample.iter().len() - 1).clone(), self.allowed.clone());
         self.learn_names(&added);
-        Ok(())
+        self.keep_to_common_names();
+        Ok(before.iter().zip(&self.allowed).all(|(before, now)| now >= before))
     }
 
     fn learn_names(&mut self, structure: &Structure) {
@@ -58,7 +63,21 @@ impl Task {
             let prop = self.propositions.intern(name);
             if prop == self.allowed.len() || prop < self.in_sketch {
                 self.allowed.resize(self.propositions.len(), false);
-                self.allowed[prop] = self.fragment.allows_proposition(name);
+                self.allowed[prop] =
+                    self.fragment.allows_proposition(name, structure.language() == Some(Language::Smv));
+            }
+        }
+    }
+
+    /// Rules out the propositions that a model's own tool could not read.
+    fn keep_to_common_names(&mut self) {
+        for structure in self.sample.explored() {
+            let entries = self.propositions.iter().zip(&mut self.allowed);
+            let unknown = entries.filter(|(name, _)| !structure.has_proposition(name));
+            let names: Vec<&str> =
+                unknown.filter_map(|(name, allowed)| std::mem::take(allowed).then_some(name)).collect();
+            if !names.is_empty() {
+                log::warn!("{} does not have {}, so no formula mentions that", structure.name(), quoted_list(&names));
             }
         }
     }

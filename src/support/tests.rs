@@ -21,8 +21,8 @@ impl Support {
 #[test]
 fn a_set_of_propositions_is_ruled_out_just_if_no_formula_over_it_is_consistent() {
     let (mut ruled_out, mut kept) = (0, 0);
-    for_seeds(500, |rng| {
-        let mut case = Case::any(rng, 2, 4);
+    for_seeds(700, |rng| {
+        let mut case = if rng.u8(..3) == 0 { Case::irregular(rng, 2, 4) } else { Case::random(rng, 2, 4) };
         (case.operators, case.max_errors) =
             (["!", "&", "X", "G"].map(String::from).into(), usize::from(rng.u8(..3) == 0));
         let task = case.options().task(&case.sample()).unwrap();

@@ -6,7 +6,8 @@ use branchlearn::{
 use clap::ValueEnum;
 use serde_json::{Map, Value, json};
 
-use crate::exit::Failure;
+use crate::exit::{Exit, Failure};
+use crate::output::{print_json, print_lines};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum SyntaxName {
@@ -63,6 +64,15 @@ impl Style {
             _ => return text.to_owned(),
         };
         text.split('\n').map(|line| format!("{marker}{line}")).collect::<Vec<_>>().join("\n")
+    }
+
+    /// Reports work that was abandoned. `fields` are those that JSON has besides the reason.
+    pub fn print_stop(&self, reason: StopReason, fields: Value) -> Result<Exit, Failure> {
+        let printed = match self.json {
+            true => print_json(&object(fields).into_iter().chain(stop_json(reason)).collect()),
+            false => print_lines(&[self.note(&format!("stopped: {reason}"))]),
+        };
+        printed.map(|()| Exit::Stopped)
     }
 
     /// The formula, and the names that it had to change.

@@ -7,14 +7,30 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use branchlearn::{CancelHandle, Options, StopReason};
+use branchlearn::{CancelHandle, Exploration, Options, StopReason};
 
+use crate::terminal::Progress;
 use crate::{memory, signals};
 
 const TICK: Duration = Duration::from_millis(10);
 /// Runs shorter than this show no progress, and longer ones show it this often.
 const QUIET_START: Duration = Duration::from_millis(400);
 const REDRAW: Duration = Duration::from_millis(50);
+
+/// How far the model that is being explored has got, if there is one.
+static EXPLORATION: Mutex<Option<String>> = Mutex::new(None);
+
+pub fn note_exploration(Exploration { name, states, waiting, .. }: Exploration) {
+    let text = (waiting > 0).then(|| format!("{name}: {states} states so far, {waiting} of them still to explore"));
+    if waiting == 0 {
+        log::info!("{name}: {states} states are reachable");
+    }
+    *EXPLORATION.lock().unwrap_or_else(PoisonError::into_inner) = text;
+}
+
+fn exploration() -> Option<String> {
+    EXPLORATION.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
 
 /// How long the work has to end by itself after a stop.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,6 +110,7 @@ impl Supervisor {
             sender.send(work())
         });
         let (mut stop, mut grace, mut next_tick) = (None, Grace::None, self.started + QUIET_START);
+        let mut exploring: Option<Progress> = None;
         loop {
             match receiver.recv_timeout(TICK) {
                 Ok(result) => return Ok(result),
@@ -109,12 +126,23 @@ impl Supervisor {
             if let Some((reason, since)) = stop {
                 grace = grace.max(*self.grace.lock().unwrap_or_else(PoisonError::into_inner));
                 if now - since >= grace.duration() {
+                    if let Some(text) = exploration() {
+                        log::warn!(
+                            "{text}; --propositions or --ignore can leave variables out, and smaller ranges help"
+                        );
+                    }
                     return Err(reason);
                 }
             }
             if now >= next_tick {
                 next_tick = now + REDRAW;
-                tick();
+                match exploration() {
+                    Some(text) => exploring.get_or_insert_with(Progress::line).update(0, &text),
+                    None => {
+                        exploring = None;
+                        tick();
+                    }
+                }
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::str::FromStr;
+use std::sync::{Arc, OnceLock};
 
 use branchlearn::{FormulaError, Sample};
 
@@ -11,38 +12,74 @@ use crate::exit::Failure;
 /// How many characters an error shows on each side of the fault.
 const CONTEXT: usize = 60;
 
-/// The text itself, or `@FILE`.
 #[derive(Debug, Clone)]
-pub struct FormulaText(pub String);
+pub struct FormulaText {
+    /// The text itself, or `@FILE`.
+    pub argument: String,
+    /// That file may be a pipe, and is read once.
+    text: Arc<OnceLock<String>>,
+}
 
 impl From<String> for FormulaText {
-    fn from(text: String) -> Self {
-        Self(text)
+    fn from(argument: String) -> Self {
+        Self { argument, text: Arc::default() }
     }
 }
 
 impl FormulaText {
     pub fn read(&self) -> Result<String, Failure> {
-        self.0.strip_prefix('@').map_or_else(|| Ok(self.0.clone()), |path| read_text(path.as_ref()))
+        match (self.text.get(), self.argument.strip_prefix('@')) {
+            (Some(text), _) => Ok(text.clone()),
+            (_, Some(path)) => read_text(path.as_ref()).inspect(|text| _ = self.text.set(text.clone())),
+            _ => Ok(self.argument.clone()),
+        }
     }
 
-    /// `what` is the name that an error gives it.
-    pub fn parse<T: FromStr<Err = FormulaError>>(&self, what: &str) -> Result<T, Failure> {
-        let (origin, text) = (self.0.strip_prefix('@').unwrap_or(what), self.read()?);
+    /// Reads it in the native syntax, or else in SMV's. `what` is the name that an error gives it.
+    pub fn parse<T: FromStr<Err = FormulaError>>(
+        &self,
+        what: &str,
+        from_smv: fn(&str) -> Result<T, FormulaError>,
+    ) -> Result<T, Failure> {
+        let text = self.read()?;
         let text = text.trim_end();
-        text.parse().map_err(|error| {
-            let FormulaError::Syntax { column, .. } = error else { return error.into() };
-            let start = column.saturating_sub(CONTEXT);
-            let shown: String =
-                text.chars().skip(start).take(2 * CONTEXT).map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
-            Failure::Usage(format!("{origin}, {error}\n  {shown}\n  {:>1$}", "^", column - start))
-        })
+        let column = |error: &FormulaError| if let FormulaError::Syntax { column, .. } = error { *column } else { 0 };
+        // Only a comparison is a sure sign of SMV.
+        let is_better = |smv: &_, native: &_| column(smv) > column(native) && text.replace("=>", "").contains('=');
+        let parsed = text
+            .parse()
+            .or_else(|native| from_smv(text).map_err(|smv| if is_better(&smv, &native) { smv } else { native }));
+        parsed.map_err(|error| self.failure(what, text, error))
+    }
+
+    fn failure(&self, what: &str, text: &str, error: FormulaError) -> Failure {
+        let FormulaError::Syntax { column, .. } = error else { return error.into() };
+        let (origin, start) = (self.argument.strip_prefix('@').unwrap_or(what), column.saturating_sub(CONTEXT));
+        let shown: String =
+            text.chars().skip(start).take(2 * CONTEXT).map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
+        Failure::Usage(format!("{origin}, {error}\n  {shown}\n  {:>1$}", "^", column - start))
+    }
+
+    /// Warns of the propositions that no model has. If it has such, SMV's syntax is no excuse for an error.
+    pub fn vet<'a, T: FromStr<Err = FormulaError>>(
+        &self,
+        what: &str,
+        used: impl Iterator<Item = &'a str>,
+        sample: &Sample,
+    ) -> Result<(), Failure> {
+        let known: BTreeSet<&str> = sample.iter().flat_map(|(_, structure)| structure.propositions()).collect();
+        let unknown: Vec<&str> = used.filter(|name| !known.contains(name)).collect();
+        if !unknown.is_empty() {
+            let text = self.read()?;
+            text.trim_end().parse::<T>().map_err(|error| self.failure(what, text.trim_end(), error))?;
+        }
+        warn_of_unknown_propositions(&unknown, &known);
+        Ok(())
     }
 }
 
-pub fn warn_of_unknown_propositions<'a>(used: impl Iterator<Item = &'a str>, sample: &Sample) {
-    let known: BTreeSet<&str> = sample.iter().flat_map(|(_, structure)| structure.propositions()).collect();
-    for name in used.filter(|name| !known.contains(name)) {
+fn warn_of_unknown_propositions(unknown: &[&str], known: &BTreeSet<&str>) {
+    for name in unknown {
         let distance = |other: &&&str| {
             let bare = other.strip_prefix("in:").or(other.strip_prefix("out:")).unwrap_or(other);
             [other, bare]

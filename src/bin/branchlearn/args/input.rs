@@ -6,9 +6,10 @@ use branchlearn::{Dialect, Format, Reader, Sample, Side};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::question::patterns;
+use super::question::{Question, patterns};
 use crate::exit::Failure;
 use crate::spelling::warn_of_lookalikes;
+use crate::supervise::note_exploration;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 enum FormatName {
@@ -20,6 +21,8 @@ enum FormatName {
     Aut,
     #[value(alias = "prism", alias = "storm")]
     Tra,
+    #[value(alias = "nusmv")]
+    Smv,
 }
 
 #[derive(Debug, Clone, clap::Args)]
@@ -39,6 +42,14 @@ pub struct InputFormat {
     /// Treat these actions as internal: names or globs, such as tau or i
     #[arg(long, value_name = "LIST", help_heading = "Input")]
     hide: Vec<String>,
+
+    /// More propositions for SMV models: Boolean expressions, with commas between them
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, help_heading = "Input")]
+    atoms: Vec<String>,
+
+    /// Refuse a model that has to be explored if it has more states [default: 2000000]
+    #[arg(long, value_name = "N", help_heading = "Input")]
+    state_limit: Option<usize>,
 }
 
 fn dialects() -> impl TypedValueParser<Value = Dialect> {
@@ -56,8 +67,10 @@ impl InputFormat {
             FormatName::Dot => Format::Dot,
             FormatName::Aut => Format::Aut,
             FormatName::Tra => Format::Prism,
+            FormatName::Smv => Format::Smv,
         });
-        let reader = format.into_iter().fold(Reader::new(), Reader::format);
+        let reader = format.into_iter().fold(Reader::new(), Reader::format).atoms(patterns(&self.atoms));
+        let reader = self.state_limit.into_iter().fold(reader, Reader::state_limit);
         self.dialect.into_iter().fold(reader, Reader::dialect).start(patterns(&self.start)).hide(patterns(&self.hide))
     }
 
@@ -65,7 +78,9 @@ impl InputFormat {
     pub fn describe(&self) -> impl Iterator<Item = String> {
         let list = |flag: &str, items: &[String]| (!items.is_empty()).then(|| format!("{flag}={}", items.join(",")));
         let dialect = self.dialect.map(|dialect| format!("dialect={}", dialect.name()));
-        [dialect, list("start", &self.start), list("hide", &self.hide)].into_iter().flatten()
+        [dialect, list("start", &self.start), list("hide", &self.hide), list("atoms", &self.atoms)]
+            .into_iter()
+            .flatten()
     }
 }
 
@@ -88,16 +103,25 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn load(&self) -> Result<Sample, Failure> {
-        let sample = self.read()?;
+    pub fn reader(&self) -> Reader {
+        self.format.reader().on_progress(note_exploration)
+    }
+
+    /// `purpose` tells the reader what the models are read for.
+    pub fn load(&self, purpose: impl FnOnce(Reader) -> Reader) -> Result<Sample, Failure> {
+        let sample = self.read(&purpose(self.reader()))?;
+        if !self.format.atoms.is_empty()
+            && !sample.iter().any(|(_, structure)| structure.summary().format == Some("smv"))
+        {
+            log::warn!("--atoms has no effect, as no model is in SMV");
+        }
         if !self.format.hide.is_empty() && !sample.iter().any(|(_, structure)| structure.summary().has_hidden_actions) {
             log::warn!("no action on an edge matches --hide {}", self.format.hide.join(","));
         }
         Ok(sample)
     }
 
-    fn read(&self) -> Result<Sample, Failure> {
-        let reader = self.format.reader();
+    fn read(&self, reader: &Reader) -> Result<Sample, Failure> {
         let stdin = || reader.parse("<stdin>", std::io::stdin().lock());
         match &self.sample {
             Some(path) if path == Path::new("-") => return Ok(stdin()?),
@@ -124,8 +148,10 @@ impl Input {
 
     /// The same, with a warning if a side is empty or spells its propositions in its own way, which
     /// makes learning trivial.
-    pub fn load_to_learn(&self) -> Result<Sample, Failure> {
-        let sample = self.load()?;
+    pub fn load_to_learn(&self, question: &Question) -> Result<Sample, Failure> {
+        let options = question.options()?;
+        let sample = self.load(|reader| reader.options(&options))?;
+        question.vet_sketch(&sample)?;
         for (side, name) in [(Side::Positive, "positive"), (Side::Negative, "negative")] {
             if sample.side(side).next().is_none() {
                 log::warn!("the sample has no {name} structure");

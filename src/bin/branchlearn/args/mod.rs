@@ -6,8 +6,8 @@ mod question;
 mod search;
 mod text;
 
-pub use formula::{FormulaText, warn_of_unknown_propositions};
+pub use formula::FormulaText;
 pub use input::{Input, InputFormat};
-pub use question::{Question, Reading};
+pub use question::{Narrowing, Question, Reading};
 pub use search::{Limits, Search};
 pub use text::read_text;

@@ -1,9 +1,9 @@
 //! What formula is asked for.
 
-use branchlearn::{Fragment, Initial, Options, Sample, Sketch};
+use branchlearn::{Fragment, Initial, Options, Sample, Sketch, Structure};
 use clap::ValueEnum;
 
-use super::{FormulaText, warn_of_unknown_propositions};
+use super::{FormulaText, Input};
 use crate::exit::Failure;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -34,6 +34,34 @@ impl Reading {
 }
 
 #[derive(Debug, Clone, clap::Args)]
+pub struct Narrowing {
+    /// Use only these propositions, or those of these SMV variables: names or globs, with commas between them
+    #[arg(long, value_name = "LIST")]
+    propositions: Vec<String>,
+
+    /// Do not use these propositions, or those of these SMV variables
+    #[arg(long, value_name = "LIST")]
+    ignore: Vec<String>,
+}
+
+impl Narrowing {
+    fn apply(&self, fragment: Fragment) -> Fragment {
+        let fragment = fragment.ignore(patterns(&self.ignore));
+        if self.propositions.is_empty() { fragment } else { fragment.propositions(patterns(&self.propositions)) }
+    }
+
+    /// For a command that learns nothing, where they bear on SMV models alone.
+    pub fn load(&self, input: &Input) -> Result<Sample, Failure> {
+        let sample = input.load(|reader| reader.options(&Options::new().fragment(self.apply(Fragment::default()))))?;
+        let is_other = |(_, structure): (_, &Structure)| structure.summary().format != Some("smv");
+        if self.propositions.len() + self.ignore.len() > 0 && sample.iter().any(is_other) {
+            log::warn!("here, --propositions and --ignore narrow only SMV models");
+        }
+        Ok(sample)
+    }
+}
+
+#[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "The formula")]
 pub struct Question {
     /// The operators allowed, such as 'AG,EF,!,&' [default: !,&,|,->,X,F,G,U]
@@ -44,13 +72,8 @@ pub struct Question {
     #[arg(short, long)]
     without_until: bool,
 
-    /// Mention only these propositions: names or globs, with commas between them
-    #[arg(long, value_name = "LIST")]
-    propositions: Vec<String>,
-
-    /// Do not mention these propositions: names or globs, with commas between them
-    #[arg(long, value_name = "LIST")]
-    ignore: Vec<String>,
+    #[command(flatten)]
+    narrowing: Narrowing,
 
     /// Use only these coalitions, such as '{},{gate},{gate,train}' or 'gate;gate,train'
     #[arg(long, value_name = "LIST")]
@@ -104,13 +127,9 @@ fn coalitions(list: &str) -> Result<Vec<Vec<String>>, Failure> {
 
 impl Question {
     pub fn options(&self) -> Result<Options, Failure> {
-        let mut fragment =
-            self.operators.as_deref().map_or(Ok(Fragment::default()), str::parse)?.ignore(patterns(&self.ignore));
+        let mut fragment = self.narrowing.apply(self.operators.as_deref().map_or(Ok(Fragment::default()), str::parse)?);
         if self.without_until {
             fragment = fragment.without_until();
-        }
-        if !self.propositions.is_empty() {
-            fragment = fragment.propositions(patterns(&self.propositions));
         }
         if !self.coalitions.is_empty() {
             fragment = fragment.coalitions(
@@ -128,17 +147,16 @@ impl Question {
     }
 
     pub fn with_sketch(&self, text: Option<String>) -> Self {
-        Self { sketch: text.map(FormulaText), ..self.clone() }
+        Self { sketch: text.map(FormulaText::from), ..self.clone() }
     }
 
     fn sketch(&self) -> Result<Option<Sketch>, Failure> {
-        self.sketch.as_ref().map(|text| text.parse("the sketch")).transpose()
+        self.sketch.as_ref().map(|text| text.parse("the sketch", Sketch::from_smv)).transpose()
     }
 
-    pub fn warn_of_typos(&self, sample: &Sample) {
-        if let Ok(Some(sketch)) = self.sketch() {
-            warn_of_unknown_propositions(sketch.propositions(), sample);
-        }
+    pub fn vet_sketch(&self, sample: &Sample) -> Result<(), Failure> {
+        let Some((text, sketch)) = self.sketch.as_ref().zip(self.sketch()?) else { return Ok(()) };
+        text.vet::<Sketch>("the sketch", sketch.propositions(), sample)
     }
 
     /// The flags that differ from their defaults, always spelled in the same way.
@@ -148,11 +166,11 @@ impl Question {
         let flags = [
             ("operators", self.operators.clone()),
             ("without-until", self.without_until.then(|| "true".to_owned())),
-            ("propositions", list(&self.propositions, ",")),
-            ("ignore", list(&self.ignore, ",")),
+            ("propositions", list(&self.narrowing.propositions, ",")),
+            ("ignore", list(&self.narrowing.ignore, ",")),
             ("coalitions", list(&self.coalitions, ";")),
             ("max-coalition-size", self.max_coalition_size.map(|size| size.to_string())),
-            ("sketch", self.sketch.as_ref().map(|text| text.0.clone())),
+            ("sketch", self.sketch.as_ref().map(|text| text.argument.clone())),
             ("max-errors", (self.max_errors > 0).then(|| self.max_errors.to_string())),
             ("initial", initial.map(|value| value.get_name().to_owned())),
         ];

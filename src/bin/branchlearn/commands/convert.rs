@@ -3,7 +3,7 @@
 use branchlearn::Sample;
 use clap::ValueEnum;
 
-use crate::args::{Input, Limits};
+use crate::args::{Input, Limits, Narrowing};
 use crate::exit::{Exit, Failure};
 use crate::output::Destination;
 
@@ -21,6 +21,9 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     input: Input,
+
+    #[command(flatten)]
+    narrowing: Narrowing,
 
     /// The format to write [default: by the output's extension, or else json]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
@@ -61,6 +64,6 @@ pub fn write_sample(
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let Args { input, to, limits, destination } = args;
-    write_sample(move || input.load(), to, Target::Json, &limits, &destination)
+    let Args { input, narrowing, to, limits, destination } = args;
+    write_sample(move || narrowing.load(&input), to, Target::Json, &limits, &destination)
 }

@@ -2,10 +2,10 @@
 
 use std::num::NonZeroUsize;
 
-use branchlearn::{Drawing, Formula, Sample, Structure, check};
+use branchlearn::{Drawing, Formula, Reader, Sample, Structure, check};
 use clap::ValueEnum;
 
-use crate::args::{FormulaText, Input, Limits, Reading, warn_of_unknown_propositions};
+use crate::args::{FormulaText, Input, Limits, Reading};
 use crate::exit::{Exit, Failure};
 use crate::output::Destination;
 
@@ -62,11 +62,12 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
 }
 
 fn picture(args: &Args) -> Result<String, Failure> {
-    let formula: Option<Formula> = args.formula.as_ref().map(|text| text.parse("the formula")).transpose()?;
-    let sample = args.input.load()?;
+    let formula: Option<Formula> =
+        args.formula.as_ref().map(|text| text.parse("the formula", Formula::from_smv)).transpose()?;
+    let sample = args.input.load(|reader| formula.iter().fold(reader, Reader::formula))?;
     let mut drawing = Drawing::new(choose(args, &sample, formula.as_ref())?);
-    if let Some(formula) = &formula {
-        warn_of_unknown_propositions(formula.propositions(), &sample);
+    if let Some((formula, text)) = formula.as_ref().zip(args.formula.as_ref()) {
+        text.vet::<Formula>("the formula", formula.propositions(), &sample)?;
         drawing = drawing.formula(formula, args.reading.initial())?;
     }
     let drawing = args.max_states.map(NonZeroUsize::get).into_iter().fold(drawing, Drawing::max_states);

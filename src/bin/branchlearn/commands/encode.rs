@@ -53,8 +53,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let options = supervisor.limit(question.options()?);
     let work = move || -> Result<_, Failure> {
         let answer = decode.map(|path| read_text(&path).map(|text| (path, text))).transpose()?;
-        let sample = input.load_to_learn()?;
-        question.warn_of_typos(&sample);
+        let sample = input.load_to_learn(&question)?;
         Ok((Cnf::new(&sample, &options, size.get())?, sample, answer))
     };
     let (cnf, sample, answer) = supervisor.run(work, || {})??;

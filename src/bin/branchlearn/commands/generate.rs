@@ -85,7 +85,7 @@ fn parse_range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let mut generator = Generator::new(&args.formula.parse("the formula")?)
+    let mut generator = Generator::new(&args.formula.parse("the formula", str::parse)?)
         .examples(args.positives.unwrap_or(args.examples.div_ceil(2)), args.negatives.unwrap_or(args.examples / 2))
         .states(args.states.clone())
         .initial_states(args.initial_states)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use branchlearn::{Sample, Side, Structure};
 use serde_json::{Value, json};
 
-use crate::args::{Input, Limits};
+use crate::args::{Input, Limits, Narrowing};
 use crate::exit::{Exit, Failure};
 use crate::output::{print_json, print_lines};
 use crate::present::side_name;
@@ -21,6 +21,9 @@ pub struct Args {
     input: Input,
 
     #[command(flatten)]
+    narrowing: Narrowing,
+
+    #[command(flatten)]
     limits: Limits,
 
     /// Print the result as JSON
@@ -29,8 +32,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let input = args.input;
-    let sample = args.limits.supervisor().run(move || input.load(), || {})??;
+    let (input, narrowing) = (args.input, args.narrowing);
+    let sample = args.limits.supervisor().run(move || narrowing.load(&input), || {})??;
     warn_of_lookalikes(&sample);
     if args.json { print_json(&to_json(&sample)) } else { print_lines(&to_lines(&sample)) }?;
     Ok(Exit::Yes)
@@ -68,6 +71,9 @@ fn to_json(sample: &Sample) -> Value {
             "transitions": summary.transitions,
             "initial_states": summary.initial_states,
             "dead_ends": summary.dead_ends,
+            "valuations": summary.valuations,
+            "fairness_constraints": summary.fairness_constraints,
+            "vacuous": summary.is_vacuous,
             "kripke_states": structure.state_count(),
             "propositions": structure.propositions().collect::<Value>(),
         })
@@ -98,6 +104,13 @@ fn to_lines(sample: &Sample) -> Vec<String> {
             &summary.dead_ends,
             &structure.name(),
         ]));
+    }
+    for (_, structure) in sample.iter().filter(|(_, structure)| structure.summary().fairness_constraints > 0) {
+        lines.push(format!(
+            "{} has {} fairness constraint(s)",
+            structure.name(),
+            structure.summary().fairness_constraints
+        ));
     }
     if !sample.agents().is_empty() {
         lines.extend([String::new(), format!("agents: {}", sample.agents().join(", "))]);

@@ -35,8 +35,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let waiting = supervisor.clone();
     let options = supervisor.limit(question.options()?).on_progress(move |_| waiting.allow(Grace::Long));
     let work = move || -> Result<_, Failure> {
-        let sample = input.load_to_learn()?;
-        question.warn_of_typos(&sample);
+        let sample = input.load_to_learn(&question)?;
         Ok((separable(&sample, &options)?, sample))
     };
     let progress = Progress::line();

@@ -67,15 +67,19 @@ pub fn serve(args: &Args) -> Result<Exit, Failure> {
 
 fn answer(args: &Args, request: Request) -> Result<Reply, Failure> {
     let supervisor = Supervisor::new(args.limits.timeout, Some(request.memory_limit));
-    let (path, reader, waiting) = (PathBuf::from(request.path), args.format.reader(), supervisor.clone());
-    let options = args.search.apply(args.question.with_sketch(request.sketch).options()?).threads(request.threads);
+    let (path, question, waiting) =
+        (PathBuf::from(request.path), args.question.with_sketch(request.sketch), supervisor.clone());
+    let options = args.search.apply(question.options()?).threads(request.threads);
+    let reader = args.format.reader().options(&options);
     let options = supervisor
         .limit(options)
         .on_progress(move |progress| waiting.allow(Grace::with_formula(progress.best.is_some())));
     let work = {
         let path = path.clone();
         let attempt = std::panic::AssertUnwindSafe(move || -> Result<Outcome, Failure> {
-            Ok(learn(&reader.sample(path)?, &options)?)
+            let sample = reader.sample(path)?;
+            question.vet_sketch(&sample)?;
+            Ok(learn(&sample, &options)?)
         });
         || {
             std::panic::catch_unwind(attempt)

@@ -58,8 +58,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
 }
 
 fn search(args: &Args, options: Options, shared: &Shared, supervisor: Supervisor) -> Result<Ending, Failure> {
-    let sample = args.input.load_to_learn()?;
-    args.question.warn_of_typos(&sample);
+    let sample = args.input.load_to_learn(&args.question)?;
     let (observed, waiting) = (shared.clone(), supervisor.clone());
     let options = options.on_progress(move |progress| {
         let mut state = observed.lock();

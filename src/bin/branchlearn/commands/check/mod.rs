@@ -1,23 +1,34 @@
 //! `check`: a formula's verdict on each structure.
 
+mod specs;
+
+use std::path::PathBuf;
+
 use branchlearn::{Formula, Report, Sample, check};
 use serde_json::{Value, json};
 
-use crate::args::{FormulaText, Input, Limits, Reading, warn_of_unknown_propositions};
+use crate::args::{FormulaText, Input, Limits, Reading};
 use crate::exit::{Exit, Failure};
 use crate::explanation::Account;
 use crate::output::{print_json, print_lines};
-use crate::present::{Style, object, side_name, stop_json, verdict_json, verdict_word};
+use crate::present::{Style, object, side_name, verdict_json, verdict_word};
 
 #[derive(Debug, Clone, clap::Args)]
+#[command(mut_arg("sample", |sample| sample.required_unless_present("specs")))]
 #[command(after_help = "\
 Examples:
   branchlearn check 'AG (req -> AF grant)' examples/arbiter.sp --explain
-  branchlearn check '<<gate>>G !inside' examples/train_gate.json --json")]
+  branchlearn check '<<gate>>G !inside' examples/train_gate.json --json
+  branchlearn check 'AG EF (a.state = critical)' examples/lock/good.smv
+  branchlearn check --specs examples/lock/faulty.smv")]
 pub struct Args {
-    /// The formula, or @FILE to read it from a file
-    #[arg(allow_hyphen_values = true)]
-    formula: FormulaText,
+    /// The formula, in the native syntax or in SMV's, or @FILE to read it from a file
+    #[arg(allow_hyphen_values = true, required_unless_present = "specs")]
+    formula: Option<FormulaText>,
+
+    /// Check the specifications that this model's own file has
+    #[arg(long, value_name = "MODEL", conflicts_with_all = ["formula", "sample", "positive", "negative", "syntax"])]
+    specs: Option<PathBuf>,
 
     #[command(flatten)]
     input: Input,
@@ -44,24 +55,23 @@ struct Checked {
 }
 
 fn work(args: &Args) -> Result<Checked, Failure> {
-    let formula: Formula = args.formula.parse("the formula")?;
-    let (sample, initial) = (args.input.load()?, args.reading.initial());
-    warn_of_unknown_propositions(formula.propositions(), &sample);
+    let text = args.formula.as_ref().ok_or_else(|| Failure::Usage("give a formula, or --specs".into()))?;
+    let formula = text.parse("the formula", Formula::from_smv)?;
+    let (sample, initial) = (args.input.load(|reader| reader.formula(&formula))?, args.reading.initial());
+    text.vet::<Formula>("the formula", formula.propositions(), &sample)?;
     let report = check(&formula, &sample, initial)?;
     let account = args.explain.then(|| Account::new(&formula, &sample, initial)).transpose()?;
     Ok(Checked { formula, sample, report, account })
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
+    if let Some(path) = args.specs.clone() {
+        return specs::run(args, path);
+    }
     let style = args.style.clone();
     let Checked { formula, sample, report, account } = match args.limits.supervisor().run(move || work(&args), || {}) {
         Ok(checked) => checked?,
-        Err(reason) if style.json => {
-            let mut fields = object(json!({"consistent": null, "structures": []}));
-            fields.extend(stop_json(reason));
-            return print_json(&fields.into()).map(|()| Exit::Stopped);
-        }
-        Err(reason) => return print_lines(&[style.note(&format!("stopped: {reason}"))]).map(|()| Exit::Stopped),
+        Err(reason) => return style.print_stop(reason, json!({"consistent": null, "structures": []})),
     };
 
     if style.json {
