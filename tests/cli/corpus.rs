@@ -6,6 +6,7 @@ use std::process::Command;
 
 use branchlearn::Reader;
 
+use crate::languages::{assert_expected, run, table};
 use crate::sandbox::{BINARY, Ran};
 
 fn folder(name: &str) -> PathBuf {
@@ -132,4 +133,49 @@ fn real_models_against_their_mutants() {
     assert_eq!(rows.len(), 8);
     let bound = |earlier: u64| if earlier > 20 { earlier / 2 } else { earlier };
     assert!(rows.iter().all(|(cells, size)| *size <= bound(cells[2].parse().unwrap())), "{rows:?}");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn smv_models_have_the_states_and_verdicts_of_nusmv() {
+    let (read, too_large) = assert_expected(&folder("smv"), |_, verdicts| verdicts);
+    assert_eq!((read, too_large.len()), (331, 9), "{too_large:?}");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn more_formulas_have_the_verdicts_of_nusmv() {
+    let mut checked = 0;
+    for row in table(&folder("smv").join("extra.tsv")) {
+        let ran = run(&folder("smv"), &["check", &row("formula"), &row("file"), "--state-limit", "600000"]);
+        if !ran.stderr.contains("too large") {
+            assert_eq!(
+                ran.code,
+                Some((row("verdict") == "F").into()),
+                "{} on {}: {ran:?}",
+                row("formula"),
+                row("file")
+            );
+            checked += 1;
+        }
+    }
+    assert!(checked >= 1330, "{checked}");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn smv_pairs_get_minimal_formulas() {
+    let rows = table(&folder("smv").join("pairs.tsv"));
+    assert_eq!(rows.len(), 15);
+    for row in rows {
+        let sides = ["--positive", &row("positive"), "--negative", &row("negative")];
+        let size = |arguments: &[&str]| {
+            run(&folder("smv"), &[arguments, &sides].concat()).exits(0).json()["size"].as_u64().unwrap()
+        };
+        let learned = run(&folder("smv"), &[&["learn", "--syntax", "nusmv"], &sides[..]].concat()).exits(0).json();
+        assert!(
+            size(&["check", learned["formula"].as_str().unwrap()]) <= size(&["check", &row("formula")]),
+            "{learned}"
+        );
+    }
 }

@@ -23,7 +23,7 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
         }
         extension => {
             for name in [&format!("m.{extension}"), "unnamed"] {
-                match Reader::new().parse(name, bytes) {
+                match Reader::new().state_limit(200).parse(name, bytes) {
                     Ok(read) => sample(&read),
                     Err(error) => assert!(error.to_string().starts_with(name)),
                 }
@@ -33,6 +33,7 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
 }
 
 fn formula(text: &str) {
+    let _ = (Formula::from_smv(text), Sketch::from_smv(text));
     let _ = (text.parse::<Sketch>(), text.parse::<Fragment>());
     let Ok(formula) = text.parse::<Formula>() else { return };
     assert_eq!(formula.to_string().parse().as_ref(), Ok(&formula));

@@ -252,7 +252,12 @@ fn errors_name_the_line_and_the_cause() {
             "unknown key `label`, expected `name` or `labels`",
         ),
         ("m.json", JSON.replace("\"to\": \"s\"", "\"to\": \"u\""), 3, "state `u` is not declared"),
-        ("m.json", JSON.replace("\"version\": 1", "\"version\": 3, \"new\": 0"), 1, "version 1 of the format, not 3"),
+        (
+            "m.json",
+            JSON.replace("\"version\": 1", "\"version\": 3, \"new\": 0"),
+            1,
+            "versions 1 and 2 of the format, not 3",
+        ),
         (
             "m.json",
             format!("{{\"version\": 1,\n\"positive\": [\n{}]}}", JSON.replace("\"from\"", "\"form\"")),

@@ -6,6 +6,7 @@ mod oracle;
 mod anytime;
 mod dialects;
 mod evidence;
+mod exploring;
 mod formats;
 mod formulas;
 mod graphviz;

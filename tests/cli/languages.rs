@@ -1,0 +1,167 @@
+//! Models in a modelling language, against the answers of their own tool.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::sandbox::{BINARY, Ran, Sandbox, repository};
+
+/// The rows of a table, each as a lookup by column.
+pub fn table(path: &Path) -> Vec<impl Fn(&str) -> String + use<>> {
+    let text = fs::read_to_string(path).unwrap();
+    let cells = |line: &str| line.split('\t').map(String::from).collect::<Vec<_>>();
+    let row = |line| {
+        let (header, cells) = (cells(text.lines().next().unwrap()), cells(line));
+        move |column: &str| cells[header.iter().position(|name| name == column).unwrap()].clone()
+    };
+    text.lines().skip(1).map(row).collect()
+}
+
+pub fn run(folder: &Path, arguments: &[&str]) -> Ran {
+    Command::new(BINARY).args(arguments).arg("--json").current_dir(folder).output().unwrap().into()
+}
+
+/// A letter for each specification.
+pub fn verdicts(result: &Value) -> String {
+    let letter = |spec: &Value| spec["holds"].as_bool().map_or('-', |holds| if holds { 'T' } else { 'F' });
+    result["specs"].as_array().unwrap().iter().map(letter).collect()
+}
+
+/// NuSMV refuses these for a fault in a state that is not reachable.
+const UNREACHABLE_FAULTS: [&str; 3] = ["unreachable", "array-index-outside", "range-overflow-invar"];
+
+/// Asserts the state counts and verdicts of a folder's `expected.tsv`. Returns how many models have been read,
+/// and those that are too large.
+pub fn assert_expected(folder: &Path, correct: impl Fn(&str, String) -> String) -> (usize, Vec<String>) {
+    let (mut read, mut too_large) = (0, Vec::new());
+    for row in table(&folder.join("expected.tsv")) {
+        let (file, states) = (row("file"), row("reachable_states"));
+        // A lower limit refuses the largest models sooner.
+        let inspected = run(folder, &["inspect", &file, "--state-limit", "600000"]);
+        if inspected.stderr.contains("too large") {
+            inspected.refuses("--state-limit");
+            too_large.push(file);
+        } else if states == "error"
+            && !UNREACHABLE_FAULTS.iter().any(|name| file.contains(name))
+            && !file.contains("quirk")
+        {
+            assert!(inspected.stderr.contains(" | "), "the error has no line: {inspected:?}");
+            inspected.refuses(&format!("{file}:"));
+        } else if states != "error" {
+            assert_eq!(inspected.exits(0).json()["structures"][0]["valuations"].to_string(), states, "{file}");
+            let (checked, expected) = (run(folder, &["check", "--specs", &file]), correct(&file, row("verdicts")));
+            let found = verdicts(&checked.exits(expected.contains('F').into()).json());
+            assert_eq!(if found.is_empty() { "-" } else { &found }, expected, "{file}");
+            read += 1;
+        }
+    }
+    (read, too_large)
+}
+
+#[test]
+fn each_point_of_smv_is_read_as_nusmv_reads_it() {
+    assert_eq!(assert_expected(&repository().join("tests/probes/smv"), |_, verdicts| verdicts), (56, Vec::new()));
+}
+
+#[test]
+fn a_learned_specification_pastes_into_both_models() {
+    let sandbox = Sandbox::new();
+    let learned = sandbox
+        .run("branchlearn learn --positive examples/lock/good.smv --negative examples/lock/faulty.smv --syntax nusmv");
+    let learned = learned.exits(0).stdout;
+    for (name, verdict) in [("good", "T"), ("faulty", "F")] {
+        let model = sandbox.read(&format!("examples/lock/{name}.smv"));
+        sandbox.write("m.smv", &model.replace("MODULE main\n", &format!("MODULE main\n{learned}")));
+        assert_eq!(&verdicts(&sandbox.run("branchlearn check --specs m.smv --json").json())[..1], verdict);
+    }
+}
+
+#[test]
+fn propositions_are_those_that_all_models_can_have() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "a.smv",
+        "MODULE main VAR x : 0..2; s : {on, off}; only : boolean; ASSIGN x := 2; s := on; only := TRUE;",
+    );
+    sandbox.write("b.smv", "MODULE main VAR x : 0..1; s : {on, idle}; ASSIGN x := {0, 1}; s := on;");
+    let learn = |flags: &str| {
+        sandbox.run(&format!("branchlearn learn --positive a.smv --negative b.smv --initial each {flags}"))
+    };
+    let learned = learn("--syntax nusmv").exits(0);
+    assert!(learned.stdout.starts_with("CTLSPEC (x = 2);"), "{learned:?}");
+    assert!(
+        learned.stderr.contains("b.smv does not have `off`, `only`")
+            && learned.stderr.contains("a.smv does not have `idle`")
+    );
+    assert!(learn("--ignore x").exits(1).stdout.starts_with("not separable"));
+    assert!(learn("--atoms 'x * x > 3' --propositions '*> 3'").exits(0).stdout.starts_with("\"x * x > 3\""));
+    assert!(learn("--sketch 'AG (s = on -> ?)'").exits(0).stdout.starts_with("AG (\"s = on\" -> "));
+    learn("--atoms 'y > 3'").refuses("`y` is not declared");
+    sandbox
+        .run("branchlearn check 'AG only' --positive a.smv --negative b.smv")
+        .refuses("b.smv: in the proposition `only`");
+    sandbox.run("branchlearn check 'AG (req <-> grant)' examples/arbiter.sp").refuses("there is no `<->`");
+}
+
+#[test]
+fn a_large_model_is_refused_with_advice_that_works() {
+    let sandbox = Sandbox::new();
+    let noise = "data : array 0..5 of 0..999; n : 0..5000; ASSIGN init(n) := 0; next(n) := (n + 1) mod 5001;";
+    sandbox.write("m.smv", &format!("MODULE main VAR on : boolean; {noise} next(on) := !on;"));
+    sandbox.run("branchlearn inspect m.smv").refuses("--propositions or --ignore");
+    sandbox.run("branchlearn inspect m.smv --ignore data --state-limit 100").refuses("over 100 states");
+    assert_eq!(
+        sandbox.run("branchlearn inspect m.smv --ignore data --json").exits(0).json()["structures"][0]["valuations"],
+        10002
+    );
+    sandbox.run("branchlearn check 'AG AF on' m.smv --state-limit 2").exits(0);
+    sandbox.write("slow.smv", "MODULE main VAR n : 0..99999999; ASSIGN init(n) := 0; next(n) := (n + 1) mod 99999999;");
+    let stopped = sandbox.run("branchlearn inspect slow.smv --state-limit 99999999 --timeout 1").exits(3);
+    assert!(stopped.stderr.contains("states so far"), "{stopped:?}");
+}
+
+#[test]
+fn what_is_beyond_smv_or_its_limits_is_refused() {
+    let sandbox = Sandbox::new();
+    let chain: String = (0..30_000).map(|link| format!("d{} := !d{link} & b;\n", link + 1)).collect();
+    let doubling: String =
+        (0..40).map(|level| format!("MODULE m{level} VAR a : m{0}; b : m{0};\n", level + 1)).collect();
+    for (text, cause) in [
+        ("VAR x : integer;".to_owned(), "m.smv:2: the type `integer` is unbounded"),
+        ("IVAR x : real;".to_owned(), "unbounded"),
+        ("#define N 3".to_owned(), "m.smv:2: this needs the C preprocessor"),
+        ("VAR w : word[65];".to_owned(), "1 to 64 bits"),
+        ("VAR a : array 0..99999999 of boolean;".to_owned(), "100000 variables"),
+        (format!("INIT {}TRUE", "(".repeat(200_000)), "nested more than 10000 deep"),
+        (format!("VAR b : boolean; DEFINE d0 := b; {chain}"), "nested too deeply"),
+        (format!("VAR a : m0; {doubling} MODULE m40"), "items, which are the limits"),
+        ("VAR a : m(a.p); INIT a.p MODULE m(p)".to_owned(), "in a circle"),
+        (
+            "VAR x : 0..1; ASSIGN init(x) := 0;\nnext(x) := x + 1;".to_owned(),
+            "m.smv:3: `x` is assigned a value that its type does not have, in the reachable state x = 1",
+        ),
+    ] {
+        sandbox.write("m.smv", &format!("MODULE main\n{text}"));
+        sandbox.run("branchlearn inspect m.smv").refuses(cause);
+    }
+}
+
+#[test]
+fn a_fair_model_converts_to_json_and_to_nothing_less() {
+    let sandbox = Sandbox::new();
+    sandbox.run("branchlearn convert examples/lock/good.smv --to sp").refuses("cannot hold fairness");
+    sandbox.run("branchlearn convert examples/lock/good.smv --output good.json").exits(0);
+    sandbox.run("branchlearn check 'AG (a.state = critical -> AF a.state = idle)' good.json").exits(0);
+    let lasso =
+        sandbox.run("branchlearn check 'AG AF !locked' examples/lock/faulty.smv --explain --json").exits(1).json();
+    let steps = lasso["explanations"][0]["path"].as_array().unwrap();
+    assert!(
+        lasso["explanations"][0]["loops_to"].is_u64() && steps.iter().any(|step| step["changes"]["locked"] == "TRUE")
+    );
+    sandbox.write("none.smv", "MODULE main VAR locked : boolean; FAIRNESS FALSE");
+    let refuted =
+        sandbox.run("branchlearn learn --positive examples/lock/good.smv --negative none.smv --json").exits(1);
+    assert_eq!(refuted.json()["cause"], "vacuous");
+}

@@ -1,0 +1,200 @@
+//! The explorer finds the moves that trying every next state finds.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use branchlearn::{CancelHandle, Formula, Initial, Options, ReadErrorKind, Reader, Sample, check};
+use fastrand::Rng;
+use serde_json::Value;
+
+use crate::oracle::for_seeds;
+
+/// The values of `v0`, `v1` and `v2`, which have 0..3; of the input `i`, which has 0..2; and the next values.
+type Step = [i64; 7];
+const NAMES: [&str; 7] = ["v0", "v1", "v2", "i", "next(v0)", "next(v1)", "next(v2)"];
+
+/// An expression as text, and as a function to its possible values.
+#[derive(Clone)]
+struct Term(String, Rc<dyn Fn(&Step) -> Vec<i64>>);
+
+impl Term {
+    fn new(text: String, value: impl Fn(&Step) -> i64 + 'static) -> Self {
+        Self(format!("({text})"), Rc::new(move |step| vec![value(step)]))
+    }
+
+    fn at(&self, step: &Step) -> i64 {
+        self.1(step)[0]
+    }
+
+    fn join(self, operator: &str, other: Self, apply: fn(i64, i64) -> i64) -> Self {
+        Self::new(format!("{} {operator} {}", self.0, other.0), move |step| apply(self.at(step), other.at(step)))
+    }
+
+    fn choose(self, yes: Self, no: Self) -> Self {
+        let text = format!("case {} : {}; TRUE : {}; esac", self.0, yes.0, no.0);
+        Self(text, Rc::new(move |step| if self.at(step) == 1 { yes.1(step) } else { no.1(step) }))
+    }
+}
+
+/// These read only the first `names` of the step.
+fn number(rng: &mut Rng, names: usize, depth: usize) -> Term {
+    let (name, constant, inner) =
+        (rng.usize(..names.max(1)).max(rng.usize(..names.max(1))), rng.i64(0..4), depth.saturating_sub(1));
+    match rng.usize(..3 + 3 * depth.min(1)) {
+        0 | 1 if names > 0 => Term::new(NAMES[name].into(), move |step| step[name]),
+        0..=2 => Term::new(constant.to_string(), move |_| constant),
+        3 => number(rng, names, inner).join("+", number(rng, names, inner), |a, b| a + b),
+        4 => number(rng, names, inner).join("-", number(rng, names, inner), |a, b| a - b),
+        _ => condition(rng, names, inner).choose(number(rng, names, inner), number(rng, names, inner)),
+    }
+}
+
+/// Its values are in 0..3.
+fn set(rng: &mut Rng, names: usize, depth: usize) -> Term {
+    let (least, inner) = (rng.i64(0..3), depth.saturating_sub(1));
+    match rng.usize(..2 + 2 * depth.min(1)) {
+        0 => Term(format!("{least}..{}", least + 1), Rc::new(move |_| vec![least, least + 1])),
+        1 => {
+            let value = number(rng, names, depth);
+            Term::new(format!("abs({}) mod 4", value.0), move |step| value.at(step).abs() % 4)
+        }
+        2 => {
+            let (a, b) = (set(rng, names, inner), set(rng, names, inner));
+            Term(format!("({} union {})", a.0, b.0), Rc::new(move |step| [a.1(step), b.1(step)].concat()))
+        }
+        _ => condition(rng, names, inner).choose(set(rng, names, inner), set(rng, names, inner)),
+    }
+}
+
+fn condition(rng: &mut Rng, names: usize, depth: usize) -> Term {
+    type Operator = (&'static str, fn(i64, i64) -> i64);
+    let comparisons: [Operator; 5] = [
+        ("=", |a, b| (a == b).into()),
+        ("=", |a, b| (a == b).into()),
+        ("!=", |a, b| (a != b).into()),
+        ("<", |a, b| (a < b).into()),
+        (">=", |a, b| (a >= b).into()),
+    ];
+    let connectives: [Operator; 5] = [
+        ("&", |a, b| a & b),
+        ("|", |a, b| a | b),
+        ("|", |a, b| a | b),
+        ("->", |a, b| (1 - a) | b),
+        ("xor", |a, b| a ^ b),
+    ];
+    let (pick, inner) = (rng.usize(..5), depth.saturating_sub(1));
+    match rng.usize(..1 + 6 * depth.min(1)) {
+        0 => number(rng, names, 1.min(depth)).join(comparisons[pick].0, number(rng, names, 0), comparisons[pick].1),
+        1 => {
+            let (part, whole) = (set(rng, names, inner), set(rng, names, inner));
+            Term::new(format!("{} in {}", part.0, whole.0), move |step| {
+                part.1(step).iter().all(|value| whole.1(step).contains(value)).into()
+            })
+        }
+        2 => condition(rng, names, inner).choose(condition(rng, names, inner), condition(rng, names, inner)),
+        _ => condition(rng, names, inner).join(connectives[pick].0, condition(rng, names, inner), connectives[pick].1),
+    }
+}
+
+type State = [i64; 3];
+
+/// A model's text, its initial states and its moves.
+fn random_model(rng: &mut Rng) -> (String, BTreeSet<State>, BTreeSet<[State; 2]>) {
+    let mut text = "MODULE main IVAR i : 0..2; VAR v0 : 0..3; v1 : {0, 1, 2, 3}; v2 : 0..3;\n".to_owned();
+    let states = || (0..64).map(|bits: i64| [bits & 3, bits >> 2 & 3, bits >> 4]);
+    let mut steps: Vec<Step> = states()
+        .flat_map(|now| {
+            states().flat_map(move |next| (0..3).map(move |i| [now[0], now[1], now[2], i, next[0], next[1], next[2]]))
+        })
+        .collect();
+    let mut initial: BTreeSet<State> = states().collect();
+    let alone = |state: &[i64]| [state[0], state[1], state[2], 0, 0, 0, 0];
+    for variable in 0..3 {
+        if rng.u8(..4) > 0 {
+            let values = set(rng, variable, 1);
+            text += &format!("ASSIGN init(v{variable}) := {};\n", values.0);
+            initial.retain(|state| values.1(&alone(state)).contains(&state[variable]));
+        }
+        if rng.bool() {
+            let values = set(rng, 4 + variable, 2);
+            text += &format!("ASSIGN next(v{variable}) := {};\n", values.0);
+            steps.retain(|step| values.1(step).contains(&step[4 + variable]));
+        }
+    }
+    for _ in 0..rng.usize(..3) {
+        let (section, names) = [("TRANS", 7), ("TRANS", 7), ("TRANS", 7), ("INIT", 3), ("INVAR", 3)][rng.usize(..5)];
+        let depth = rng.usize(..4);
+        let holds = condition(rng, names, depth);
+        text += &format!("{section} {}\n", holds.0);
+        initial.retain(|state| section == "TRANS" || holds.at(&alone(state)) == 1);
+        steps.retain(|step| {
+            section == "INIT" || holds.at(&if section == "TRANS" { *step } else { alone(&step[4..]) }) == 1
+        });
+    }
+    (text, initial, steps.iter().map(|step| [[step[0], step[1], step[2]], [step[4], step[5], step[6]]]).collect())
+}
+
+#[test]
+fn solving_finds_what_enumeration_finds() {
+    let mut compared = 0;
+    for_seeds(300, |rng| {
+        let (text, mut reached, mut moves) = random_model(rng);
+        let sample = Reader::new().parse("m.smv", text.as_bytes()).unwrap_or_else(|error| panic!("{error}"));
+        let summary = sample.iter().next().unwrap().1.summary();
+        assert_eq!(summary.initial_states, reached.len(), "{text}");
+        while let Some(new) = Some(
+            moves
+                .iter()
+                .filter(|[from, to]| reached.contains(from) && !reached.contains(to))
+                .map(|step| step[1])
+                .collect::<Vec<_>>(),
+        )
+        .filter(|new| !new.is_empty())
+        {
+            reached.extend(new);
+        }
+        moves.retain(|[from, _]| reached.contains(from));
+        assert_eq!((summary.valuations, summary.transitions), (Some(reached.len()), moves.len()), "{text}");
+        if summary.dead_ends == 0 && !summary.is_vacuous {
+            let state =
+                |name: &Value| [3, 8, 13].map(|place| i64::from(name.as_str().unwrap().as_bytes()[place] - b'0'));
+            let json: Value = serde_json::from_str(&sample.to_json()).unwrap();
+            let found =
+                json["transitions"].as_array().unwrap().iter().map(|step| [state(&step["from"]), state(&step["to"])]);
+            assert_eq!(found.collect::<BTreeSet<_>>(), moves, "{text}");
+            compared += 1;
+        }
+    });
+    assert!(compared > 120, "{compared}");
+}
+
+#[test]
+fn leaving_out_variables_changes_no_verdict() {
+    let mut narrowed = 0;
+    for_seeds(200, |rng| {
+        let text = random_model(rng).0 + ["", "FAIRNESS v1 = 2", "FAIRNESS i = 1"][rng.usize(..3)];
+        let whole = Reader::new().parse("m.smv", text.as_bytes()).unwrap();
+        for shape in ["AG EF a", "EG !a", "AX (a | EX a)", "a"] {
+            let formula =
+                Formula::from_smv(&shape.replace('a', &format!("(v{} = {})", rng.usize(..3), rng.usize(..4)))).unwrap();
+            let part = Reader::new().formula(&formula).parse("m.smv", text.as_bytes()).unwrap();
+            let facts = |sample: &Sample| {
+                [Initial::All, Initial::Any].map(|initial| check(&formula, sample, initial).unwrap().errors())
+            };
+            assert_eq!(facts(&part), facts(&whole), "{formula}: {text}");
+            narrowed +=
+                usize::from(part.iter().next().unwrap().1.state_count() < whole.iter().next().unwrap().1.state_count());
+        }
+    });
+    assert!(narrowed > 200, "{narrowed}");
+}
+
+#[test]
+fn exploring_obeys_the_limits_of_the_options() {
+    let (cancel, text) =
+        (CancelHandle::new(), "MODULE main VAR n : 0..999999; ASSIGN init(n) := 0; next(n) := (n + 1) mod 999999;");
+    cancel.cancel();
+    let error =
+        Reader::new().options(&Options::new().cancel_handle(cancel)).parse("m.smv", text.as_bytes()).unwrap_err();
+    assert!(matches!(error.kind(), ReadErrorKind::Stopped(_)), "{error}");
+}
