@@ -7,7 +7,7 @@ use super::run::RunStep;
 use super::{Evaluation, Named};
 use crate::limits::Meter;
 use crate::logic::{Formula, FormulaError, Label, NodeId, Op, Temporal};
-use crate::model::{Coalition, Cycles, Move, StateId, Structure, shortest_path};
+use crate::model::{Cycles, Move, StateId, Structure, shortest_path};
 
 /// Why a formula holds, or fails, at one initial state.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -32,6 +32,8 @@ pub struct Trace {
     pub loops_to: Option<usize>,
     /// Whether the structure has fairness constraints. A lasso then meets them all.
     pub is_fair: bool,
+    /// Whether it ends early, as no step follows or no fair path is left.
+    pub is_cut_short: bool,
     /// Whether the verdict speaks of several paths, of which this is one.
     pub one_of_many: bool,
     /// In a system with labels on its edges, the visible steps of the path.
@@ -81,7 +83,7 @@ pub struct StrategyMove {
 
 /// Explains a formula's verdict at each initial state of a structure.
 pub fn explain(formula: &Formula, structure: &Structure) -> Result<Vec<Explanation>, FormulaError> {
-    let (dag, model) = (formula.bind(structure.agents())?, Named { structure, formula });
+    let (dag, model) = (formula.bind(structure.players())?, Named { structure, formula });
     let evaluation = Meter::without_limits(|meter| Evaluation::new(&model, &dag, meter));
     let explain = |&state: &StateId| Explanation {
         holds: evaluation.holds(dag.root(), state),
@@ -98,6 +100,7 @@ pub(crate) struct Walk {
     pub moves: Vec<usize>,
     facts: Vec<(usize, NodeId)>,
     pub loops_to: Option<usize>,
+    is_cut_short: bool,
     one_of_many: bool,
 }
 
@@ -110,8 +113,14 @@ impl Walk {
                 matches!(node.label, Op::Temporal(..)) || node.operands().any(|operand| temporal[operand.index()]),
             );
         }
-        let mut walk =
-            Self { states: vec![start], moves: Vec::new(), facts: Vec::new(), loops_to: None, one_of_many: false };
+        let mut walk = Self {
+            states: vec![start],
+            moves: Vec::new(),
+            facts: Vec::new(),
+            loops_to: None,
+            is_cut_short: false,
+            one_of_many: false,
+        };
         let mut id = dag.root();
         loop {
             let (node, place) = (dag[id], walk.moves.len());
@@ -158,13 +167,18 @@ impl Walk {
                 return None;
             }
             let (moves, targets) = (play.moves(state), evaluation.arena.moves(state).targets);
+            if moves.is_empty() || play.is_excused(state) {
+                self.is_cut_short = true;
+                return None;
+            }
             self.one_of_many |= moves.iter().any(|&index| targets[index] != targets[moves[0]]);
             // Where any move will do, close the cycle as early as possible.
             let index = moves.iter().copied().find(|&index| visited.contains_key(&targets[index])).unwrap_or(moves[0]);
             self.moves.push(index);
             self.states.push(targets[index]);
             if matches!(node.label, Op::Temporal(Temporal::Next, _)) {
-                return Some(vec![node.right]);
+                self.is_cut_short = holds && !evaluation.holds(node.right, targets[index]);
+                return (!self.is_cut_short).then(|| vec![node.right]);
             }
         }
     }
@@ -173,8 +187,9 @@ impl Walk {
     fn play_out_fairly(&mut self, evaluation: &Evaluation, id: NodeId, play: &Play) -> bool {
         let (arena, start) = (evaluation.arena, self.states[self.moves.len()]);
         let holds = evaluation.holds(id, start);
-        let inside = |state| evaluation.holds(id, state) == holds;
-        let is_of_all_paths = holds == (play.coalition == Coalition::EMPTY);
+        let inside =
+            |state| evaluation.holds(id, state) == holds && (play.is_settled(state) || !play.is_excused(state));
+        let is_of_all_paths = holds != arena.is_exists(play.coalition);
         let way_to = |is_goal: &dyn Fn(StateId) -> bool| match is_goal(start) {
             true => Some(Vec::new()),
             false => shortest_path(arena, start, inside, |target, _| is_goal(target)),
@@ -191,7 +206,13 @@ impl Walk {
             return true;
         }
         let cycles = Cycles::within(arena, inside);
-        follow(self, way_to(&|state| cycles.is_fair(state)).expect("a verdict that nothing settles has a fair path"));
+        // A coalition's goal is not reached by a cycle.
+        let is_wanted = !holds || matches!(evaluation.dag[id].label, Op::Temporal(Temporal::Globally, _));
+        let Some(moves) = way_to(&|state| cycles.is_fair(state)).filter(|_| is_wanted) else {
+            self.is_cut_short = true;
+            return false;
+        };
+        follow(self, moves);
         self.loops_to = Some(self.moves.len());
         let cycle = cycles.fair_cycle(self.states[self.moves.len()]);
         follow(self, cycle);
@@ -225,6 +246,7 @@ impl Walk {
         Trace {
             steps,
             run,
+            is_cut_short: self.is_cut_short,
             is_fair: evaluation.arena.has_fairness(),
             loops_to: self.loops_to,
             one_of_many: self.one_of_many,
@@ -242,13 +264,13 @@ fn strategies(model: &Named, evaluation: &Evaluation, start: StateId) -> Vec<Str
     let mut proof = evaluation.prove(&[start]);
     let name = |state| structure.state_name(state).into_owned();
     let strategy = |id: NodeId| {
-        let play = evaluation.play(id).filter(|play| play.coalition != Coalition::EMPTY)?;
+        let play = evaluation.play(id).filter(|play| (1..=structure.agents().len()).contains(&play.coalition.len()))?;
         let from: Vec<String> =
             proof.read[id.index()].iter().filter(|&state| evaluation.holds(id, state)).map(name).collect();
         let played = &mut proof.played[id.index()];
         played.sort_unstable();
         let moves = played.iter().filter(|&&state| evaluation.holds(id, state)).map(|&state| {
-            let joint = structure.joint_action(state, play.moves(state)[0]);
+            let joint = structure.cell_action(state, play.choice(state).cell);
             StrategyMove {
                 state: name(state),
                 actions: play.coalition.members().map(|agent| joint[agent.index()].to_owned()).collect(),

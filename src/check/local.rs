@@ -55,7 +55,9 @@ impl<M: Labelling> Memo<'_, M> {
                 continue;
             }
             let node = self.dag[id];
-            if node.label.is_fixpoint() || self.asked.get(&id).is_some_and(|&count| count > arena.state_count() / 32) {
+            let is_global =
+                node.label.is_fixpoint() || (arena.has_fair_play() && matches!(node.label, Op::Temporal(..)));
+            if is_global || self.asked.get(&id).is_some_and(|&count| count > arena.state_count() / 32) {
                 self.evaluate_everywhere(id, meter)?;
                 continue;
             }

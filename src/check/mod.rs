@@ -2,6 +2,7 @@
 //!
 //! It shares no code with the SAT encoding or the sweep, whose answers it checks.
 
+mod attractor;
 mod evidence;
 mod local;
 mod proof;
@@ -14,6 +15,8 @@ pub use evidence::{Explanation, PathStep, Strategy, StrategyMove, Trace, explain
 pub(crate) use local::holds_at;
 pub(crate) use proof::Evaluation;
 pub use run::{Divergence, RunStep, shortest_divergence};
-pub(crate) use semantics::{Labelling, apply, apply_cost, attraction_order, evaluate, is_bound_by_fairness};
+pub(crate) use semantics::{
+    Labelling, apply, apply_cost, attraction_order, evaluate, is_bound_by_fairness, unfair_states,
+};
 pub(crate) use verdict::{Named, check_metered};
 pub use verdict::{Report, Verdict, check};

@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
+use super::attractor::FairAttractor;
 use super::semantics::{attraction_order, is_bound_by_fairness};
 use super::{Labelling, evaluate};
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Dag, NodeId, Op, Temporal};
-use crate::model::{Arena, Coalition, StateId, StateSet};
+use crate::model::{Arena, Choice, Coalition, StateId, StateSet};
 
 /// A formula evaluated at every state of an arena.
 pub(crate) struct Evaluation<'a> {
@@ -26,12 +27,22 @@ pub(super) struct Play<'a> {
     /// For the side that must reach a goal: how far each state is from it, as a rank.
     rank: Vec<u32>,
     is_bound_by_fairness: bool,
+    /// In a game with fairness: how the coalition leaves no fair path, and how it reaches its goal on all.
+    unfairness: Option<FairAttractor>,
+    winning: Option<FairAttractor>,
 }
 
 impl Play<'_> {
+    /// Whether the coalition wins here by leaving no fair path.
+    pub fn is_excused(&self, state: StateId) -> bool {
+        self.unfairness.as_ref().is_some_and(|unfairness| unfairness.set.contains(state))
+    }
+
     /// Whether the verdict of a fixpoint at this state follows from its operands there alone.
     pub fn is_settled(&self, state: StateId) -> bool {
         match self.temporal {
+            // A play that is to be unfair never ends.
+            _ if self.is_excused(state) => false,
             Temporal::Next => false,
             Temporal::Finally => self.right.contains(state),
             Temporal::Globally => !self.right.contains(state),
@@ -39,25 +50,39 @@ impl Play<'_> {
         }
     }
 
+    /// How bad a move is for the side that is right at its source.
+    fn badness(&self, state: StateId, index: usize) -> (bool, Option<u32>) {
+        let (target, holds) = (self.arena.moves(state).targets[index], self.value.contains(state));
+        let attractor = if self.is_excused(state) { &self.unfairness } else { &self.winning };
+        match attractor.as_ref().filter(|_| holds) {
+            Some(attractor) => (!attractor.allows(self.arena, state, index), None),
+            None if self.temporal == Temporal::Next => {
+                ((self.right.contains(target) || self.is_excused(target)) != holds, None)
+            }
+            None => (self.value.contains(target) != holds, self.rank.get(target.index()).copied()),
+        }
+    }
+
+    /// A winning choice, at a state that is not settled and where the subformula holds.
+    pub fn choice(&self, state: StateId) -> Choice {
+        let choices = self.arena.moves(state).choices(self.coalition).into_iter();
+        choices
+            .min_by_key(|choice| choice.moves.iter().map(|&index| self.badness(state, index)).max())
+            .unwrap_or_default()
+    }
+
     /// At a state that is not settled. If the subformula holds: all moves of one winning choice.
     /// If not: for each of the coalition's choices, one answer that defeats it.
     pub fn moves(&self, state: StateId) -> SmallVec<[usize; 4]> {
-        let row = self.arena.moves(state);
-        let holds = self.value.contains(state);
-        let successors = if self.temporal == Temporal::Next { self.right } else { self.value };
-        if self.is_bound_by_fairness {
+        let (row, holds) = (self.arena.moves(state), self.value.contains(state));
+        if self.is_bound_by_fairness && !(holds && self.winning.is_some()) {
             // A fair path may need several moves out of one state.
-            return (0..row.targets.len()).filter(|&index| successors.contains(row.targets[index]) == holds).collect();
-        }
-        let badness = |&index: &usize| {
-            let target = row.targets[index];
-            (successors.contains(target) != holds, self.rank.get(target.index()).copied())
-        };
-        let choices = row.choices(self.coalition).into_iter();
-        if holds {
-            choices.min_by_key(|moves| moves.iter().map(badness).max()).unwrap_or_default()
+            (0..row.targets.len()).filter(|&index| !self.badness(state, index).0).collect()
+        } else if holds {
+            self.choice(state).moves
         } else {
-            choices.filter_map(|moves| moves.into_iter().min_by_key(badness)).collect()
+            let answer = |choice: Choice| choice.moves.into_iter().min_by_key(|&index| self.badness(state, index));
+            row.choices(self.coalition).into_iter().filter_map(answer).collect()
         }
     }
 }
@@ -84,7 +109,11 @@ impl<'a> Evaluation<'a> {
         let node = self.dag[id];
         let Op::Temporal(temporal, coalition) = node.label else { return None };
         let (left, right) = (&self.values[node.left.index()], &self.values[node.right.index()]);
-        let order = attraction_order(self.arena, node.label, left, right);
+        let unfairness = FairAttractor::of_unfairness(self.arena, coalition);
+        let seed = unfairness.as_ref().map_or_else(|| right.clone(), |unfairness| right.union(&unfairness.set));
+        let winning = (unfairness.is_some() && is_bound_by_fairness(self.arena, node.label))
+            .then(|| FairAttractor::new(self.arena, coalition, (temporal == Temporal::Until).then_some(left), &seed));
+        let order = attraction_order(self.arena, node.label, left, &seed);
         let mut rank = vec![u32::MAX; if order.is_empty() { 0 } else { self.arena.state_count() }];
         order.iter().zip(0..).for_each(|(state, place)| rank[state.index()] = place);
         Some(Play {
@@ -95,6 +124,8 @@ impl<'a> Evaluation<'a> {
             left,
             right,
             rank,
+            unfairness,
+            winning,
             is_bound_by_fairness: is_bound_by_fairness(self.arena, node.label),
         })
     }
@@ -146,7 +177,7 @@ impl<'a> Evaluation<'a> {
                 }
                 proof.played[id.index()].push(state);
                 for target in play.moves(state).into_iter().map(|index| self.arena.moves(state).targets[index]) {
-                    if play.temporal == Temporal::Next {
+                    if play.temporal == Temporal::Next && !play.is_excused(target) {
                         proof.read[node.right.index()].insert(target);
                     } else if seen.insert(target) {
                         pending.push(target);

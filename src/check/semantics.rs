@@ -1,10 +1,13 @@
 //! Where an operator holds, given where its operands do, in time linear in the moves.
 
-use smallvec::{SmallVec, smallvec};
+use std::borrow::Cow;
 
+use smallvec::SmallVec;
+
+use super::attractor::{FairAttractor, escape, until};
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Node, NodeId, Op, Temporal};
-use crate::model::{Arena, Coalition, Control, Cycles, PropId, StateId, StateSet};
+use crate::model::{Arena, Coalition, Cycles, MAX_AGENTS, PropId, StateId, StateSet};
 
 /// An arena whose states carry propositions.
 pub(crate) trait Labelling {
@@ -28,6 +31,7 @@ pub(crate) fn evaluate(model: &impl Labelling, nodes: &[Node], meter: &mut Meter
 /// The work that [`apply`] does.
 pub(crate) fn apply_cost(arena: &Arena, op: Op) -> usize {
     match op {
+        Op::Temporal(..) if arena.has_fair_play() => 1000 + 200 * arena.size(),
         _ if is_bound_by_fairness(arena, op) => 300 + 30 * arena.size(),
         Op::Temporal(..) => 100 + 6 * arena.size(),
         _ => 50 + arena.state_count() / 16,
@@ -37,6 +41,7 @@ pub(crate) fn apply_cost(arena: &Arena, op: Op) -> usize {
 /// A unary operator reads `right`, and a leaf neither operand.
 pub(crate) fn apply(model: &impl Labelling, op: Op, left: &StateSet, right: &StateSet) -> StateSet {
     let arena = model.arena();
+    let right = &*excused(arena, op, right);
     match op {
         Op::Const(value) => StateSet::constant(arena.state_count(), value),
         Op::Prop(prop) => model.states_with(prop),
@@ -56,15 +61,32 @@ pub(crate) fn apply(model: &impl Labelling, op: Op, left: &StateSet, right: &Sta
     }
 }
 
-/// Whether the operator is `EG`, `AF` or `AU`, under fairness. Every state has a fair path, so the others
-/// mean what they always do.
-pub(crate) fn is_bound_by_fairness(arena: &Arena, op: Op) -> bool {
-    let Op::Temporal(temporal, coalition) = op else { return false };
-    arena.has_fairness() && op.is_fixpoint() && (temporal == Temporal::Globally) != (coalition == Coalition::EMPTY)
+/// Where a coalition can leave no fair path, if it is one of agents in a game with fairness.
+pub(crate) fn unfair_states(arena: &Arena, coalition: Coalition) -> Option<StateSet> {
+    FairAttractor::of_unfairness(arena, coalition).map(|attractor| attractor.set)
 }
 
-/// Each of those three says whether some path stays within a set until it is on a fair cycle there.
+/// In those states a coalition wins whatever it is after, just as if the right operand held there.
+pub(super) fn excused<'a>(arena: &Arena, op: Op, right: &'a StateSet) -> Cow<'a, StateSet> {
+    let Op::Temporal(_, coalition) = op else { return Cow::Borrowed(right) };
+    unfair_states(arena, coalition).map_or(Cow::Borrowed(right), |unfair| Cow::Owned(right.union(&unfair)))
+}
+
+/// Whether the operator is `EG`, or any other quantifier's `F` or `U`, under fairness. Every state has a
+/// fair path, so the others mean what they always do.
+pub(crate) fn is_bound_by_fairness(arena: &Arena, op: Op) -> bool {
+    let Op::Temporal(temporal, coalition) = op else { return false };
+    arena.has_fairness() && op.is_fixpoint() && (temporal == Temporal::Globally) == arena.is_exists(coalition)
+}
+
+/// With `A` or `E`, each says whether some path stays within a set until it is on a fair cycle there.
 fn fairly(arena: &Arena, op: Op, left: &StateSet, right: &StateSet) -> StateSet {
+    if let Op::Temporal(temporal, coalition) = op
+        && coalition != Coalition::EMPTY
+        && !arena.is_exists(coalition)
+    {
+        return FairAttractor::new(arena, coalition, (temporal == Temporal::Until).then_some(left), right).set;
+    }
     let is_globally = matches!(op, Op::Temporal(Temporal::Globally, _));
     let inside = if is_globally { right.clone() } else { right.complement() };
     let cycles = Cycles::within(arena, |state| inside.contains(state));
@@ -72,7 +94,7 @@ fn fairly(arena: &Arena, op: Op, left: &StateSet, right: &StateSet) -> StateSet 
     if let Op::Temporal(Temporal::Until, _) = op {
         ends = ends.union(&inside.difference(left));
     }
-    let staying = until(arena, Coalition::everyone(1), Some(&inside), &ends).0;
+    let staying = until(arena, Coalition::everyone(MAX_AGENTS), Some(&inside), &ends).0;
     if is_globally { staying } else { staying.complement() }
 }
 
@@ -85,77 +107,4 @@ pub(crate) fn attraction_order(arena: &Arena, op: Op, left: &StateSet, right: &S
         Op::Temporal(Temporal::Globally, coalition) => escape(arena, coalition, right).1,
         _ => Vec::new(),
     }
-}
-
-/// Where the coalition can force its way to `goal` within `guard`, and those states by distance.
-pub(super) fn until(
-    arena: &Arena,
-    coalition: Coalition,
-    guard: Option<&StateSet>,
-    goal: &StateSet,
-) -> (StateSet, Vec<StateId>) {
-    attract(arena, coalition, true, guard, goal.clone())
-}
-
-/// Where the coalition cannot stay within `safe` for ever, and those states by distance.
-pub(super) fn escape(arena: &Arena, coalition: Coalition, safe: &StateSet) -> (StateSet, Vec<StateId>) {
-    attract(arena, coalition, false, None, safe.complement())
-}
-
-/// Grows `set` backwards. A row joins once one of the coalition's choices leads only into the set
-/// or, when `for_coalition` is false, once each of its choices can be answered by a move into it.
-///
-/// Each move is looked at once, when its target joins.
-fn attract(
-    arena: &Arena,
-    coalition: Coalition,
-    for_coalition: bool,
-    guard: Option<&StateSet>,
-    mut set: StateSet,
-) -> (StateSet, Vec<StateId>) {
-    const JOINED: u32 = u32::MAX;
-    let reverse = arena.reverse();
-    // For each row, the moves or choices that have counted towards its joining.
-    let mut progress: SmallVec<[u32; 64]> = smallvec![0; arena.row_count()];
-    // For each choice of a row with several choosers, its moves that lead into the set.
-    let mut hits: Vec<u32> = Vec::new();
-    let mut order = Vec::with_capacity(arena.state_count());
-    order.extend(set.iter());
-    let mut next = 0;
-    while let Some(target) = order.get(next) {
-        next += 1;
-        for &(row_id, index) in &reverse.moves_into[target.index()] {
-            let progress = &mut progress[row_id.index()];
-            if *progress == JOINED {
-                continue;
-            }
-            let row = arena.row(row_id);
-            let joins = match row.control {
-                Control::Owner(owner) => {
-                    *progress += 1;
-                    coalition.contains(owner) == for_coalition || *progress as usize == row.targets.len()
-                }
-                Control::Joint(_) => {
-                    hits.resize(arena.move_count(), 0);
-                    let hits = &mut hits[arena.first_move(row_id) + row.choice(index as usize, coalition)];
-                    *hits += 1;
-                    *progress += u32::from(*hits == 1);
-                    let choices = row.choice_count(coalition);
-                    if for_coalition {
-                        *hits as usize * choices == row.targets.len()
-                    } else {
-                        *progress as usize == choices
-                    }
-                }
-            };
-            if joins {
-                *progress = JOINED;
-                let states = reverse.states_of[row_id.index()].iter();
-                order.extend(
-                    states.filter(|&&state| guard.is_none_or(|guard| guard.contains(state)) && set.insert(state)),
-                );
-            }
-        }
-    }
-    (set, order)
 }

@@ -68,7 +68,7 @@ impl Report {
 /// A proposition that a structure does not have is false there. An agent that it does not have is
 /// an error.
 pub fn check(formula: &Formula, sample: &Sample, initial: Initial) -> Result<Report, FormulaError> {
-    let dag = formula.bind(sample.agents())?;
+    let dag = formula.bind(sample.players())?;
     Ok(Meter::without_limits(|meter| check_metered(formula, &dag, sample, initial, meter)))
 }
 

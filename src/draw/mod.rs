@@ -36,7 +36,7 @@ impl<'a> Drawing<'a> {
 
     /// Marks a formula. `initial` decides which initial state the path starts from.
     pub fn formula(self, formula: &'a Formula, initial: Initial) -> Result<Self, FormulaError> {
-        Ok(Self { formula: Some((formula, formula.bind(self.structure.agents())?, initial)), ..self })
+        Ok(Self { formula: Some((formula, formula.bind(self.structure.players())?, initial)), ..self })
     }
 
     /// The most states to draw. The default is 20, except that DOT without a formula has them all.

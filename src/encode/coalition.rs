@@ -25,9 +25,11 @@ pub(super) fn restrict(
             }
             clauses.require(conditions, picks);
         }
-        None if grammar.max_coalition_size() < members.len() => {
-            let mut size = Counter::new(grammar.max_coalition_size());
-            members.iter().for_each(|&member| size.add(clauses, conditions, member, 1));
+        None if grammar.max_coalition_size() < grammar.own_agents() => {
+            let (mut size, (agents, nature)) =
+                (Counter::new(grammar.max_coalition_size()), members.split_at(grammar.own_agents()));
+            let conditions: Vec<Lit> = conditions.iter().copied().chain(nature.iter().map(|&nature| !nature)).collect();
+            agents.iter().for_each(|&member| size.add(clauses, &conditions, member, 1));
         }
         None => {}
     }

@@ -7,15 +7,17 @@ use hashbrown::{HashMap, HashSet};
 
 use super::cost::charge;
 use super::layer::Layer;
+use super::lemma::{Excuse, Lemma};
 use super::loops::Loop;
 use super::pre::define_pre;
 use super::refutation::Refuter;
 use super::repair::{Diagnosis, diagnose};
 use super::semantics::{Cell, Scope, link_lazily, new_cell};
 use super::{sketch, symmetry, unrolled};
+use crate::check::apply_cost;
 use crate::limits::{Halt, Meter, StopReason};
-use crate::logic::{Dag, Node, NodeId, Op};
-use crate::model::{RowId, StateId, StateSet};
+use crate::logic::{Dag, Node, NodeId, Op, Temporal};
+use crate::model::{Coalition, RowId, StateId, StateSet};
 use crate::reduce::{Example, Problem};
 use crate::sat::{ClauseSink, Clauses, Counter, Lit, Model};
 use crate::support::Support;
@@ -42,6 +44,9 @@ struct Written {
     pre_of: HashMap<RowId, Lit>,
     rows: usize,
     loops: usize,
+    lemmas: usize,
+    /// For each excuse, the states that have it.
+    excuses: Vec<usize>,
     regions: usize,
 }
 
@@ -64,6 +69,8 @@ pub(crate) struct Encoder<S> {
     scope: Scope,
     loops: Vec<Loop>,
     known_loops: HashSet<Loop>,
+    lemmas: Vec<Lemma>,
+    excuses: Vec<Excuse>,
     /// For the unrolled encoding, the states of each structure.
     regions: Vec<Vec<StateId>>,
     /// Each with the literal that excuses it.
@@ -86,6 +93,8 @@ impl<S: ClauseSink> Encoder<S> {
             scope: Scope::default(),
             loops: Vec::new(),
             known_loops: HashSet::new(),
+            lemmas: Vec::new(),
+            excuses: Vec::new(),
             regions: Vec::new(),
             examples: Vec::new(),
             counted: HashMap::new(),
@@ -226,7 +235,20 @@ impl<S: ClauseSink> Encoder<S> {
             }
         }
         self.expand(problem, &problem.arena().states().collect::<Vec<_>>());
+        for coalition in problem.choosers.subsets().take_while(|_| problem.arena().has_fair_play()) {
+            meter.tick(apply_cost(problem.arena(), Op::Temporal(Temporal::Finally, coalition)))?;
+            self.define_excuse(problem, coalition);
+        }
         Ok(())
+    }
+
+    /// In a game with fairness, says where the coalition can leave no fair path.
+    pub fn define_excuse(&mut self, problem: &Problem, coalition: Coalition) {
+        let arena = problem.arena();
+        let is_known = |known: &Excuse| known.coalition == coalition && known.universe == arena.state_count();
+        if arena.has_fair_play() && !arena.is_exists(coalition) && !self.excuses.iter().any(is_known) {
+            self.excuses.push(Excuse::new(arena, coalition));
+        }
     }
 
     /// Encodes the rows of these states.
@@ -241,6 +263,7 @@ impl<S: ClauseSink> Encoder<S> {
 
     /// Loops cost less than rows, so they come first.
     pub fn apply(&mut self, problem: &Problem, diagnosis: Diagnosis) {
+        self.lemmas.extend(diagnosis.lemmas);
         if diagnosis.loops.is_empty() {
             self.expand(problem, &diagnosis.frontier);
         }
@@ -274,7 +297,7 @@ impl<S: ClauseSink> Encoder<S> {
             let mut cell = new_cell(
                 clauses,
                 layer,
-                problem.quotient.label(state),
+                (problem.quotient.label(state), arena.moves(state)),
                 below.iter().map(|lower| lower.cells[place].value),
             );
             if lazy {
@@ -287,13 +310,23 @@ impl<S: ClauseSink> Encoder<S> {
         let cell = |state| written.cells[scope.place(state)];
         while let Some(row) = scope.rows.get(written.rows).filter(|_| lazy) {
             let before = clauses.count();
-            define_pre(clauses, &layer.members, arena.row(*row), written.pre_of[row], |target| cell(target).onward);
+            let moves = arena.row(*row).targets.iter().map(|&target| cell(target).onward);
+            define_pre(clauses, &layer.members, arena.row(*row), written.pre_of[row], moves);
             written.rows += 1;
             charge(clauses, before, meter)?;
         }
         while let Some(found) = self.loops.get(written.loops).filter(|_| lazy) {
             found.add_to(clauses, layer, cell);
             written.loops += 1;
+        }
+        while let Some(lemma) = self.lemmas.get(written.lemmas).filter(|_| lazy) {
+            lemma.add_to(clauses, layer, cell);
+            written.lemmas += 1;
+        }
+        written.excuses.resize(self.excuses.len(), 0);
+        for (excuse, done) in self.excuses.iter().zip(&mut written.excuses) {
+            let cells = scope.states.iter().zip(&written.cells).skip(std::mem::replace(done, scope.states.len()));
+            cells.for_each(|(&state, cell)| excuse.add_to(clauses, layer, state, cell));
         }
         while let Some(states) = self.regions.get(written.regions).filter(|_| index > 0) {
             let cells: Vec<Cell> = states.iter().map(|&state| cell(state)).collect();
@@ -310,7 +343,7 @@ impl<S: ClauseSink> Encoder<S> {
 
     /// Forbids these nodes under `active`. `kept` says whether the root's being false matters, and its
     /// being true. Other coalitions that can only keep those values are forbidden along.
-    pub fn forbid_nodes(&mut self, active: Lit, nodes: &[Node], kept: [bool; 2]) {
+    pub fn forbid_nodes(&mut self, problem: &Problem, active: Lit, nodes: &[Node], kept: [bool; 2]) {
         let (mut matters, mut spelling) = (vec![[false; 2]; nodes.len()], Vec::new());
         matters[nodes.len() - 1] = kept;
         for (index, (&node, layer)) in nodes.iter().zip(&self.layers).enumerate().rev() {
@@ -325,7 +358,8 @@ impl<S: ClauseSink> Encoder<S> {
                     .into_iter()
                     .any(|value| !own[usize::from(value)] && layer.members.contains(&lit.is(value)))
             };
-            spelling.extend(layer.spell(node).into_iter().filter(|&lit| !is_idle(lit)));
+            let is_monotone = problem.grammar.features.is_monotone();
+            spelling.extend(layer.spell(node).into_iter().filter(|&lit| !(is_monotone && is_idle(lit))));
         }
         self.clauses.forbid(&[&[active], &spelling[..]].concat());
     }
@@ -344,6 +378,6 @@ impl<S: ClauseSink + Model> Encoder<S> {
         let claimed = |node: NodeId, state| {
             self.clauses.sink.value(self.written[node.index()].cells[self.scope.place(state)].value)
         };
-        diagnose(problem.arena(), &self.scope, nodes, truth, claimed, states)
+        diagnose(problem, &self.scope, nodes, truth, claimed, states)
     }
 }

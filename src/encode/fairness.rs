@@ -1,10 +1,10 @@
 //! The unrolled encoding under fairness.
 //!
-//! `EF`, `EU` and `AG` keep their unrolled values. A state *escapes* `EG`, `AF` or `AU` if one fair path
-//! makes the first hold or the others fail. Those values satisfy their one-step equation, and two
-//! certificates single out the right solution. Escaping states reach, among themselves, a move for each
-//! constraint. And the others have no fair cycle before their goal: they have ranks that no move raises,
-//! and name a constraint that all moves within a rank miss.
+//! Only `EG`, and the `F` and `U` of all but `E`, differ from their unrolled values. A state *escapes* if a fair
+//! path makes the first hold, or the other agents can make the others fail along one. Those values satisfy their
+//! one-step equation, and two certificates single out the right solution. Escaping states reach, among
+//! themselves, a move for each constraint. And the others have no fair cycle before their goal: they have
+//! ranks that no move of a strategy raises, and name a constraint that its moves within a rank miss.
 
 use hashbrown::HashMap;
 
@@ -34,12 +34,20 @@ impl Region<'_> {
         unfair: &[Lit],
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let (layer, exists) = (self.layer, self.layer.members[0]);
+        let (layer, exists) = (self.layer, self.layer.members[self.layer.members.len() - 1]);
+        // Those who work against an escape.
+        let forcers: Vec<Lit> = layer.members.iter().map(|&member| !clauses.any(&[!member, !layer.least])).collect();
         // For each state: whether it escapes, and whether it does not, though it is no goal.
         let [escapes, waits] = [(); 2].map(|()| clauses.fresh_many(self.states.len()));
         for (place, (&state, cell)) in self.states.iter().zip(self.cells).enumerate() {
             let pre = clauses.fresh();
-            define_pre(clauses, &layer.members, self.arena.moves(state), pre, |to| self.cells[self.places[&to]].value);
+            define_pre(
+                clauses,
+                &layer.members,
+                self.arena.moves(state),
+                pre,
+                self.moves(state).map(|(to, _)| self.cells[to].value),
+            );
             fixpoint_step(clauses, layer, cell, cell.value, pre);
             for (kind, least) in [(layer.least, true), (layer.temporal(Temporal::Globally), false)] {
                 let (is_bound, attracted) = (exists.is(!least), cell.value.is(least));
@@ -48,13 +56,15 @@ impl Region<'_> {
                 }
                 clauses.require(&[kind, is_bound, !attracted], [escapes[place]]);
                 clauses.forbid(&[kind, attracted, escapes[place]]);
-                clauses.require(&[kind, is_bound, attracted, !cell.right.is(least)], [waits[place]]);
+                clauses.require(&[kind, is_bound, attracted, !cell.seed.is(least)], [waits[place]]);
             }
         }
         let all = self.states.iter().flat_map(|&state| self.moves(state)).fold(0, |all, (_, misses)| all | misses);
         let constraints: Vec<Misses> = (0..Misses::BITS).map(|place| 1 << place).filter(|bit| all & bit != 0).collect();
-        constraints.iter().try_for_each(|&constraint| self.require_reach(clauses, &escapes, constraint, meter))?;
-        self.forbid_fair_cycles(clauses, &waits, &constraints, meter)
+        constraints
+            .iter()
+            .try_for_each(|&constraint| self.require_reach(clauses, &forcers, &escapes, constraint, meter))?;
+        self.forbid_fair_cycles(clauses, &forcers, [&escapes, &waits], &constraints, meter)
     }
 
     fn moves(&self, state: StateId) -> impl Iterator<Item = (usize, Misses)> {
@@ -64,6 +74,7 @@ impl Region<'_> {
     fn require_reach(
         &self,
         clauses: &mut Clauses<impl ClauseSink>,
+        forcers: &[Lit],
         escapes: &[Lit],
         constraint: Misses,
         meter: &mut Meter,
@@ -81,7 +92,9 @@ impl Region<'_> {
                 let onward = self
                     .moves(state)
                     .map(|(to, misses)| if misses & constraint == 0 { escapes[to] } else { reaches[to] });
-                clauses.require(&[now[place]], onward.chain([ends[place]]));
+                let is_trapped = clauses.fresh();
+                define_pre(clauses, forcers, self.arena.moves(state), is_trapped, onward.map(|lit| !lit));
+                clauses.require(&[now[place], is_trapped], [ends[place]]);
                 clauses.require(&[now[place]], [escapes[place]]);
             }
             reaches = now;
@@ -93,7 +106,8 @@ impl Region<'_> {
     fn forbid_fair_cycles(
         &self,
         clauses: &mut Clauses<impl ClauseSink>,
-        waits: &[Lit],
+        forcers: &[Lit],
+        [escapes, waits]: [&[Lit]; 2],
         constraints: &[Misses],
         meter: &mut Meter,
     ) -> Result<(), Halt> {
@@ -107,9 +121,13 @@ impl Region<'_> {
         }
         for (from, &state) in self.states.iter().enumerate() {
             let before = clauses.count();
-            for (to, misses) in self.moves(state) {
+            let (allowed, is_forced) = (clauses.fresh_many(self.arena.moves(state).targets.len()), clauses.fresh());
+            define_pre(clauses, forcers, self.arena.moves(state), is_forced, allowed.iter().copied());
+            clauses.require(&[waits[from]], [is_forced]);
+            for ((to, misses), &allowed) in self.moves(state).zip(&allowed) {
                 let [falls, stays] = [(); 2].map(|()| clauses.fresh());
-                clauses.require(&[waits[from], waits[to]], [falls, stays]);
+                clauses.forbid(&[allowed, escapes[to]]);
+                clauses.require(&[allowed, waits[to]], [falls, stays]);
                 for rank in 0..self.states.len() {
                     clauses.require(&[falls, ranks[to][rank]], [ranks[from][rank + 1]]);
                     clauses.require(&[stays, ranks[to][rank]], [ranks[from][rank]]);

@@ -24,6 +24,8 @@ pub(super) struct Layer {
     /// `F`, `U` or `G`.
     pub fixpoint: Lit,
     pub members: Vec<Lit>,
+    /// The last member, in a game that has nature.
+    pub nature: Lit,
     /// Like `left`, but all false unless the operator is binary.
     pub binary_left: Vec<Lit>,
     pub left: Vec<Lit>,
@@ -68,6 +70,8 @@ impl Layer {
         let unary = clauses.any(&[not, next, finally, globally]);
         left.iter().zip(&right).for_each(|(&left, &right)| clauses.equal_if(unary, left, right));
         members.iter().for_each(|&member| clauses.require(&[member], temporal));
+        let nature = members.get(grammar.own_agents()).copied().unwrap_or(Lit::FALSE);
+        members.iter().for_each(|&member| clauses.require(&[nature], [member]));
 
         let layer = Self {
             least: clauses.any(&[finally, until]),
@@ -87,6 +91,7 @@ impl Layer {
             implies,
             temporal,
             members,
+            nature,
             left,
             right,
         };
@@ -152,8 +157,17 @@ impl Layer {
         for temporal in
             Temporal::ALL.into_iter().filter(|&temporal| problem.grammar.explicit_coalitions(temporal).is_none())
         {
-            for agent in problem.grammar.everyone().members().filter(|&agent| !problem.choosers.contains(agent)) {
-                clauses.forbid(&[gate, !self.pinned, self.temporal(temporal), self.members[agent.index()]]);
+            for agent in Coalition::everyone(problem.grammar.own_agents())
+                .members()
+                .filter(|&agent| !problem.choosers.contains(agent))
+            {
+                clauses.forbid(&[
+                    gate,
+                    !self.pinned,
+                    !self.nature,
+                    self.temporal(temporal),
+                    self.members[agent.index()],
+                ]);
             }
         }
     }

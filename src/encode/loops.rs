@@ -49,7 +49,7 @@ impl Loop {
                 entered
             }
         };
-        let by_operand = self.states.iter().map(|&state| cell(state).right.is(self.least));
+        let by_operand = self.states.iter().map(|&state| cell(state).seed.is(self.least));
         let by_coalition = self.keepers.members().map(|agent| layer.members[agent.index()].is(self.least));
         clauses.require(&[kind, entered], by_operand.chain(self.exits.iter().map(attracted)).chain(by_coalition));
     }
@@ -133,10 +133,10 @@ impl<F: Fn(StateId) -> bool> Claim<'_, F> {
 
     /// The choosers at a state that work against attraction.
     fn keepers(&self, state: StateId) -> Coalition {
-        self.arena
-            .moves(state)
-            .choosers()
+        let row = self.arena.moves(state);
+        row.choosers()
             .members()
+            .chain(row.branching().map(|branching| branching.rules.nature))
             .filter(|&agent| self.coalition.contains(agent) != self.least)
             .collect()
     }

@@ -9,6 +9,7 @@ mod cost;
 mod encoder;
 mod fairness;
 mod layer;
+mod lemma;
 mod loops;
 mod pre;
 mod refutation;

@@ -3,25 +3,36 @@
 //! The form is chosen row by row. CTL is the turn-based case with one agent, whose membership
 //! variable is the path quantifier.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
-use crate::model::{Chooser, Control, Row, StateId};
+use crate::model::{Chooser, Control, Row};
 use crate::sat::{ClauseSink, Clauses, Lit};
 
-/// Makes `out` say that the coalition of `members` can force a target for which `inside` holds.
+/// Makes `out` say that the coalition of `members` can force a move whose literal holds.
 pub(super) fn define_pre(
     clauses: &mut Clauses<impl ClauseSink>,
     members: &[Lit],
     row: Row,
     out: Lit,
-    inside: impl Fn(StateId) -> Lit,
+    moves: impl Iterator<Item = Lit>,
 ) {
-    let mut table: SmallVec<[Lit; 16]> = row.targets.iter().map(|&target| inside(target)).collect();
+    let mut table: SmallVec<[Lit; 16]> = moves.collect();
     let chooses = match row.control {
         Control::Owner(owner) => members[owner.index()],
         Control::Joint(choosers) => {
             quantify_outsiders(clauses, members, choosers, &mut table);
             Lit::TRUE
+        }
+        Control::Branching(branching) => {
+            let every = |cell: Range<usize>| !clauses.any(&table[cell].iter().map(|&lit| !lit).collect::<Vec<_>>());
+            let mut cells: Vec<Lit> = row.cells().map(every).collect();
+            quantify_outsiders(clauses, members, &branching.choosers, &mut cells);
+            let forced = if row.is_dead_end() { !clauses.any(members) } else { clauses.any(&cells) };
+            let (exists, some) = (members[branching.rules.nature.index()], clauses.any(&table));
+            clauses.equal_if(exists, out, some);
+            return clauses.equal_if(!exists, out, forced);
         }
     };
     // Some move if the coalition chooses, and every move if not.

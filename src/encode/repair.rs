@@ -6,11 +6,13 @@
 
 use hashbrown::HashSet;
 
+use super::lemma::Lemma;
 use super::loops::{Claim, Loop};
 use super::semantics::Scope;
 use crate::check::is_bound_by_fairness;
 use crate::logic::{Node, NodeId, Op, Temporal};
-use crate::model::{Arena, StateId, StateSet};
+use crate::model::{StateId, StateSet};
+use crate::reduce::Problem;
 
 /// What the encoding lacks.
 #[derive(Debug, Default)]
@@ -18,24 +20,25 @@ pub(crate) struct Diagnosis {
     /// States whose rows must be expanded.
     pub(super) frontier: Vec<StateId>,
     pub(super) loops: Vec<Loop>,
+    pub(super) lemmas: Vec<Lemma>,
 }
 
 impl Diagnosis {
     pub fn is_empty(&self) -> bool {
-        self.frontier.is_empty() && self.loops.is_empty()
+        self.frontier.is_empty() && self.loops.is_empty() && self.lemmas.is_empty()
     }
 }
 
 /// Follows the root's wrong values among `states`. `claimed` gives the model's values.
 pub(super) fn diagnose(
-    arena: &Arena,
+    problem: &Problem,
     scope: &Scope,
     nodes: &[Node],
     truth: &[StateSet],
     claimed: impl Fn(NodeId, StateId) -> bool,
     states: &[StateId],
 ) -> Diagnosis {
-    let mut diagnosis = Diagnosis::default();
+    let (arena, mut diagnosis) = (problem.arena(), Diagnosis::default());
     let is_wrong = |node: NodeId, state| claimed(node, state) != truth[node.index()].contains(state);
     let mut suspects: Vec<Vec<StateId>> = vec![Vec::new(); nodes.len()];
     suspects[nodes.len() - 1].extend(states);
@@ -72,6 +75,13 @@ pub(super) fn diagnose(
                     arena.moves(state).targets.iter().filter(|&&target| is_cause(id, target) && seen.insert(target)),
                 );
             }
+        }
+        if !problem.grammar.features.is_monotone() {
+            let truth = [node.left, node.right, id].map(|node| &truth[node.index()]);
+            diagnosis.lemmas.extend(
+                [unsupported, escapees].into_iter().filter_map(|states| Lemma::new(arena, *node, truth, states)),
+            );
+            continue;
         }
         let claim = Claim { arena, least, coalition, attracted: |state| claimed(id, state) == least };
         diagnosis.loops.extend(match is_bound_by_fairness(arena, node.label) {

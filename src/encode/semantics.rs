@@ -11,7 +11,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::layer::Layer;
 use crate::logic::{Op, Temporal};
-use crate::model::{Arena, PropId, RowId, StateId};
+use crate::model::{Arena, PropId, Row, RowId, StateId};
 use crate::sat::{ClauseSink, Clauses, Lit};
 
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +19,10 @@ pub(super) struct Cell {
     pub value: Lit,
     pub left: Lit,
     pub right: Lit,
+    /// In a game with fairness, whether the layer's coalition can leave no fair path.
+    pub excused: Lit,
+    /// What a temporal operator takes for its right operand: that, or `excused`.
+    pub seed: Lit,
     /// What the layer's Pre looks at: the operand for `X`, and else the value itself.
     pub onward: Lit,
 }
@@ -70,7 +74,7 @@ impl Scope {
 pub(super) fn new_cell(
     clauses: &mut Clauses<impl ClauseSink>,
     layer: &Layer,
-    label: &[PropId],
+    (label, row): (&[PropId], Row),
     operands: impl Iterator<Item = Lit>,
 ) -> Cell {
     let [value, left, right] = [(); 3].map(|()| clauses.fresh());
@@ -86,26 +90,32 @@ pub(super) fn new_cell(
     clauses.and_if(layer.and, value, left, right);
     clauses.and_if(layer.or, !value, !left, !right);
     clauses.and_if(layer.implies, !value, left, !right);
-    Cell { value, left, right, onward: right }
+    let (mut excused, mut seed) = (Lit::FALSE, right);
+    if row.branching().is_some_and(|branching| branching.rules.is_fair) {
+        excused = clauses.fresh();
+        clauses.forbid(&[excused, layer.nature]);
+        seed = clauses.any(&[right, excused]);
+    }
+    Cell { value, left, right, excused, seed, onward: seed }
 }
 
 /// The lazy encoding's temporal clauses for a cell whose row has `pre`.
 pub(super) fn link_lazily(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, cell: &mut Cell, pre: Lit) {
     let next = layer.temporal(Temporal::Next);
     cell.onward = clauses.fresh();
-    clauses.equal_if(next, cell.onward, cell.right);
+    clauses.equal_if(next, cell.onward, cell.seed);
     clauses.equal_if(layer.fixpoint, cell.onward, cell.value);
     clauses.equal_if(next, cell.value, pre);
     fixpoint_step(clauses, layer, cell, cell.value, pre);
 }
 
-/// `out` is `right | pre` for `F`, `right & pre` for `G`, and `right | (left & pre)` for `U`.
+/// `out` is `seed | pre` for `F`, `seed & pre` for `G`, and `seed | (left & pre)` for `U`.
 pub(super) fn fixpoint_step(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, cell: &Cell, out: Lit, pre: Lit) {
     let until = layer.temporal(Temporal::Until);
-    clauses.and_if(layer.temporal(Temporal::Globally), out, cell.right, pre);
-    clauses.require(&[layer.least, cell.right], [out]);
-    clauses.require(&[layer.least, out], [cell.right, pre]);
+    clauses.and_if(layer.temporal(Temporal::Globally), out, cell.seed, pre);
+    clauses.require(&[layer.least, cell.seed], [out]);
+    clauses.require(&[layer.least, out], [cell.seed, pre]);
     clauses.require(&[until, cell.left, pre], [out]);
     clauses.require(&[layer.temporal(Temporal::Finally), pre], [out]);
-    clauses.require(&[until, out], [cell.right, cell.left]);
+    clauses.require(&[until, out], [cell.seed, cell.left]);
 }

@@ -30,13 +30,14 @@ pub(super) fn break_symmetries(
         break_ties(clauses, layer, previous);
     }
 
-    let rewritable = !layer.pinned;
+    // In a game with fairness, a coalition's `G` and `U` also hold where it can leave no fair path.
+    let (rewritable, is_plain) = (!layer.pinned, Lit::TRUE.is(!problem.grammar.features.fair_play));
     for (index, operand) in below.iter().enumerate() {
         let (left, right) = (layer.left[index], layer.right[index]);
         for commutative in [layer.and, layer.or] {
             clauses.require(&[rewritable, commutative, left], layer.right[index + 1..].iter().copied());
         }
-        clauses.forbid(&[rewritable, layer.temporal(Temporal::Until), left, right]);
+        clauses.forbid(&[rewritable, is_plain, layer.temporal(Temporal::Until), left, right]);
         if !problem.needs_constants {
             clauses.forbid(&[rewritable, layer.implies, left, right]);
         }
@@ -48,29 +49,33 @@ pub(super) fn break_symmetries(
             clauses.forbid(&[rewritable, layer.or, right, operand.not]);
         }
 
-        forbid_absorption(clauses, layer, index, operand);
+        forbid_absorption(clauses, layer, index, operand, !problem.grammar.features.fair_play);
 
-        // `F F` and `G G` collapse unless each coalition has an agent that the other lacks.
-        let apart = incomparable(clauses, &layer.members, &operand.members);
+        // `F F` and `G G` collapse if one coalition can force whatever the other can.
+        let apart = incomparable(clauses, &layer.members, &operand.members, problem.grammar.features.is_monotone());
         for temporal in [Temporal::Finally, Temporal::Globally] {
             clauses.require(&[rewritable, layer.temporal(temporal), left, operand.temporal(temporal)], [apart]);
         }
     }
 }
 
-/// A literal that implies that neither coalition contains the other.
-fn incomparable(clauses: &mut Clauses<impl ClauseSink>, a: &[Lit], b: &[Lit]) -> Lit {
-    if a.len() == 1 {
+/// A literal that implies that neither coalition contains the other or, if that says nothing, that they differ.
+fn incomparable(clauses: &mut Clauses<impl ClauseSink>, a: &[Lit], b: &[Lit], is_monotone: bool) -> Lit {
+    if a.len() == 1 && is_monotone {
         return Lit::FALSE;
     }
     let apart = clauses.fresh();
-    for (ours, theirs) in [(a, b), (b, a)] {
+    let witnesses = [(a, b), (b, a)].map(|(ours, theirs)| {
         let witnesses = clauses.fresh_many(a.len());
         for ((&witness, &ours), &theirs) in witnesses.iter().zip(ours).zip(theirs) {
             clauses.require(&[witness], [ours]);
             clauses.forbid(&[witness, theirs]);
         }
-        clauses.require(&[apart], witnesses);
+        witnesses
+    });
+    match is_monotone {
+        true => witnesses.into_iter().for_each(|witnesses| clauses.require(&[apart], witnesses)),
+        false => clauses.require(&[apart], witnesses.concat()),
     }
     apart
 }
@@ -104,14 +109,21 @@ fn break_ties(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, previous: &
 
 /// Where one operand implies the other, `&` and `|` are one of them, and `a U b` is `b` if `a` is
 /// the stronger. `operand` is layer `index`, and the other operand is one of its own.
-fn forbid_absorption(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, index: usize, operand: &Layer) {
+fn forbid_absorption(
+    clauses: &mut Clauses<impl ClauseSink>,
+    layer: &Layer,
+    index: usize,
+    operand: &Layer,
+    is_plain: bool,
+) {
     let [finally, globally, until] =
         [Temporal::Finally, Temporal::Globally, Temporal::Until].map(|temporal| operand.temporal(temporal));
     for inner in 0..index {
         let (left, right) = (operand.left[inner], operand.right[inner]);
         let weaker =
             [(operand.or, left), (operand.or, right), (operand.implies, right), (finally, right), (until, right)];
-        let stronger = [(operand.and, left), (operand.and, right), (globally, right)];
+        let stronger =
+            [(operand.and, left), (operand.and, right), (if is_plain { globally } else { Lit::FALSE }, right)];
         let mut forbid = |kind: Lit, cases: &[(Lit, Lit)], [left, right]: [usize; 2]| {
             cases.iter().for_each(|&(inner_kind, link)| {
                 clauses.forbid(&[!layer.pinned, kind, layer.left[left], layer.right[right], inner_kind, link])
@@ -121,7 +133,9 @@ fn forbid_absorption(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, inde
             forbid(kind, &weaker, [inner, index]);
             forbid(kind, &stronger, [inner, index]);
         }
-        forbid(layer.temporal(Temporal::Until), &weaker, [inner, index]);
-        forbid(layer.temporal(Temporal::Until), &stronger, [index, inner]);
+        if is_plain {
+            forbid(layer.temporal(Temporal::Until), &weaker, [inner, index]);
+            forbid(layer.temporal(Temporal::Until), &stronger, [index, inner]);
+        }
     }
 }

@@ -26,7 +26,7 @@ pub(super) fn unroll(
     meter: &mut Meter,
 ) -> Result<(), Halt> {
     let places: HashMap<StateId, usize> = states.iter().copied().zip(0..).collect();
-    let mut estimate: Vec<Lit> = cells.iter().map(|cell| cell.right).collect();
+    let mut estimate: Vec<Lit> = cells.iter().map(|cell| cell.seed).collect();
     let is_fair = states.iter().any(|&state| arena.fair_moves(arena.row_of(state)).any(|(_, misses)| misses != 0));
     for step in 0..states.len() {
         let mut pre_of: HashMap<RowId, Lit> = HashMap::new();
@@ -35,7 +35,14 @@ pub(super) fn unroll(
             let before = clauses.count();
             let pre = *pre_of.entry(arena.row_of(state)).or_insert_with(|| {
                 let pre = clauses.fresh();
-                define_pre(clauses, &layer.members, arena.moves(state), pre, |target| estimate[places[&target]]);
+                let row = arena.moves(state);
+                define_pre(
+                    clauses,
+                    &layer.members,
+                    row,
+                    pre,
+                    row.targets.iter().map(|target| estimate[places[target]]),
+                );
                 pre
             });
             if step == 0 {

@@ -70,5 +70,5 @@ pub(crate) fn explore(mut system: System, budget: &Budget) -> Result<Explored, A
         arena.push_state(row);
     }
     let (valuations, propositions, labels) = states.finish(&system);
-    Ok(Explored { valuations, propositions, labels, initial, arena })
+    Ok(Explored { valuations, propositions, labels, initial, arena, actions: None })
 }

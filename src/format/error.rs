@@ -116,7 +116,7 @@ pub struct WriteError(pub(super) Unwritable);
 pub(super) enum Unwritable {
     #[error("{structure}: the .sp format cannot hold the {what} `{name}`; JSON can")]
     Name { structure: String, what: &'static str, name: String },
-    #[error("{0}: the .sp format cannot hold fairness; JSON can")]
+    #[error("{0}: the .sp format cannot hold fairness, nondeterminism or dead ends; JSON can")]
     Extras(String),
     #[error("the .sp format cannot hold a sample without structures; JSON can")]
     Empty,

@@ -23,20 +23,34 @@ pub(super) struct Fairness<'a> {
 pub(super) struct Extras<'a> {
     #[serde(borrow)]
     pub fairness: Vec<Fairness<'a>>,
+    pub nondeterministic: bool,
+    #[serde(borrow)]
+    pub dead_ends: Vec<&'a RawValue>,
+    #[serde(borrow)]
+    pub blocked: Vec<Blocked<'a>>,
 }
+
+/// A state, and one action for each agent.
+pub(super) type Blocked<'a> = (&'a RawValue, Vec<String>);
 
 impl Extras<'_> {
     pub fn is_empty(&self) -> bool {
-        self.fairness.is_empty()
+        self.fairness.is_empty() && !self.nondeterministic && self.dead_ends.is_empty() && self.blocked.is_empty()
     }
 
-    /// The draft must have its states by now.
+    /// The draft must have its states and transitions by now.
     pub fn add_to(
         &self,
         draft: &mut Draft,
         state: impl Fn(&Draft, &RawValue) -> Result<StateId, ReadError>,
         fail: impl Fn(ModelError) -> ReadError,
     ) -> Result<(), ReadError> {
+        draft.is_nondeterministic = self.nondeterministic;
+        self.dead_ends.iter().try_for_each(|name| state(draft, name).map(|state| draft.add_dead_end(state)))?;
+        for (name, actions) in &self.blocked {
+            let joint = draft.joint(&actions.iter().map(String::as_str).collect::<Vec<_>>()).map_err(&fail)?;
+            draft.add_blocked_move(state(draft, name)?, joint);
+        }
         for Fairness { states, transitions } in &self.fairness {
             let states = states.iter().map(|name| state(draft, name)).collect::<Result<_, _>>()?;
             let moves = transitions.iter().map(|[from, to]| Ok((state(draft, from)?, state(draft, to)?)));
@@ -48,7 +62,9 @@ impl Extras<'_> {
 
 /// Whether it has any.
 pub(super) fn has_extras(structure: &Structure) -> bool {
-    structure.arena().has_fairness() || structure.initial().is_empty()
+    structure.arena().has_fairness()
+        || structure.arena().branching_rows().next().is_some()
+        || structure.initial().is_empty()
 }
 
 /// The keys that a structure needs, with their values. `names` has its states' names.
@@ -59,5 +75,23 @@ pub(crate) fn extras(structure: &Structure, names: &[Cow<str>]) -> Vec<(&'static
         json!({"states": states.iter().map(name).collect::<Value>(), "transitions": moves.collect::<Value>()})
     };
     let fairness: Vec<Value> = structure.constraints().into_iter().map(constraint).collect();
-    (!fairness.is_empty()).then(|| ("fairness", fairness.into())).into_iter().collect()
+    let arena = structure.arena();
+    let states = || arena.states().filter(|&state| arena.moves(state).branching().is_some());
+    let cells = || {
+        states().flat_map(|state| {
+            arena.moves(state).cells().enumerate().map(move |(cell, moves)| (state, cell, moves.len()))
+        })
+    };
+    let dead_ends = states().filter(|&state| arena.moves(state).is_dead_end()).map(|state| name(&state));
+    let blocked = cells()
+        .filter(|cell| cell.2 == 0)
+        .map(|(state, cell, _)| json!([name(&state), structure.cell_action(state, cell)]));
+    let lists = [("fairness", fairness), ("dead_ends", dead_ends.collect()), ("blocked", blocked.collect())];
+    let nondeterministic = cells().any(|cell| cell.2 > 1).then_some(("nondeterministic", true.into()));
+    lists
+        .into_iter()
+        .filter(|list| !list.1.is_empty())
+        .map(|(key, list)| (key, list.into()))
+        .chain(nondeterministic)
+        .collect()
 }

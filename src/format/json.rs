@@ -11,7 +11,7 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::ReadError;
-use super::extras::{Extras, Fairness};
+use super::extras::{Blocked, Extras, Fairness};
 use super::source::Source;
 use crate::model::{Draft, IDLE, Sample, Side, Structure};
 
@@ -65,6 +65,12 @@ struct Model<'a> {
     transitions: Vec<Transition<'a>>,
     #[serde(borrow, default)]
     fairness: Vec<Fairness<'a>>,
+    #[serde(default)]
+    nondeterministic: bool,
+    #[serde(borrow, default)]
+    dead_ends: Vec<&'a RawValue>,
+    #[serde(borrow, default)]
+    blocked: Vec<Blocked<'a>>,
 }
 
 #[derive(Deserialize)]
@@ -169,9 +175,14 @@ fn read_model(
 ) -> Result<Structure, ReadError> {
     let model: Model = parse(source, text)?;
     model.version.map(|version| check_version(source, version)).transpose()?;
-    let extras = Extras { fairness: model.fairness };
+    let extras = Extras {
+        fairness: model.fairness,
+        nondeterministic: model.nondeterministic,
+        dead_ends: model.dead_ends,
+        blocked: model.blocked,
+    };
     if version < VERSIONS[1] && !extras.is_empty() {
-        return Err(source.error(text, "fairness needs \"version\": 2"));
+        return Err(source.error(text, "fairness, nondeterminism, dead ends and blocked moves need \"version\": 2"));
     }
     let agent_names = |agents: &[&RawValue]| agents.iter().map(|agent| name(source, agent).map(String::from)).collect();
     let agents: Option<Vec<String>> = model.agents.as_deref().map(agent_names).transpose()?;
@@ -190,7 +201,6 @@ fn read_model(
     for value in model.initial {
         draft.add_initial(state(&draft, value)?);
     }
-    extras.add_to(&mut draft, state, |error| source.error(text, error))?;
     for transition in &model.transitions {
         let (from, to) = (state(&draft, transition.from)?, state(&draft, transition.to)?);
         let known = agents.as_deref().unwrap_or_default();
@@ -212,7 +222,11 @@ fn read_model(
         };
         added.map_err(|error| source.error(transition.from.get(), error))?;
     }
+    extras.add_to(&mut draft, state, |error| source.error(text, error))?;
     draft.finish().map_err(|flaw| {
-        source.error(flaw.at_move.map_or(text, |index| model.transitions[index].from.get()), flaw.error)
+        source.error(
+            flaw.at_move.and_then(|index| model.transitions.get(index)).map_or(text, |blamed| blamed.from.get()),
+            flaw.error,
+        )
     })
 }

@@ -50,7 +50,7 @@ impl Sample {
 
     /// The sample in the `.sp` format.
     ///
-    /// Propositions and agents whose names it cannot hold are an error, and so is fairness. States and actions with
+    /// Propositions and agents whose names it cannot hold are an error, and so is all that needs version 2 of JSON. States and actions with
     /// such names are numbered, and propositions that hold nowhere are dropped, each with a warning.
     pub fn to_sp(&self) -> Result<String, WriteError> {
         if self.iter().len() == 0 {

@@ -169,7 +169,7 @@ impl<'a> Maker<'a> {
         let formula = &self.settings.formula;
         let dag = match &self.bound {
             Some(dag) => dag,
-            None => self.bound.insert(formula.bind(structure.agents())?),
+            None => self.bound.insert(formula.bind(structure.players())?),
         };
         let holds =
             Meter::without_limits(|meter| holds_at(&Named { structure, formula }, dag, structure.initial(), meter));

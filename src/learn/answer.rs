@@ -42,8 +42,8 @@ pub struct Approximation {
 
 impl Approximation {
     pub(super) fn checked(dag: &Dag, task: &Task, meter: &mut Meter) -> Result<Self, StopReason> {
-        let formula = Formula::from_dag(dag, &task.propositions, task.sample.agents());
-        let bound = formula.bind(task.sample.agents()).expect("the formula has the sample's agents");
+        let formula = Formula::from_dag(dag, &task.propositions, task.sample.players());
+        let bound = formula.bind(task.sample.players()).expect("the formula has the sample's agents");
         let mut report = check_metered(&formula, &bound, &task.sample, task.initial, meter)?;
         report.verdicts.retain(|verdict| verdict.errors > 0);
         Ok(Self { formula, errors: report.errors(), mistakes: report.verdicts })

@@ -10,6 +10,7 @@ use super::run::Run;
 use super::schedule::Pace;
 use super::stats::Stats;
 use crate::limits::{CancelHandle, StopReason};
+use crate::logic::Grammar;
 use crate::model::{Sample, Side, Structure};
 
 /// Finds a smallest consistent formula.
@@ -132,12 +133,16 @@ impl IncrementalLearner {
     /// It goes back to size 1 in the one case where smaller formulas may have become consistent:
     /// the structure brings a new proposition, and there is a sketch, or a constant `false` would have
     /// been of use before.
+    ///
+    /// It starts afresh, on a new solver, if the structure changes what the operators or the propositions are: the
+    /// first game with nondeterminism or fairness does, the first dead end, and a model that lacks a variable.
     pub fn add_example(&mut self, side: Side, structure: &Structure) -> Result<(), Error> {
         let mut task = self.run.task.clone();
         let keeps_propositions = task.add(side, structure)?;
         let (new, old) = (&task.sample, &self.run.task.sample);
         if !keeps_propositions
             || new.agents() != old.agents()
+            || Grammar::new(&task.fragment, new)? != task.grammar
             || task.spare_errors() != self.run.task.spare_errors()
             || new.renames_sinks() != old.renames_sinks()
         {

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::parser::Parsed;
 use super::print::{self, Native};
 use super::{Dag, FormulaError, NodeId, Op, Quantifier, Slot, english, parser};
-use crate::model::{AgentId, Coalition, Names, PropId, natural_order};
+use crate::model::{AgentId, Coalition, Names, Players, PropId, natural_order};
 
 /// A CTL or ATL formula. It names its propositions and agents, so it belongs to no one sample.
 ///
@@ -90,20 +90,21 @@ impl Formula {
         Self::assemble(&dag, |prop| parsed.propositions.name(prop.index()), &parsed.agents)
     }
 
-    /// Names a formula over a sample's propositions and agents: CTL if there are no agents.
-    pub(crate) fn from_dag(dag: &Dag, propositions: &Names, agents: &[String]) -> Self {
+    /// Names a formula over a sample's propositions and players. Where one is nature, it has `A` and `E`.
+    pub(crate) fn from_dag(dag: &Dag, propositions: &Names, players: Players) -> Self {
+        let agents = players.agents;
         let quantifier = |coalition| match coalition {
-            _ if !agents.is_empty() => Quantifier::Agents(coalition),
-            Coalition::EMPTY => Quantifier::All,
-            _ => Quantifier::Exists,
+            Coalition::EMPTY if players.count() > agents.len() => Quantifier::All,
+            _ if coalition.len() > agents.len() => Quantifier::Exists,
+            _ => Quantifier::Agents(coalition),
         };
         let dag = dag.relabelled(|op| op.translate(|prop| prop, quantifier));
         Self::assemble(&dag, |prop| propositions.name(prop.index()), agents)
     }
 
     /// The formula over a structure's agents, node for node. Its propositions keep their numbers.
-    pub(crate) fn bind(&self, agents: &[String]) -> Result<Dag, FormulaError> {
-        let binding = AgentBinding::new(&self.agents, agents)?;
+    pub(crate) fn bind(&self, players: Players) -> Result<Dag, FormulaError> {
+        let binding = AgentBinding::new(&self.agents, players)?;
         Ok(self.dag.relabelled(|op| op.translate(|prop| prop, |quantifier| binding.coalition(quantifier))))
     }
 
@@ -127,13 +128,14 @@ pub(super) struct AgentBinding {
 }
 
 impl AgentBinding {
-    pub fn new(named: &[String], agents: &[String]) -> Result<Self, FormulaError> {
+    pub fn new(named: &[String], players: Players) -> Result<Self, FormulaError> {
+        let agents = players.agents;
         let place = |name: &String| {
             let unknown = || FormulaError::UnknownAgent { name: name.clone(), agents: agents.to_vec() };
             agents.iter().position(|agent| agent == name).map(AgentId::new).ok_or_else(unknown)
         };
         let places = named.iter().map(place).collect::<Result<_, _>>()?;
-        Ok(Self { places, everyone: Coalition::everyone(agents.len().max(1)) })
+        Ok(Self { places, everyone: Coalition::everyone(players.count()) })
     }
 
     pub fn all_named(&self) -> Coalition {

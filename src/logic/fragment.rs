@@ -41,6 +41,8 @@ pub(super) struct Operators {
 pub struct Fragment {
     pub(super) operators: Operators,
     pub(super) coalitions: Option<Vec<Vec<String>>>,
+    /// Whether they are those that the models declare, with `A` and `E`.
+    pub(super) keeps_to_groups: bool,
     pub(super) max_coalition_size: usize,
     only: Option<Vec<String>>,
     ignored: Vec<String>,
@@ -52,6 +54,7 @@ impl Default for Fragment {
         Self {
             operators: Operators { not: true, and: true, or: true, implies: true, temporal },
             coalitions: None,
+            keeps_to_groups: false,
             max_coalition_size: usize::MAX,
             only: None,
             ignored: Vec::new(),
@@ -98,7 +101,14 @@ impl Fragment {
         self
     }
 
-    /// Allows only coalitions of at most this many agents. In CTL, `E` counts as one.
+    /// Allows only `A`, `E`, the coalitions that the models declare as their `Groups`, and any that
+    /// [`coalitions`](Self::coalitions) lists.
+    pub fn groups(self) -> Self {
+        Self { keeps_to_groups: true, ..self }
+    }
+
+    /// Allows only coalitions of at most this many agents. In CTL, `E` counts as one. In a game where
+    /// `E` is not the same as all agents, it is no coalition, and stays.
     pub fn max_coalition_size(mut self, agents: usize) -> Self {
         self.max_coalition_size = agents;
         self

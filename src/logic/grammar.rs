@@ -3,38 +3,61 @@
 use super::formula::AgentBinding;
 use super::fragment::Operators;
 use super::{FormulaError, Fragment, Op, Temporal};
-use crate::model::Coalition;
+use crate::model::{AgentId, Coalition, Features, Sample};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Grammar {
     operators: Operators,
-    /// Kripke structures count as one.
+    /// With nature, which is the one agent of a Kripke structure.
     agents: usize,
     listed: Option<Vec<Coalition>>,
     max_size: usize,
+    pub features: Features,
 }
 
 impl Grammar {
-    pub fn new(fragment: &Fragment, agents: &[String]) -> Result<Self, FormulaError> {
-        let bind = |names: &Vec<String>| AgentBinding::new(names, agents).map(|binding| binding.all_named());
+    pub fn new(fragment: &Fragment, sample: &Sample) -> Result<Self, FormulaError> {
+        let (players, features) = (sample.players(), sample.features());
+        let bind = |names: &Vec<String>| AgentBinding::new(names, players).map(|binding| binding.all_named());
         let mut listed: Option<Vec<Coalition>> =
             fragment.coalitions.as_ref().map(|coalitions| coalitions.iter().map(bind).collect()).transpose()?;
+        let agents = players.count();
+        if fragment.keeps_to_groups {
+            let groups = sample.explored().flat_map(|structure| structure.groups()).map(|group| bind(&group.members));
+            let declared = groups.collect::<Result<Vec<_>, _>>()?;
+            listed
+                .get_or_insert_default()
+                .extend(declared.into_iter().chain([Coalition::EMPTY, Coalition::everyone(agents)]));
+        }
         if let Some(listed) = &mut listed {
-            listed.sort_by_key(|&coalition| (coalition.len(), coalition));
+            listed.sort_by_key(|&coalition| {
+                (if coalition.len() > players.agents.len() { 0 } else { coalition.len() }, coalition)
+            });
             listed.dedup();
         }
-        let agents = agents.len().max(1);
         let mut operators = fragment.operators;
         for quantifiers in &mut operators.temporal {
             quantifiers.any |= agents == 1 && quantifiers.all && quantifiers.exists;
         }
-        Ok(Self { operators, agents, listed, max_size: fragment.max_coalition_size.min(agents) })
+        Ok(Self {
+            operators,
+            agents,
+            listed,
+            max_size: fragment.max_coalition_size.min(agents - usize::from(features.nature)),
+            features,
+        })
     }
 
     pub fn agents(&self) -> usize {
         self.agents
     }
 
+    /// The agents that can form coalitions. Nature comes after them.
+    pub fn own_agents(&self) -> usize {
+        self.agents - usize::from(self.features.nature)
+    }
+
+    /// The coalition that stands for `E`.
     pub fn everyone(&self) -> Coalition {
         Coalition::everyone(self.agents)
     }
@@ -45,11 +68,15 @@ impl Grammar {
 
     /// The coalitions that the user named, within the size limit.
     pub fn listed_coalitions(&self) -> Option<Vec<Coalition>> {
-        Some(self.listed.as_ref()?.iter().copied().filter(|coalition| coalition.len() <= self.max_size).collect())
+        Some(self.listed.as_ref()?.iter().copied().filter(|&coalition| self.allows_coalition(coalition)).collect())
     }
 
     pub fn allows_coalition(&self, coalition: Coalition) -> bool {
-        coalition.len() <= self.max_size && self.listed.as_ref().is_none_or(|listed| listed.contains(&coalition))
+        let fits = match self.features.nature && coalition.contains(AgentId::new(self.own_agents())) {
+            true => coalition.len() == self.agents,
+            false => coalition.len() <= self.max_size,
+        };
+        fits && self.listed.as_ref().is_none_or(|listed| listed.contains(&coalition))
     }
 
     /// Whether the operator is in the fragment. Leaves are not its business.
@@ -98,8 +125,9 @@ impl Grammar {
     }
 
     fn subsets(&self, choosers: Coalition) -> impl Iterator<Item = Coalition> + use<> {
-        let max_size = self.max_size;
-        choosers.subsets().take_while(move |coalition| coalition.len() <= max_size)
+        let (max_size, exists) = (self.max_size, self.features.nature.then(|| self.everyone()));
+        let others = choosers.subsets().skip(1).take_while(move |coalition| coalition.len() <= max_size);
+        [Coalition::EMPTY].into_iter().chain(exists).chain(others)
     }
 
     /// Whether it can express `&` and `|`.
@@ -115,18 +143,21 @@ impl Grammar {
         let every_next = match self.explicit_coalitions(Temporal::Next) {
             // With a single agent, `AX` and `EX` are duals.
             _ if self.agents == 1 => next(Coalition::EMPTY) || next(self.everyone()),
-            Some(coalitions) => 1usize.checked_shl(self.agents as u32) == Some(coalitions.len()),
-            None => self.max_size == self.agents,
+            Some(coalitions) => {
+                let own = coalitions.iter().filter(|coalition| coalition.len() <= self.own_agents());
+                1usize.checked_shl(self.own_agents() as u32) == Some(own.count())
+            }
+            None => self.max_size == self.own_agents(),
         };
         self.operators.not && self.has_lattice() && every_next
     }
 
     /// Whether a constant subformula can always be folded away without making the formula larger.
-    /// It cannot in `p -> false` without `!`, or in `A[true U p]` without `AF`.
+    /// It cannot in `p -> false` without `!`, in `A[true U p]` without `AF`, or in `EX true` near a dead end.
     pub fn folds_constants(&self) -> bool {
         let [_, finally, _, until] = self.operators.temporal;
         let until_folds =
             finally.any || !(until.any || (until.all && !finally.all) || (until.exists && !finally.exists));
-        (self.operators.not || !self.operators.implies) && until_folds
+        (self.operators.not || !self.operators.implies) && until_folds && self.features.is_monotone()
     }
 }

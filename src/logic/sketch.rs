@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::formula::AgentBinding;
 use super::parser::{self, Parsed};
 use super::{Dag, FormulaError, Label, Op, Temporal};
-use crate::model::{Coalition, Names, PropId};
+use crate::model::{Coalition, Names, Players, PropId};
 
 /// A node of a sketch. The numbers tell holes apart: equal ones stand for the same thing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,8 +40,8 @@ impl Sketch {
     }
 
     /// The sketch over a sample's agents and propositions. Those that only the sketch has are added.
-    pub(crate) fn bind(&self, propositions: &mut Names, agents: &[String]) -> Result<Dag<Slot>, FormulaError> {
-        let binding = AgentBinding::new(&self.0.agents, agents)?;
+    pub(crate) fn bind(&self, propositions: &mut Names, players: Players) -> Result<Dag<Slot>, FormulaError> {
+        let binding = AgentBinding::new(&self.0.agents, players)?;
         let bound = self.0.dag.relabelled(|slot| match slot {
             Slot::Fixed(op) => Slot::Fixed(op.translate(
                 |prop| PropId::new(propositions.intern(self.0.propositions.name(prop.index()))),

@@ -6,7 +6,7 @@ use super::formula::AgentBinding;
 use super::fragment::is_path_char;
 use super::print::{Native, Spelling, Style, print};
 use super::{Formula, FormulaError, Label, Op, Quantifier, Temporal};
-use crate::model::{Coalition, Sample};
+use crate::model::{Coalition, Group, Language, Players, Sample};
 
 /// The largest tree that is written out for a tool with no way to share subformulas.
 const MAX_TREE: usize = 1_000_000;
@@ -191,9 +191,9 @@ impl Tool {
         let mut taken: HashSet<String> = names.iter().cloned().collect();
         let others = sample.propositions();
         let rename = |name: &String| {
-            if self == Self::NuSmv && sample.has_expression(name) {
+            if self == Self::NuSmv && sample.has_own(Language::Smv, name) {
                 return Ok(if name.chars().all(is_path_char) { name.clone() } else { format!("({name})") });
-            } else if self.allows(name, is_agent) {
+            } else if self.allows(name, is_agent) || (self == Self::Mcmas && sample.has_own(Language::Ispl, name)) {
                 return Ok(name.clone());
             }
             // The prefix form has too few letters always to keep clear of the other propositions.
@@ -217,6 +217,7 @@ struct Target {
     binding: AgentBinding,
     /// The coalitions that the text lists by their members.
     groups: Vec<Coalition>,
+    group_names: Vec<String>,
     renamed: Vec<(String, String)>,
 }
 
@@ -225,7 +226,7 @@ impl Target {
         if formula.dag.tree_size() > MAX_TREE {
             return Err(tool.lacks("without shared subformulas it would have over a million nodes"));
         }
-        let binding = AgentBinding::new(&formula.agents, agents)?;
+        let binding = AgentBinding::new(&formula.agents, Players { agents, has_nature: sample.features().nature })?;
         let mut groups = Vec::new();
         for node in formula.dag.nodes() {
             match (tool, node.label) {
@@ -233,7 +234,7 @@ impl Target {
                 (_, Op::Temporal(_, quantifier)) => {
                     let coalition = binding.coalition(quantifier);
                     let listed = match tool {
-                        Tool::Prototype => !agents.is_empty(),
+                        Tool::Prototype => !agents.is_empty() && coalition.len() <= agents.len(),
                         Tool::NuSmv => {
                             coalition != Coalition::EMPTY && coalition != binding.coalition(Quantifier::Exists)
                         }
@@ -257,7 +258,20 @@ impl Target {
         let new_agents =
             tool.rename(if groups.is_empty() { &[] } else { agents }, &Sample::default(), true, &mut renamed_agents)?;
         renamed.extend(renamed_agents.into_iter().filter(|(old, _)| is_used(old)));
-        Ok(Self { tool, propositions, agents: new_agents, binding, groups, renamed })
+        let declared = || sample.explored().flat_map(|structure| structure.groups());
+        let mut fresh =
+            (1..).map(|number| format!("g{number}")).filter(|name| declared().all(|group| group.name != *name));
+        let mut group_names: Vec<String> = Vec::new();
+        for coalition in &groups {
+            let members = || coalition.members().map(|agent| &agents[agent.index()]);
+            let is_same = |group: &&Group| {
+                group.members.len() == coalition.len() && members().all(|agent| group.members.contains(agent))
+            };
+            let own =
+                declared().filter(is_same).map(|group| group.name.clone()).find(|name| !group_names.contains(name));
+            group_names.extend(own.or_else(|| fresh.next()));
+        }
+        Ok(Self { tool, propositions, agents: new_agents, binding, groups, group_names, renamed })
     }
 
     fn members(&self, coalition: Coalition, separator: &str) -> String {
@@ -265,9 +279,8 @@ impl Target {
     }
 
     fn groups_section(&self) -> String {
-        let line =
-            |(index, &group): (usize, &Coalition)| format!("  g{} = {{{}}};\n", index + 1, self.members(group, ", "));
-        let lines: String = self.groups.iter().enumerate().map(line).collect();
+        let line = |(name, &group): (&String, &Coalition)| format!("  {name} = {{{}}};\n", self.members(group, ", "));
+        let lines: String = self.group_names.iter().zip(&self.groups).map(line).collect();
         if lines.is_empty() { lines } else { format!("Groups\n{lines}end Groups\n\n") }
     }
 
@@ -275,7 +288,7 @@ impl Target {
         let coalition = self.binding.coalition(quantifier);
         match self.groups.iter().position(|&group| group == coalition) {
             Some(_) if self.tool == Tool::Prototype => format!("<{}>", self.members(coalition, "")),
-            Some(index) => format!("<g{}>", index + 1),
+            Some(index) => format!("<{}>", self.group_names[index]),
             None if coalition == Coalition::EMPTY => "A".to_owned(),
             None => "E".to_owned(),
         }

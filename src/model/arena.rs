@@ -1,124 +1,27 @@
 //! The moves of a game, without names or labels.
 //!
-//! Every state has a *row*: a non-empty table of successors, one for each move. States may share a
+//! Every state has a *row*: its successors, one for each move. States may share a
 //! row. That keeps an edge-labelled system linear in size, as all edges into one node become states
 //! with the same successors.
 
 use std::sync::OnceLock;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use super::{AgentId, Coalition, Jagged, RowId, StateId, StateSet};
-
-/// An agent with at least two actions in a row.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Chooser {
-    pub agent: AgentId,
-    pub actions: usize,
-}
-
-/// Who picks the move in a row.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Control<'a> {
-    /// One agent does. A row of one move has an arbitrary owner.
-    Owner(AgentId),
-    /// Several do at once, listed in agent order. A move's index is their actions in mixed radix,
-    /// with the first chooser as the lowest digit.
-    Joint(&'a [Chooser]),
-}
-
-impl<'a> Control<'a> {
-    pub fn of(choosers: &'a [Chooser]) -> Self {
-        match choosers {
-            [] => Self::Owner(AgentId::new(0)),
-            [only] => Self::Owner(only.agent),
-            _ => Self::Joint(choosers),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Row<'a> {
-    pub control: Control<'a>,
-    pub targets: &'a [StateId],
-}
-
-impl Row<'_> {
-    /// The agents that have a choice here.
-    pub fn choosers(&self) -> Coalition {
-        match self.control {
-            _ if self.targets.len() == 1 => Coalition::EMPTY,
-            Control::Owner(agent) => Coalition::EMPTY.with(agent),
-            Control::Joint(choosers) => choosers.iter().map(|chooser| chooser.agent).collect(),
-        }
-    }
-
-    /// The coalition's part in a move: the first move in which its members act the same.
-    #[inline]
-    pub fn choice(&self, index: usize, coalition: Coalition) -> usize {
-        match self.control {
-            Control::Owner(agent) if coalition.contains(agent) => index,
-            Control::Owner(_) => 0,
-            Control::Joint(choosers) => {
-                let (mut choice, mut stride) = (0, 1);
-                for chooser in choosers {
-                    if coalition.contains(chooser.agent) {
-                        choice += index / stride % chooser.actions * stride;
-                    }
-                    stride *= chooser.actions;
-                }
-                choice
-            }
-        }
-    }
-
-    /// The number of ways in which the coalition can act.
-    #[inline]
-    pub fn choice_count(&self, coalition: Coalition) -> usize {
-        match self.control {
-            Control::Owner(agent) if coalition.contains(agent) => self.targets.len(),
-            Control::Owner(_) => 1,
-            Control::Joint(choosers) => {
-                choosers.iter().filter(|chooser| coalition.contains(chooser.agent)).map(|c| c.actions).product()
-            }
-        }
-    }
-
-    /// For each way in which the coalition can act, the moves that the others can make of it.
-    pub fn choices(&self, coalition: Coalition) -> Vec<SmallVec<[usize; 4]>> {
-        let mut choices = vec![SmallVec::new(); self.targets.len()];
-        for index in 0..self.targets.len() {
-            choices[self.choice(index, coalition)].push(index);
-        }
-        choices.retain(|moves| !moves.is_empty());
-        choices
-    }
-
-    /// Whether the coalition can make sure that the next state is `good`.
-    #[inline]
-    pub fn can_force(&self, coalition: Coalition, good: impl Fn(StateId) -> bool) -> bool {
-        match self.control {
-            Control::Owner(agent) if coalition.contains(agent) => self.targets.iter().any(|&target| good(target)),
-            Control::Owner(_) => self.targets.iter().all(|&target| good(target)),
-            Control::Joint(_) => {
-                let mut spoiled: SmallVec<[bool; 64]> = smallvec![false; self.targets.len()];
-                for (index, _) in self.targets.iter().enumerate().filter(|&(_, &target)| !good(target)) {
-                    spoiled[self.choice(index, coalition)] = true;
-                }
-                spoiled.iter().filter(|&&spoiled| spoiled).count() < self.choice_count(coalition)
-            }
-        }
-    }
-}
+use super::{AgentId, Branching, Chooser, Coalition, Control, Jagged, Row, RowId, Rules, StateId, StateSet};
 
 #[derive(Debug, Clone, Copy)]
 enum StoredControl {
     Owner(AgentId),
     Joint(u32),
+    Branching(u32),
 }
 
 /// The fairness constraints that a move does not meet, one bit each. See [`fairness`](super::fairness).
 pub(crate) type Misses = u64;
+
+/// The moves of one joint action, with what each misses.
+pub(crate) type Outcomes = SmallVec<[(StateId, Misses); 1]>;
 
 /// The arena backwards.
 #[derive(Debug, Clone)]
@@ -135,6 +38,9 @@ pub(crate) struct Arena {
     targets: Jagged<StateId>,
     controls: Vec<StoredControl>,
     choosers: Jagged<Chooser>,
+    branchings: Vec<Branching>,
+    /// Those of any branching row, and fair if one is.
+    rules: Rules,
     /// For each move, up to the last that misses anything.
     misses: Vec<Misses>,
     reverse: OnceLock<Reverse>,
@@ -162,6 +68,11 @@ impl Arena {
                 self.choosers.push(choosers.iter().copied());
                 StoredControl::Joint(self.choosers.len() as u32 - 1)
             }
+            Control::Branching(branching) => {
+                self.rules = Rules { is_fair: self.rules.is_fair || branching.rules.is_fair, ..branching.rules };
+                self.branchings.push(branching.clone());
+                StoredControl::Branching(self.branchings.len() as u32 - 1)
+            }
         });
         RowId::new(self.controls.len() - 1)
     }
@@ -181,6 +92,31 @@ impl Arena {
         row
     }
 
+    /// Adds a row by its cells. It is a branching one only if it has to be.
+    pub fn push_cells(&mut self, choosers: &[Chooser], cells: &[Outcomes], rules: Rules) -> RowId {
+        let moves = cells.iter().flatten().copied();
+        if !rules.is_fair && !cells.is_empty() && cells.iter().all(|cell| cell.len() == 1) {
+            return self.push_fair_row(Control::of(choosers), moves);
+        }
+        let end = |end: &mut u32, cell: &Outcomes| {
+            *end += cell.len() as u32;
+            Some(*end)
+        };
+        let branching = Branching { choosers: choosers.into(), ends: cells.iter().scan(0, end).collect(), rules };
+        self.push_fair_row(Control::Branching(&branching), moves)
+    }
+
+    /// A row's cells, with each move changed or left out.
+    pub fn cells(&self, row: RowId, change: impl Fn(StateId, Misses) -> Option<(StateId, Misses)>) -> Vec<Outcomes> {
+        let targets = self.row(row).targets;
+        let cell = |moves: std::ops::Range<usize>| {
+            let mut moves = moves.filter_map(|index| change(targets[index], self.misses(row, index))).collect();
+            super::merge_moves(&mut moves);
+            moves.into_iter().collect()
+        };
+        self.row(row).cells().map(cell).collect()
+    }
+
     /// Adds a row of another arena, with other numbers for its targets.
     pub fn copy_row(&mut self, other: &Self, row: RowId, number: impl Fn(StateId) -> StateId) -> RowId {
         let Row { control, targets } = other.row(row);
@@ -192,7 +128,23 @@ impl Arena {
 
     #[inline]
     pub fn has_fairness(&self) -> bool {
-        !self.misses.is_empty()
+        !self.misses.is_empty() || self.rules.is_fair
+    }
+
+    /// Whether it has a game with fairness.
+    #[inline]
+    pub fn has_fair_play(&self) -> bool {
+        self.rules.is_fair
+    }
+
+    /// Whether a coalition is `E`, where fairness or a branching row could tell.
+    #[inline]
+    pub fn is_exists(&self, coalition: Coalition) -> bool {
+        coalition.contains(self.rules.nature)
+    }
+
+    pub fn branching_rows(&self) -> impl Iterator<Item = RowId> {
+        self.rows().take_while(|_| !self.branchings.is_empty()).filter(|&row| self.row(row).branching().is_some())
     }
 
     /// The constraints that some move misses.
@@ -247,6 +199,7 @@ impl Arena {
         let control = match self.controls[row.index()] {
             StoredControl::Owner(agent) => Control::Owner(agent),
             StoredControl::Joint(list) => Control::Joint(&self.choosers[list as usize]),
+            StoredControl::Branching(index) => Control::Branching(&self.branchings[index as usize]),
         };
         Row { control, targets: &self.targets[row.index()] }
     }

@@ -5,7 +5,7 @@ use super::{Draft, ModelError, Structure};
 /// Builds a [`Structure`] from names. Declare a state before naming it elsewhere.
 ///
 /// The first mistake is reported by [`build`](Self::build). A state without a successor gets a
-/// self-loop, and a warning through the `log` crate.
+/// self-loop and a warning through the `log` crate, unless it is a [`dead_end`](Self::dead_end).
 ///
 /// ```
 /// use branchlearn::Structure;
@@ -54,7 +54,7 @@ impl StructureBuilder {
     /// Adds a move to a game, with one action for each agent.
     ///
     /// An agent's actions at a state are those that appear there, and every combination of them
-    /// needs exactly one target.
+    /// needs exactly one target, unless the game is [`nondeterministic`](Self::nondeterministic).
     pub fn joint_move<'a>(self, source: &str, actions: impl IntoIterator<Item = &'a str>, target: &str) -> Self {
         self.edit(|draft| {
             let joint = draft.joint(&actions.into_iter().collect::<Vec<_>>())?;
@@ -63,7 +63,29 @@ impl StructureBuilder {
         })
     }
 
-    /// Adds a fairness constraint to a Kripke structure: only those paths count that are in one of these
+    /// Lets a joint action have several targets. No coalition picks among them, but `E` ranges over them.
+    pub fn nondeterministic(self) -> Self {
+        Self(self.0.map(|mut draft| {
+            draft.is_nondeterministic = true;
+            draft
+        }))
+    }
+
+    /// Adds a joint action that the agents may take, but that has no successor.
+    pub fn blocked_move<'a>(self, source: &str, actions: impl IntoIterator<Item = &'a str>) -> Self {
+        self.edit(|draft| {
+            let joint = draft.joint(&actions.into_iter().collect::<Vec<_>>())?;
+            draft.state(source).map(|source| draft.add_blocked_move(source, joint))
+        })
+    }
+
+    /// Leaves a state without a successor, and without a self-loop. There `AX` holds of everything,
+    /// and `EX` or a coalition's `X` of nothing.
+    pub fn dead_end(self, state: &str) -> Self {
+        self.edit(|draft| draft.state(state).map(|state| draft.add_dead_end(state)))
+    }
+
+    /// Adds a fairness constraint: only those paths count that are in one of these
     /// states, or take one of these transitions, again and again. States from which no such path starts
     /// are left out, initial ones too.
     pub fn fairness<'a>(

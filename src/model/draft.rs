@@ -6,8 +6,8 @@ use super::error::MAX_MOVES;
 use super::joint::ActionsDraft;
 use super::structure::{Census, Parts, StateNames};
 use super::{
-    AgentId, Arena, Constraint, Control, Jagged, JointId, MAX_CONSTRAINTS, MAX_STATES, ModelError, Names, PropId,
-    StateId, Structure, quoted_list,
+    AgentId, Arena, Constraint, Control, Jagged, JointId, MAX_AGENTS, MAX_CONSTRAINTS, MAX_STATES, ModelError, Names,
+    PropId, Rules, StateId, StateSet, Structure, quoted_list,
 };
 
 /// A fault that shows only once all moves are known.
@@ -30,7 +30,14 @@ pub(crate) struct Draft {
     joints: Vec<JointId>,
     actions: Option<ActionsDraft>,
     constraints: Vec<Constraint>,
+    /// The states that get no self-loop.
+    dead_ends: Vec<StateId>,
+    /// Whether a joint action may have several targets.
+    pub is_nondeterministic: bool,
 }
+
+/// The target of a joint action that has none.
+const NOWHERE: StateId = StateId::new(u32::MAX as usize);
 
 impl Draft {
     /// A game if there are `agents`, and otherwise a Kripke structure.
@@ -49,6 +56,8 @@ impl Draft {
             joints: Vec::new(),
             actions: None,
             constraints: Vec::new(),
+            dead_ends: Vec::new(),
+            is_nondeterministic: false,
         }
     }
 
@@ -109,15 +118,21 @@ impl Draft {
         self.joints.push(joint);
     }
 
+    /// Adds a joint action that is allowed, but has no successor.
+    pub fn add_blocked_move(&mut self, source: StateId, joint: JointId) {
+        self.add_move(source, joint, NOWHERE);
+    }
+
+    pub fn add_dead_end(&mut self, state: StateId) {
+        self.dead_ends.push(state);
+    }
+
     /// Adds a fairness constraint. Its transitions must have been added by the time of [`finish`](Self::finish).
     pub fn add_fairness(
         &mut self,
         mut states: Vec<StateId>,
         mut moves: Vec<(StateId, StateId)>,
     ) -> Result<(), ModelError> {
-        if self.actions.is_some() {
-            return Err(ModelError::FairGame);
-        }
         ModelError::check_limit(self.constraints.len() + 1, MAX_CONSTRAINTS, "fairness constraints")?;
         states.sort_unstable();
         moves.sort_unstable();
@@ -138,22 +153,41 @@ impl Draft {
         let moves_of = Jagged::group(self.states.len(), sources);
         let mut arena = Arena::with_capacity(self.states.len(), self.moves.len());
         let (mut targets, mut joints, mut dead_ends) = (Vec::new(), Vec::new(), Vec::new());
+        let agents = self.actions.as_ref().map_or(0, ActionsDraft::agent_count);
+        let rules = Rules { nature: AgentId::new(agents), is_fair: agents > 0 && !self.constraints.is_empty() };
+        let stuck = StateSet::of(self.states.len(), self.dead_ends.iter().copied());
+        let has_nature = self.is_nondeterministic
+            || rules.is_fair
+            || !stuck.is_empty()
+            || self.moves.iter().any(|&(_, target)| target == NOWHERE);
+        ModelError::check_limit(agents, MAX_AGENTS - usize::from(has_nature), "agents in such a game")
+            .map_err(whole)?;
         for state in 0..self.states.len() {
-            let moves = &moves_of[state];
+            let (moves, source) = (&moves_of[state], StateId::new(state));
+            if stuck.contains(source) {
+                if let Some(&index) = moves.first() {
+                    return Err(Flaw {
+                        error: ModelError::LiveDeadEnd(self.states.name(state).into()),
+                        at_move: Some(index as usize),
+                    });
+                }
+                self.actions.iter_mut().for_each(ActionsDraft::push_dead_end);
+                let row = arena.push_cells(&[], &[], rules);
+                arena.push_state(row);
+                continue;
+            }
+            let marked = |&target: &StateId| (target, Constraint::missed(&self.constraints, source, target));
             targets.clear();
             targets.extend(moves.iter().map(|&index| self.moves[index as usize].1));
             if moves.is_empty() {
-                targets.push(StateId::new(state));
+                targets.push(source);
                 dead_ends.push(self.states.name(state));
             }
             let row = match &mut self.actions {
                 None => {
                     targets.sort_unstable();
                     targets.dedup();
-                    let moves = targets
-                        .iter()
-                        .map(|&target| (target, Constraint::missed(&self.constraints, StateId::new(state), target)));
-                    arena.push_fair_row(Control::Owner(AgentId::new(0)), moves)
+                    arena.push_fair_row(Control::Owner(AgentId::new(0)), targets.iter().map(marked))
                 }
                 Some(actions) => {
                     joints.clear();
@@ -161,15 +195,29 @@ impl Draft {
                     if moves.is_empty() {
                         joints.push(actions.idle().map_err(whole)?);
                     }
-                    actions.push_row(&mut arena, self.states.name(state), &joints, &targets).map_err(
-                        |(error, blame)| Flaw { error, at_move: moves.get(blame).map(|&index| index as usize) },
-                    )?
+                    let (name, outcomes) = (
+                        self.states.name(state),
+                        targets.iter().map(|target| (*target != NOWHERE).then(|| marked(target))),
+                    );
+                    let row = match has_nature {
+                        true => actions.push_branching_row(
+                            &mut arena,
+                            name,
+                            &joints,
+                            outcomes,
+                            (rules, self.is_nondeterministic),
+                        ),
+                        false => actions.push_row(&mut arena, name, &joints, &targets),
+                    };
+                    row.map_err(|(error, blame)| Flaw {
+                        error,
+                        at_move: moves.get(blame).map(|&index| index as usize),
+                    })?
                 }
             };
             arena.push_state(row);
         }
-        let is_unknown =
-            |(source, target): &&(StateId, StateId)| arena.moves(*source).targets.binary_search(target).is_err();
+        let is_unknown = |(source, target): &&(StateId, StateId)| !arena.moves(*source).targets.contains(target);
         if let Some((source, target)) =
             self.constraints.iter().flat_map(|constraint| &constraint.moves).find(is_unknown)
         {
@@ -182,7 +230,7 @@ impl Draft {
             states: self.states.len(),
             transitions: arena.move_count() - dead_ends.len(),
             initial_states: self.initial.len(),
-            dead_ends: dead_ends.len(),
+            dead_ends: dead_ends.len() + stuck.len(),
             ..Census::default()
         };
         let parts = Parts {
@@ -192,7 +240,7 @@ impl Draft {
             labels: self.labels,
             initial: self.initial,
             arena,
-            actions: self.actions.map(ActionsDraft::finish),
+            actions: self.actions.map(|actions| actions.finish(has_nature)),
         };
         let parts = if self.constraints.is_empty() { parts } else { parts.fair_part(&self.name) };
         Ok(Structure::new(&self.name, self.propositions, parts))

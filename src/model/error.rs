@@ -33,9 +33,9 @@ pub enum ModelError {
     #[error("a fairness constraint has the transition from `{0}` to `{1}`, which does not exist")]
     #[non_exhaustive]
     UnknownTransition(String, String),
-    /// A game has a fairness constraint.
-    #[error("only a Kripke structure can have fairness constraints")]
-    FairGame,
+    /// A state that is said to be a dead end has a move.
+    #[error("state `{0}` is a dead end, but has a transition")]
+    LiveDeadEnd(String),
     /// A move does not give one action for each agent. A Kripke structure has no agents.
     #[error("this move has {found} action(s), but there are {agents} agent(s)")]
     #[non_exhaustive]

@@ -2,12 +2,12 @@
 //!
 //! Each move has the set of constraints that it *misses*, and a path is fair unless it misses one from
 //! some point on. So an arena without fairness misses nothing, and structures with different constraints
-//! can share an arena. Every finished arena has a fair path from each state.
+//! can share an arena. Under fairness, each state of a finished arena has a fair path.
 
 use hashbrown::HashMap;
 
 use super::components::components;
-use super::{Arena, Misses, RowId, StateId, StateSet};
+use super::{Arena, Misses, RowId, Rules, StateId, StateSet};
 
 /// A fair path is in one of the states, or takes one of the moves, again and again. Both are sorted.
 #[derive(Debug, Default)]
@@ -32,6 +32,8 @@ impl Constraint {
             constraint
         };
         let all = arena.constraints();
+        // A constraint that every move meets still makes a game one with fairness.
+        let all = if all == 0 { arena.has_fair_play().into() } else { all };
         bits.filter(|bit| all & bit != 0).map(constraint).collect()
     }
 
@@ -126,8 +128,8 @@ pub(crate) fn shortest_path(
     None
 }
 
-/// What is left of a Kripke structure's arena, which may have dead ends, without the states that have no
-/// fair path and the constraints that follow from the others.
+/// What is left of an arena without the states that have no fair path, and the constraints that follow
+/// from the others. A joint action that led only to such states stays, without a move.
 pub(super) struct FairPart {
     pub arena: Arena,
     /// For each of its states, the number that it had.
@@ -157,11 +159,23 @@ impl FairPart {
         let mut numbers = vec![StateId::default(); arena.state_count()];
         originals.iter().enumerate().for_each(|(number, state)| numbers[state.index()] = StateId::new(number));
         let (mut part, mut rows) = (Arena::default(), vec![None::<RowId>; arena.row_count()]);
+        let kept =
+            |target: StateId, misses| live.contains(target).then(|| (numbers[target.index()], renumbered(misses)));
+        let loses_cell = |&state: &StateId| {
+            arena.has_fair_play() && arena.cells(arena.row_of(state), kept).iter().any(|cell| cell.is_empty())
+        };
+        let is_fair = !needed.is_empty() || originals.iter().any(loses_cell);
         for &state in &originals {
-            let moves = arena.fair_moves(arena.row_of(state)).filter(|&(target, _)| live.contains(target));
-            let moves = moves.map(|(target, misses)| (numbers[target.index()], renumbered(misses)));
-            let row = *rows[arena.row_of(state).index()]
-                .get_or_insert_with(|| part.push_fair_row(arena.moves(state).control, moves));
+            let (id, old) = (arena.row_of(state), arena.moves(state));
+            let row = *rows[id.index()].get_or_insert_with(|| match old.branching() {
+                Some(branching) => {
+                    part.push_cells(&branching.choosers, &arena.cells(id, kept), Rules { is_fair, ..branching.rules })
+                }
+                None => part.push_fair_row(
+                    old.control,
+                    arena.fair_moves(id).filter_map(|(target, misses)| kept(target, misses)),
+                ),
+            });
             part.push_state(row);
         }
         Self { arena: part, originals }

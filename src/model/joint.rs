@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 
 use super::error::MAX_JOINT_ACTIONS;
 use super::{
-    AgentId, Arena, Chooser, Control, Jagged, MAX_AGENTS, ModelError, Names, RowId, StateId, index_type, natural_order,
+    AgentId, Arena, Chooser, Control, Group, Jagged, MAX_AGENTS, Misses, ModelError, Names, Outcomes, RowId, Rules,
+    StateId, index_type, natural_order,
 };
 
 /// What an agent does where the model gives it no action.
@@ -20,20 +21,51 @@ index_type!(
 type Menu = Jagged<u32>;
 
 /// The action names of a game.
-#[derive(Debug)]
-pub(super) struct Actions {
+#[derive(Debug, Default)]
+pub(crate) struct Actions {
     agents: Vec<String>,
     names: Names,
     menus: Vec<Menu>,
     menu_of: Vec<u32>,
+    menu_ids: HashMap<Vec<u32>, u32>,
+    /// Whether `E` is to be told from the coalition of all agents, even where no row can.
+    pub has_nature: bool,
+    pub groups: Vec<Group>,
 }
 
 impl Actions {
+    /// The agents must be sorted. `names` has the actions of all of them.
+    pub fn new(agents: Vec<String>, names: Names) -> Self {
+        Self { agents, names, ..Self::default() }
+    }
+
+    /// Gives the next state these actions for each agent, by their names' numbers. None may lack one.
+    pub fn push_menu(&mut self, options: &[Vec<u32>]) {
+        let key = options.iter().flat_map(|options| options.iter().copied().chain([u32::MAX])).collect();
+        let menu = *self.menu_ids.entry(key).or_insert_with(|| {
+            let mut menu = Menu::default();
+            options.iter().for_each(|options| menu.push(options.iter().copied()));
+            self.menus.push(menu);
+            self.menus.len() as u32 - 1
+        });
+        self.menu_of.push(menu);
+    }
+
+    /// For just these states. Without any, for one state in which nobody has a choice.
+    pub(super) fn selected(mut self, states: &[StateId]) -> Self {
+        self.menu_of = states.iter().map(|state| self.menu_of[state.index()]).collect();
+        if states.is_empty() {
+            let idle = self.names.intern(IDLE) as u32;
+            self.push_menu(&vec![vec![idle]; self.agents.len()]);
+        }
+        self
+    }
+
     pub fn agents(&self) -> &[String] {
         &self.agents
     }
 
-    pub fn of_move(&self, state: StateId, index: usize) -> Vec<&str> {
+    pub fn of_cell(&self, state: StateId, index: usize) -> Vec<&str> {
         self.spell(&self.menus[self.menu_of[state.index()] as usize], index)
     }
 
@@ -87,7 +119,7 @@ impl ActionsDraft {
         }
         let (written_at, agents) = sorted.into_iter().unzip();
         Ok(Self {
-            actions: Actions { agents, names: Names::default(), menus: Vec::new(), menu_of: Vec::new() },
+            actions: Actions::new(agents, Names::default()),
             written_at,
             joints: Jagged::default(),
             joint_ids: HashMap::new(),
@@ -119,10 +151,7 @@ impl ActionsDraft {
         joints: &[JointId],
         targets: &[StateId],
     ) -> Result<RowId, (ModelError, usize)> {
-        if !self.layouts.contains_key(joints) {
-            let layout = self.lay_out(joints).map_err(|error| (error, 0))?;
-            self.layouts.insert(joints.to_vec(), layout);
-        }
+        self.prepare(joints)?;
         let layout = &self.layouts[joints];
         let describe = |index| self.actions.describe(&self.actions.menus[layout.menu as usize], index);
         let mut table: SmallVec<[Option<StateId>; 8]> = smallvec::smallvec![None; layout.moves];
@@ -139,6 +168,58 @@ impl ActionsDraft {
         }
         self.actions.menu_of.push(layout.menu);
         Ok(arena.push_row(Control::of(&layout.choosers), table.into_iter().flatten()))
+    }
+
+    /// The same where a joint action may have no target, or if the game is nondeterministic, several.
+    pub fn push_branching_row(
+        &mut self,
+        arena: &mut Arena,
+        state: &str,
+        joints: &[JointId],
+        moves: impl Iterator<Item = Option<(StateId, Misses)>>,
+        (rules, is_nondeterministic): (Rules, bool),
+    ) -> Result<RowId, (ModelError, usize)> {
+        self.prepare(joints)?;
+        let layout = &self.layouts[joints];
+        let describe = |index| self.actions.describe(&self.actions.menus[layout.menu as usize], index);
+        let mut table: Vec<Option<Outcomes>> = vec![None; layout.moves];
+        for (blame, (&place, outcome)) in layout.places.iter().zip(moves).enumerate() {
+            let is_repeated = table[place].as_ref().is_some_and(|cell| cell.first() != outcome.as_ref());
+            if is_repeated && !is_nondeterministic {
+                return Err((
+                    ModelError::AmbiguousJointAction { state: state.into(), actions: describe(place) },
+                    blame,
+                ));
+            }
+            table[place].get_or_insert_default().extend(outcome);
+        }
+        if let Some(missing) = table.iter().position(Option::is_none) {
+            return Err((ModelError::MissingJointAction { state: state.into(), actions: describe(missing) }, 0));
+        }
+        let mut cells: Vec<Outcomes> = table.into_iter().flatten().collect();
+        for cell in &mut cells {
+            cell.sort_unstable();
+            cell.dedup();
+        }
+        self.actions.menu_of.push(layout.menu);
+        Ok(arena.push_cells(&layout.choosers, &cells, rules))
+    }
+
+    /// Gives the next state no action at all.
+    pub fn push_dead_end(&mut self) {
+        self.actions.menu_of.push(0);
+    }
+
+    pub fn agent_count(&self) -> usize {
+        self.written_at.len()
+    }
+
+    fn prepare(&mut self, joints: &[JointId]) -> Result<(), (ModelError, usize)> {
+        if !self.layouts.contains_key(joints) {
+            let layout = self.lay_out(joints).map_err(|error| (error, 0))?;
+            self.layouts.insert(joints.to_vec(), layout);
+        }
+        Ok(())
     }
 
     fn lay_out(&mut self, joints: &[JointId]) -> Result<Layout, ModelError> {
@@ -168,7 +249,7 @@ impl ActionsDraft {
         Ok(layout)
     }
 
-    pub fn finish(self) -> Actions {
-        self.actions
+    pub fn finish(self, has_nature: bool) -> Actions {
+        Actions { has_nature, ..self.actions }
     }
 }

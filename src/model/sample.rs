@@ -2,7 +2,7 @@
 
 use super::error::MAX_MOVES;
 use super::spelling::Spelling;
-use super::{Language, MAX_STATES, ModelError, Names, Structure};
+use super::{Features, Language, MAX_STATES, ModelError, Names, Players, Structure};
 
 /// Which half of a sample a structure belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -51,6 +51,7 @@ impl Initial {
 pub struct Sample {
     structures: Vec<(Side, Structure)>,
     explored: Vec<usize>,
+    features: Features,
     states: usize,
     moves: usize,
     spelling: Spelling,
@@ -99,6 +100,7 @@ impl Sample {
         if self.renames_sinks() && !renamed_sinks {
             self.structures.iter_mut().for_each(|(_, earlier)| *earlier = self.spelling.respell(earlier.clone()));
         }
+        self.features = self.features.union(structure.features());
         self.explored.extend(structure.language().map(|_| self.structures.len()));
         self.structures.push((side, structure));
         Ok(())
@@ -128,13 +130,21 @@ impl Sample {
         self.structures.first().map_or(&[], |(_, structure)| structure.agents())
     }
 
+    pub(crate) fn features(&self) -> Features {
+        self.features
+    }
+
+    pub(crate) fn players(&self) -> Players<'_> {
+        Players { agents: self.agents(), has_nature: self.features.nature }
+    }
+
     pub(crate) fn get(&self, index: usize) -> &Structure {
         &self.structures[index].1
     }
 
-    /// Whether the proposition is an expression of one of its SMV models.
-    pub(crate) fn has_expression(&self, name: &str) -> bool {
-        self.explored().any(|structure| structure.language() == Some(Language::Smv) && structure.has_proposition(name))
+    /// Whether the proposition is one of a model in this language.
+    pub(crate) fn has_own(&self, language: Language, name: &str) -> bool {
+        self.explored().any(|structure| structure.language() == Some(language) && structure.has_proposition(name))
     }
 
     /// The structures that come from a modelling language.

@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use super::fairness::FairPart;
 use super::joint::Actions;
-use super::{Arena, Constraint, Control, Jagged, Names, PropId, StateId, StateSet, StructureBuilder, Valuations};
+use super::{
+    Arena, Constraint, Control, Features, Group, Jagged, Names, Players, PropId, StateId, StateSet, StructureBuilder,
+    Valuations,
+};
 
 /// A Kripke structure or a concurrent game structure. Clones share their data.
 ///
@@ -16,6 +19,7 @@ pub struct Structure {
     name: Arc<str>,
     propositions: Arc<Names>,
     parts: Arc<Parts>,
+    features: Features,
     format: Option<&'static str>,
     dialect: Option<&'static str>,
 }
@@ -56,6 +60,7 @@ pub struct Summary {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Language {
     Smv,
+    Ispl,
 }
 
 /// The counts of a [`Summary`].
@@ -86,13 +91,15 @@ pub(super) struct Parts {
 }
 
 impl Parts {
-    /// A Kripke structure without the states that have no fair path.
-    pub fn fair_part(self, name: &str) -> Self {
+    /// The structure without the states that have no fair path.
+    pub fn fair_part(mut self, name: &str) -> Self {
         let before = self.arena.state_count();
         let FairPart { mut arena, originals } = FairPart::of(self.arena);
         if originals.len() == before && before > 0 {
             return Self { arena, ..self };
         }
+        let has_initial = self.initial.iter().any(|state| originals.binary_search(state).is_ok());
+        self.actions = self.actions.map(|actions| actions.selected(if has_initial { &originals } else { &[] }));
         let number = |state: &StateId| originals.binary_search(state).ok().map(StateId::new);
         let (initial, mut labels, mut names) =
             (self.initial.iter().filter_map(number).collect::<Vec<_>>(), Jagged::default(), Names::default());
@@ -129,6 +136,8 @@ pub(crate) struct Explored {
     pub labels: Jagged<PropId>,
     pub initial: Vec<StateId>,
     pub arena: Arena,
+    /// `None` for a Kripke structure.
+    pub actions: Option<Actions>,
 }
 
 #[derive(Debug)]
@@ -176,7 +185,13 @@ impl Structure {
     }
 
     pub(super) fn new(name: &str, propositions: Names, parts: Parts) -> Self {
+        let features = Features {
+            nature: parts.actions.as_ref().is_some_and(|actions| actions.has_nature),
+            gaps: parts.arena.branching_rows().any(|row| parts.arena.row(row).has_gap()),
+            fair_play: parts.arena.has_fair_play(),
+        };
         Self {
+            features,
             name: name.into(),
             propositions: Arc::new(propositions),
             parts: Arc::new(parts),
@@ -186,7 +201,7 @@ impl Structure {
     }
 
     pub(crate) fn explored(name: &str, language: Language, explored: Explored) -> Self {
-        let Explored { valuations, propositions, labels, initial, arena } = explored;
+        let Explored { valuations, propositions, labels, initial, arena, actions } = explored;
         let moves = || arena.states().map(|state| arena.moves(state).targets.len());
         let census = Census {
             states: arena.state_count(),
@@ -197,8 +212,10 @@ impl Structure {
             language: Some(language),
         };
         let state_names = StateNames::Valuations(valuations);
-        let parts = Parts { state_names, labels, initial, arena, actions: None, sink: None, census };
-        Self::new(name, propositions, parts.fair_part(name))
+        let parts = Parts { state_names, labels, initial, arena, actions, sink: None, census };
+        // Only NuSMV hides dead ends even without fairness.
+        let keeps_all = language == Language::Ispl && !parts.arena.has_fairness() && !parts.initial.is_empty();
+        Self::new(name, propositions, if keeps_all { parts } else { parts.fair_part(name) })
     }
 
     /// The language that it was explored from. A proposition that it lacks is then not false, but unknown.
@@ -295,6 +312,18 @@ impl Structure {
         self.propositions.iter()
     }
 
+    pub(crate) fn features(&self) -> Features {
+        self.features
+    }
+
+    pub(crate) fn players(&self) -> Players<'_> {
+        Players { agents: self.agents(), has_nature: self.features.nature }
+    }
+
+    pub(crate) fn groups(&self) -> &[Group] {
+        self.parts.actions.as_ref().map_or(&[], |actions| &actions.groups)
+    }
+
     pub(crate) fn proposition(&self, prop: PropId) -> &str {
         self.propositions.name(prop.index())
     }
@@ -335,6 +364,11 @@ impl Structure {
 
     /// What each agent does in a move, in agent order. Empty for a Kripke structure.
     pub(crate) fn joint_action(&self, state: StateId, index: usize) -> Vec<&str> {
-        self.parts.actions.as_ref().map_or_else(Vec::new, |actions| actions.of_move(state, index))
+        self.cell_action(state, self.arena().moves(state).cell_of(index))
+    }
+
+    /// The same in a cell.
+    pub(crate) fn cell_action(&self, state: StateId, cell: usize) -> Vec<&str> {
+        self.parts.actions.as_ref().map_or_else(Vec::new, |actions| actions.of_cell(state, cell))
     }
 }

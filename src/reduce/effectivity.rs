@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use crate::limits::{Meter, StopReason};
-use crate::model::{AgentId, Chooser, Coalition, Control, Row, StateId};
+use crate::model::{AgentId, Choice, Chooser, Coalition, Control, Outcomes, Row, StateId};
 
 const CACHED_ROWS: usize = 1 << 16;
 const CACHED_MOVES: usize = 64;
@@ -20,6 +20,8 @@ pub(super) struct Powers {
     pub relevant: Coalition,
     /// Equal for rows with equal minimal sets, numbering the relevant agents and the blocks in order.
     pub form: u32,
+    /// Whether at most one agent matters, and that one can force each block and no less.
+    pub is_turn_based: bool,
 }
 
 #[derive(Debug, Default)]
@@ -30,12 +32,20 @@ pub(super) struct Effectivity {
 }
 
 impl Effectivity {
-    /// `ranks` is the row's table with each target replaced by its rank among the blocks there.
-    pub fn powers(&mut self, choosers: &[Chooser], ranks: &[StateId], meter: &mut Meter) -> Result<Powers, StopReason> {
+    /// `ranks` is the row's table with each target replaced by its rank among the blocks there. If there are
+    /// `cells`, it has their numbers instead, and they have the ranks.
+    pub fn powers(
+        &mut self,
+        choosers: &[Chooser],
+        ranks: &[StateId],
+        cells: &[Vec<StateId>],
+        meter: &mut Meter,
+    ) -> Result<Powers, StopReason> {
         let mut key: SmallVec<[u32; 16]> = SmallVec::new();
         key.push(choosers.len() as u32);
         key.extend(choosers.iter().map(|chooser| chooser.actions as u32));
         key.extend(ranks.iter().map(|rank| rank.index() as u32));
+        key.extend(cells.iter().flat_map(|cell| cell.iter().map(|rank| rank.index() as u32).chain([u32::MAX])));
         if let Some(&powers) = self.known.get(&key) {
             return Ok(powers);
         }
@@ -46,7 +56,7 @@ impl Effectivity {
 
         let mut forced: HashMap<Coalition, Vec<Vec<StateId>>> = HashMap::new();
         for coalition in row.choosers().subsets() {
-            forced.insert(coalition, minimal_sets(row, coalition, meter)?);
+            forced.insert(coalition, minimal_sets(row, cells, coalition, meter)?);
         }
         let matters = |&agent: &AgentId| forced.iter().any(|(coalition, sets)| forced[&coalition.with(agent)] != *sets);
         let relevant: Coalition = row.choosers().members().filter(matters).collect();
@@ -60,7 +70,10 @@ impl Effectivity {
             }
         }
         let fresh = self.forms.len() as u32;
-        let powers = Powers { relevant, form: *self.forms.entry(form).or_insert(fresh) };
+        let is_turn_based = relevant.len() <= 1
+            && forced[&relevant].iter().all(|set| set.len() == 1)
+            && forced[&relevant].len() == forced[&Coalition::EMPTY][0].len();
+        let powers = Powers { relevant, is_turn_based, form: *self.forms.entry(form).or_insert(fresh) };
         if key.len() <= CACHED_MOVES && self.known.len() < CACHED_ROWS {
             self.known.insert(key, powers);
         }
@@ -69,10 +82,19 @@ impl Effectivity {
 }
 
 /// The least sets of targets that the coalition can force, in a canonical order.
-fn minimal_sets(row: Row, coalition: Coalition, meter: &mut Meter) -> Result<Vec<Vec<StateId>>, StopReason> {
+fn minimal_sets(
+    row: Row,
+    cells: &[Vec<StateId>],
+    coalition: Coalition,
+    meter: &mut Meter,
+) -> Result<Vec<Vec<StateId>>, StopReason> {
     meter.tick(100 * row.targets.len())?;
-    let outcomes = |moves: &SmallVec<[usize; 4]>| {
-        let mut set: Vec<StateId> = moves.iter().map(|&index| row.targets[index]).collect();
+    let outcomes = |choice: &Choice| {
+        let entries = choice.moves.iter().map(|&index| &row.targets[index]);
+        let mut set: Vec<StateId> = entries
+            .flat_map(|entry| cells.get(entry.index()).map_or(std::slice::from_ref(entry), Vec::as_slice))
+            .copied()
+            .collect();
         set.sort_unstable();
         set.dedup();
         set
@@ -89,6 +111,19 @@ fn minimal_sets(row: Row, coalition: Coalition, meter: &mut Meter) -> Result<Vec
         }
     }
     Ok(minimal)
+}
+
+/// The distinct cells in order of first occurrence, and each cell's number among them.
+pub(super) fn numbered(cells: &[Outcomes]) -> (Vec<&Outcomes>, Vec<StateId>) {
+    let (mut distinct, mut numbers) = (Vec::new(), HashMap::new());
+    let number = |cell| {
+        *numbers.entry(cell).or_insert_with(|| {
+            distinct.push(cell);
+            StateId::new(distinct.len() - 1)
+        })
+    };
+    let table = cells.iter().map(number).collect();
+    (distinct, table)
 }
 
 /// The table without the agents whose action never changes the target.

@@ -68,10 +68,19 @@ pub(crate) struct Problem {
     pub needs_constants: bool,
     /// Whether one of the propositions that the learner may pick holds nowhere.
     pub has_false_proposition: bool,
+    /// The agents that are worth having in a coalition.
     pub choosers: Coalition,
     /// Whether the precheck has found that nothing but fairness can tell the examples apart.
     pub rests_on_fairness: bool,
     alphabet: OnceLock<Alphabet>,
+}
+
+/// Those with a choice. At a dead end, any agent differs from none, so one of the others stands for them all.
+fn telling_agents(arena: &Arena, grammar: &Grammar) -> Coalition {
+    let choosers = arena.choosers();
+    let idle = Coalition::everyone(grammar.own_agents()).toggled(choosers).members().next();
+    idle.filter(|_| arena.branching_rows().any(|row| arena.row(row).is_dead_end()))
+        .map_or(choosers, |idle| choosers.with(idle))
 }
 
 impl Problem {
@@ -125,7 +134,7 @@ impl Problem {
 
         Self {
             has_false_proposition: task.allowed_propositions().any(|prop| quotient.extent(prop).is_empty()),
-            choosers: quotient.arena.choosers(),
+            choosers: telling_agents(&quotient.arena, &task.grammar),
             quotient,
             examples,
             weights,
@@ -149,6 +158,11 @@ impl Problem {
     /// and the fragment has those.
     pub fn is_complete(&self) -> bool {
         self.grammar.is_complete() && !self.rests_on_fairness
+    }
+
+    /// The least coalition that can take every path.
+    pub fn explorers(&self) -> Coalition {
+        if self.grammar.features.nature { self.grammar.everyone() } else { self.choosers }
     }
 
     pub fn group_of(&self, example: usize) -> &ExampleGroup {

@@ -8,12 +8,12 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::Task;
-use super::effectivity::without_idle_agents;
+use super::effectivity::{numbered, without_idle_agents};
 use super::refine::Refinement;
 use crate::check::Labelling;
 use crate::limits::{Meter, StopReason};
 use crate::model::Origin;
-use crate::model::{Arena, Control, Jagged, PropId, RowId, StateId, StateSet, Structure, merge_moves};
+use crate::model::{Arena, Control, Jagged, Outcomes, PropId, RowId, StateId, StateSet, Structure, merge_moves};
 
 #[derive(Debug)]
 pub(crate) struct Quotient {
@@ -167,7 +167,16 @@ impl Reduction {
             let row =
                 *rows[refinement.rows.block(self.union.row_of(state).index()) as usize].get_or_insert_with(|| {
                     let row = self.union.moves(state);
-                    if self.union.has_fairness() {
+                    if let Some(branching) = row.branching() {
+                        let cells = self
+                            .union
+                            .cells(self.union.row_of(state), |target, misses| Some((classes[target.index()], misses)));
+                        let (distinct, table) = numbered(&cells);
+                        let (choosers, table) = without_idle_agents(&branching.choosers, &table);
+                        let cells: Vec<Outcomes> =
+                            table.iter().map(|number| distinct[number.index()].clone()).collect();
+                        return arena.push_cells(&choosers, &cells, branching.rules);
+                    } else if self.union.has_fairness() && !self.union.has_fair_play() {
                         let moves = self.union.fair_moves(self.union.row_of(state));
                         let mut moves = moves.map(|(target, misses)| (classes[target.index()], misses)).collect();
                         merge_moves(&mut moves);

@@ -11,15 +11,16 @@
 //!
 //! Under fairness, further rounds follow in which a row's key also has what its moves miss. States that
 //! stay together then still agree on every formula, but those that come apart need not differ on any.
+//! In a game with fairness that goes for what coalitions can force too, so the first rounds see only successors.
 
 use std::ops::Range;
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::effectivity::Effectivity;
+use super::effectivity::{Effectivity, Powers, numbered};
 use crate::limits::{Meter, StopReason};
-use crate::model::{AgentId, Arena, Control, RowId, StateId, merge_moves};
+use crate::model::{AgentId, Arena, Chooser, Control, Misses, RowId, StateId, merge_moves};
 use crate::model::{Partition, Touched};
 
 /// Rows with more moves than this keep counts.
@@ -29,6 +30,19 @@ const SHORT_ROW: usize = if cfg!(test) { 2 } else { 32 };
 const NOBODY: u32 = u32::MAX;
 const SEVERAL: u32 = u32::MAX - 1;
 const SEPARATOR: u32 = u32::MAX - 2;
+
+/// A row's powers, with its choosers and what the ranks stand for.
+struct Forces {
+    powers: Powers,
+    choosers: SmallVec<[Chooser; 2]>,
+    outcomes: SmallVec<[u32; 16]>,
+}
+
+impl Forces {
+    fn relevant(&self) -> impl Iterator<Item = AgentId> {
+        self.powers.relevant.members().map(|place| self.choosers[place.index()].agent)
+    }
+}
 
 /// A refinement in progress. A stop leaves it ready to go on.
 #[derive(Debug)]
@@ -70,6 +84,12 @@ impl Refinement {
             moved: Vec::new(),
         };
         refinement.split_states(arena);
+        // These differ from the others, wherever their moves lead.
+        let is_apart = |&row: &RowId| {
+            if arena.has_fair_play() { arena.row(row).targets.is_empty() } else { arena.row(row).has_gap() }
+        };
+        refinement.arrivals.extend(arena.branching_rows().filter(is_apart).map(|row| (row, 0)));
+        refinement.sort_arrivals();
         refinement
     }
 
@@ -102,6 +122,13 @@ impl Refinement {
 
     fn key_fairly(&mut self, arena: &Arena, row: RowId, meter: &mut Meter) -> Result<(), StopReason> {
         meter.tick(20 * arena.row(row).targets.len())?;
+        if arena.has_fair_play() {
+            let start = self.keys.len();
+            self.keys.push(arena.row(row).branching().is_some_and(|branching| branching.rules.is_fair).into());
+            let powers = self.powers_of_cells(arena, row, meter)?;
+            self.key_by_powers(row, start, powers);
+            return Ok(());
+        }
         let block = |target: StateId| StateId::new(self.states.block(target.index()) as usize);
         let mut moves = arena.fair_moves(row).map(|(target, misses)| (block(target), misses)).collect();
         merge_moves(&mut moves);
@@ -113,6 +140,39 @@ impl Refinement {
         Ok(())
     }
 
+    /// What can be forced in a row of any kind: its powers, its choosers, and the blocks that it leads to, each with
+    /// what the move misses. `None` for a dead end.
+    fn powers_of_cells(&mut self, arena: &Arena, row: RowId, meter: &mut Meter) -> Result<Option<Forces>, StopReason> {
+        let cells =
+            arena.cells(row, |target, misses| Some((StateId::new(self.states.block(target.index()) as usize), misses)));
+        if cells.is_empty() {
+            return Ok(None);
+        }
+        let ((distinct, table), choosers) = (numbered(&cells), arena.row(row).chooser_list());
+        let mut outcomes: Vec<(StateId, Misses)> = distinct.iter().copied().flatten().copied().collect();
+        outcomes.sort_unstable();
+        outcomes.dedup();
+        let rank = |outcome| StateId::new(outcomes.partition_point(|other| other < outcome));
+        let ranked: Vec<Vec<StateId>> = distinct.iter().map(|cell| cell.iter().map(rank).collect()).collect();
+        let powers = self.effectivity.powers(&choosers, &table, &ranked, meter)?;
+        let marks = outcomes
+            .iter()
+            .filter(|_| self.first_fair_round.is_some())
+            .flat_map(|&(_, misses)| [misses as u32, (misses >> 32) as u32]);
+        let words = outcomes.iter().map(|(block, _)| block.index() as u32).chain(marks).collect();
+        Ok(Some(Forces { powers, choosers, outcomes: words }))
+    }
+
+    fn key_by_powers(&mut self, row: RowId, start: usize, forces: Option<Forces>) {
+        self.keys.push(SEVERAL);
+        if let Some(forces) = forces {
+            self.keys.push(forces.powers.form);
+            self.keys.extend(forces.relevant().map(|agent| agent.index() as u32).chain([SEPARATOR]));
+            self.keys.extend(forces.outcomes);
+        }
+        self.finish_key(row, start);
+    }
+
     fn key_row(
         &mut self,
         arena: &Arena,
@@ -120,7 +180,19 @@ impl Refinement {
         arrivals: Range<usize>,
         meter: &mut Meter,
     ) -> Result<(), StopReason> {
-        let (row, arrivals) = (arena.row(id), &self.arrivals[arrivals]);
+        let mut row = arena.row(id);
+        if arena.has_fair_play() && !row.targets.is_empty() {
+            row.control = Control::of(&[]);
+        }
+        let forces = match row.control {
+            Control::Branching(_) if !arena.has_fair_play() => self.powers_of_cells(arena, id, meter)?,
+            _ => None,
+        };
+        if row.branching().is_some() && !forces.as_ref().is_some_and(|forces| forces.powers.is_turn_based) {
+            self.key_by_powers(id, self.keys.len(), forces);
+            return Ok(());
+        }
+        let arrivals = &self.arrivals[arrivals];
         let parent = |block: u32| self.states.lineage[block as usize].parent;
         let gained = arrivals.chunk_by(|a, b| a == b).map(|moves| (moves[0].1, moves.len() as u32));
         let mut lost: SmallVec<[u32; 8]> = SmallVec::new();
@@ -154,19 +226,17 @@ impl Refinement {
                 );
                 match control {
                     Control::Owner(owner) => Some(owner).filter(|_| blocks.len() > 1),
+                    Control::Branching(_) => forces.and_then(|forces| forces.relevant().next()),
                     Control::Joint(choosers) => {
                         let rank = |block: &u32| StateId::new(blocks.partition_point(|other| other < block));
                         let ranks: SmallVec<[StateId; 16]> = table.iter().map(rank).collect();
-                        let powers = self.effectivity.powers(choosers, &ranks, meter)?;
-                        let mut relevant = powers.relevant.members().map(|place| choosers[place.index()].agent);
-                        if powers.relevant.len() > 1 {
-                            self.keys.extend([SEVERAL, powers.form]);
-                            self.keys
-                                .extend(relevant.map(|agent| agent.index() as u32).chain([SEPARATOR]).chain(blocks));
-                            self.finish_key(id, start);
+                        let powers = self.effectivity.powers(choosers, &ranks, &[], meter)?;
+                        let forces = Forces { powers, choosers: choosers.into(), outcomes: blocks };
+                        if !powers.is_turn_based {
+                            self.key_by_powers(id, start, Some(forces));
                             return Ok(());
                         }
-                        relevant.next()
+                        forces.relevant().next()
                     }
                 }
             }
@@ -226,6 +296,10 @@ impl Refinement {
                 arena.reverse().moves_into[state as usize].iter().filter(|(row, _)| !self.rows.is_alone(row.index()));
             self.arrivals.extend(rows.map(|&(row, _)| (row, self.states.block(state as usize))));
         }
+        self.sort_arrivals();
+    }
+
+    fn sort_arrivals(&mut self) {
         self.arrivals.sort_unstable_by_key(|&(row, block)| (row.index() as u64) << 32 | u64::from(block));
     }
 }

@@ -15,7 +15,7 @@ pub(crate) struct Task {
     in_sketch: usize,
     /// For each proposition, whether the fragment has it and some structure knows it.
     allowed: Vec<bool>,
-    fragment: Fragment,
+    pub fragment: Fragment,
 }
 
 impl Task {
@@ -31,8 +31,8 @@ impl Task {
             sample: sample.clone(),
             initial,
             max_errors,
-            grammar: Grammar::new(fragment, sample.agents())?,
-            sketch: sketch.map(|sketch| sketch.bind(&mut propositions, sample.agents())).transpose()?,
+            grammar: Grammar::new(fragment, sample)?,
+            sketch: sketch.map(|sketch| sketch.bind(&mut propositions, sample.players())).transpose()?,
             in_sketch: propositions.len(),
             allowed: vec![false; propositions.len()],
             propositions,

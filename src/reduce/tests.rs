@@ -11,16 +11,12 @@ use crate::{Fragment, Initial, Reader, Sample};
 fn distinguish(game: &Game) -> Vec<Vec<Option<u32>>> {
     let states = || 0..game.labels.len();
     let members = |set: u64| states().filter(move |state| set >> state & 1 == 1);
-    let has_choice = |state: usize, agent: usize| game.moves[state].iter().any(|(joint, _)| joint[agent] > 0);
     let mut rounds: Vec<Vec<_>> =
         states().map(|a| states().map(|b| (game.labels[a] != game.labels[b]).then_some(0)).collect()).collect();
     for round in 1..=game.labels.len() as u32 {
         let known = rounds.clone();
         let updates = |q: usize, other: usize| {
-            let is_relevant = |coalition: &usize| {
-                (0..3).all(|agent| coalition >> agent & 1 == 0 || has_choice(q, agent) || has_choice(other, agent))
-            };
-            (0..1 << game.kind.agents()).filter(is_relevant).any(|coalition| {
+            game.kind.coalitions().into_iter().any(|coalition| {
                 game.outcomes(q, coalition).into_iter().any(|ours| {
                     game.outcomes(other, coalition)
                         .into_iter()
@@ -44,8 +40,11 @@ fn reduce(sample: &Sample) -> super::Quotient {
 fn each_round_is_the_complement_of_the_papers() {
     let mut rounds_seen = HashSet::new();
     for_seeds(2000, |rng| {
-        let (kind, states) = (Kind::random(rng), rng.usize(2..=10));
+        let (kind, states) = (if rng.u8(..3) == 0 { Kind::Branching(3) } else { Kind::random(rng) }, rng.usize(2..=10));
         let mut game = Game { initial: (0..states).collect(), ..Game::random(rng, kind, states, 1) };
+        if kind.own_agents() < kind.agents() && rng.bool() {
+            game.draw_gaps(rng);
+        }
         // Few labels leave many states equal, and take more rounds.
         game.labels.iter_mut().for_each(|label| *label &= rng.usize(..2));
         let quotient = reduce(&Sample::new([game.build("game")], []).unwrap());

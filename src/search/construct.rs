@@ -105,9 +105,7 @@ fn constant(problem: &Problem, value: bool) -> Option<Dag> {
     }
     (problem.grammar.allows(Op::Not) && problem.grammar.has_lattice()).then(|| {
         let mut writer = Writer::new(&problem.grammar);
-        let leaf = writer.nodes.add(Node::leaf(leaf));
-        let negated = writer.nodes.add(Node::unary(Op::Not, leaf));
-        let root = writer.join(if value { Op::Or } else { Op::And }, leaf, negated);
+        let root = writer.constant(value, leaf);
         writer.nodes.extract(root)
     })
 }

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use crate::limits::{Halt, Meter};
 use crate::logic::{DagBuilder, Grammar, Node, NodeId, Op, Temporal};
-use crate::model::{Coalition, StateId};
+use crate::model::{AgentId, Choice, Coalition, StateId};
 use crate::reduce::Problem;
 
 /// Writes `!`, `&`, `|` and `X` with the operators that a fragment has.
@@ -39,6 +39,13 @@ impl<'a> Writer<'a> {
             let dual = self.join(if label == Op::And { Op::Or } else { Op::And }, left, right);
             self.not(dual)
         }
+    }
+
+    /// A formula with this value everywhere, made of any leaf.
+    pub fn constant(&mut self, value: bool, leaf: Op) -> NodeId {
+        let leaf = self.nodes.add(Node::leaf(leaf));
+        let negated = self.nodes.add(Node::unary(Op::Not, leaf));
+        self.join(if value { Op::Or } else { Op::And }, leaf, negated)
     }
 
     pub fn join_all(&mut self, label: Op, operands: &[NodeId]) -> NodeId {
@@ -155,10 +162,12 @@ impl<'a> Splitters<'a> {
         let cost = |plan: &Plan| 2 * plan.forced.len() * plan.answers.len() + usize::from(plan.negated);
         for (able, unable, negated) in [(yes, no, false), (no, yes, true)] {
             let (able, unable) = (self.problem.arena().moves(able), self.problem.arena().moves(unable));
-            // An agent with no choice at the first state can only help at the second.
-            for coalition in able.choosers().subsets() {
+            // An agent with no choice at the first state can only help at the second, unless that is a dead end.
+            // With fairness, the rounds have gone by successors alone.
+            let agents = if unable.is_dead_end() { able.choosers().with(AgentId::new(0)) } else { able.choosers() };
+            for coalition in agents.subsets().take(if self.problem.arena().has_fair_play() { 1 } else { usize::MAX }) {
                 let others = unable.choices(coalition);
-                for moves in able.choices(coalition) {
+                for Choice { moves, .. } in able.choices(coalition) {
                     if best.as_ref().is_some_and(|best| cost(best) <= 3) {
                         break;
                     }
@@ -166,7 +175,7 @@ impl<'a> Splitters<'a> {
                     let forced = distinct(moves.iter().map(|&index| able.targets[index]).collect());
                     let escapes = |target: &StateId| forced.binary_search_by_key(&block(target), block).is_err();
                     let answers =
-                        others.iter().map(|moves| moves.iter().map(|&index| unable.targets[index]).find(escapes));
+                        others.iter().map(|other| other.moves.iter().map(|&index| unable.targets[index]).find(escapes));
                     if let Some(answers) = answers.collect() {
                         let plan = Plan { coalition, forced, answers: distinct(answers), negated };
                         best = best.into_iter().chain([plan]).min_by_key(cost);
@@ -183,12 +192,16 @@ impl<'a> Splitters<'a> {
             nodes.dedup();
             nodes
         };
+        let join_all = |writer: &mut Writer, label, operands: &[NodeId]| match operands {
+            [] => writer.constant(label == Op::And, self.problem.leaves[0]),
+            _ => writer.join_all(label, operands),
+        };
         let case = |&forced: &StateId| {
             let splitters = plan.answers.iter().map(|&answer| self.known[&self.key(forced, answer).1]);
-            writer.join_all(Op::And, &distinct(splitters.collect()))
+            join_all(writer, Op::And, &distinct(splitters.collect()))
         };
         let cases = distinct(plan.forced.iter().map(case).collect());
-        let target = writer.join_all(Op::Or, &cases);
+        let target = join_all(writer, Op::Or, &cases);
         let formula = writer.next(plan.coalition, target);
         if plan.negated { writer.not(formula) } else { formula }
     }

@@ -214,6 +214,9 @@ impl<'a> Completer<'a> {
                     (Slot::Hole { .. }, None) => return Ok(known[may].clone()),
                     (Slot::Fixed(op), _) => op,
                     (Slot::AnyCoalition(temporal, _), Some(option)) => Op::Temporal(temporal, self.coalitions[option]),
+                    (Slot::AnyCoalition(..), None) if !self.problem.grammar.features.is_monotone() => {
+                        return Ok(known[may].clone());
+                    }
                     (Slot::AnyCoalition(temporal, _), None) => {
                         Op::Temporal(temporal, [Coalition::EMPTY, self.problem.grammar.everyone()][may])
                     }

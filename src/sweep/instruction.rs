@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::pattern::Pattern;
 use crate::logic::{Label, Node, NodeId, Op};
+use crate::model::Features;
 use crate::reduce::Problem;
 
 /// A node: its later operand, its earlier one, and what it does with them. A leaf has both 0.
@@ -34,7 +35,7 @@ pub(super) struct Symbol {
 pub(super) struct Symbols {
     list: Vec<Symbol>,
     pub leaves: Range<u32>,
-    /// The unary operators, and `x -> x` where a constant can be of use.
+    /// The unary operators, `x -> x` where a constant can be of use, and `x U x` where it is more than `x`.
     pub single: Range<u32>,
     pub double: Range<u32>,
     pub pinned_leaves: usize,
@@ -42,6 +43,7 @@ pub(super) struct Symbols {
     first_pinned: [u32; 2],
     /// Whether `!a | b` and `!a -> b` can be written as each other without the `!`.
     pub absorbs_not: bool,
+    pub features: Features,
 }
 
 impl Symbols {
@@ -68,7 +70,8 @@ impl Symbols {
         let leaves = 0..list.len() as u32;
 
         let truth = [Op::Implies].iter().filter(|&&op| problem.needs_constants && grammar.allows(op));
-        list.extend(alphabet.unary.iter().chain(truth).filter(|_| is_open).map(free));
+        let doubled = alphabet.binary.iter().filter(|op| op.is_fixpoint() && grammar.features.fair_play);
+        list.extend(alphabet.unary.iter().chain(truth).chain(doubled).filter(|_| is_open).map(free));
         let first_pinned_single = list.len() as u32;
         list.extend(pinned(1).chain(pinned(2)));
         let single = leaves.end..list.len() as u32;
@@ -78,7 +81,16 @@ impl Symbols {
         let first_pinned = [first_pinned_single, list.len() as u32];
         list.extend(pinned(2).flat_map(both_ways));
         let absorbs_not = grammar.allows(Op::Or) && grammar.allows(Op::Implies);
-        Self { double: single.end..list.len() as u32, list, leaves, single, pinned_leaves, first_pinned, absorbs_not }
+        Self {
+            double: single.end..list.len() as u32,
+            list,
+            leaves,
+            single,
+            pinned_leaves,
+            first_pinned,
+            absorbs_not,
+            features: grammar.features,
+        }
     }
 
     #[inline(always)]

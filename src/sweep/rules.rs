@@ -19,6 +19,8 @@ pub(super) fn is_redundant(
     let Node { label, left, right } = symbols.node(instruction);
     let op = |id| known(id).map(|node| node.label);
     let negated = |id| op(id) == Some(Op::Not);
+    // In a game with fairness, a coalition's `G` and `U` also hold where it can leave no fair path.
+    let (is_plain, is_monotone) = (!symbols.features.fair_play, symbols.features.is_monotone());
     let entails = |a, b| {
         let by_weakening = known(b).is_some_and(|b| match b.label {
             Op::Or => a == b.left || a == b.right,
@@ -27,10 +29,12 @@ pub(super) fn is_redundant(
         });
         by_weakening
             || known(a).is_some_and(|a| {
-                matches!(a.label, Op::And | Op::Temporal(Temporal::Globally, _)) && (b == a.left || b == a.right)
+                (a.label == Op::And || (is_plain && matches!(a.label, Op::Temporal(Temporal::Globally, _))))
+                    && (b == a.left || b == a.right)
             })
     };
-    let comparable = |a: Coalition, b: Coalition| a.is_subset(b) || b.is_subset(a);
+    let is_weaker = |a: Coalition, b: Coalition| a == b || (is_monotone && a.is_subset(b));
+    let comparable = |a, b| is_weaker(a, b) || is_weaker(b, a);
     match label {
         Op::Not => negated(right),
         // One of the operands.
@@ -51,12 +55,12 @@ pub(super) fn is_redundant(
                 (Temporal::Finally, Temporal::Finally) | (Temporal::Globally, Temporal::Globally) => {
                     comparable(ours, theirs)
                 }
-                (Temporal::Finally, Temporal::Until) => theirs.is_subset(ours),
-                (Temporal::Until, Temporal::Finally) => ours.is_subset(theirs),
+                (Temporal::Finally, Temporal::Until) => is_weaker(theirs, ours),
+                (Temporal::Until, Temporal::Finally) => is_weaker(ours, theirs),
                 (Temporal::Until, Temporal::Until) => guard == left && comparable(ours, theirs),
                 _ => false,
             });
-            collapses || (outer == Temporal::Until && entails(left, right))
+            collapses || (is_plain && outer == Temporal::Until && entails(left, right))
         }
         Op::Const(_) | Op::Prop(_) => false,
     }

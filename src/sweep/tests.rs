@@ -83,6 +83,10 @@ fn assert_loses_no_value(case: &Case, budget: usize) -> usize {
     expected.sort_unstable();
     expected.truncate(COUNT);
     let problem = reduced(&case.sample(), &case.options());
+    if problem.is_doomed {
+        assert!(expected.is_empty());
+        return 0;
+    }
     let support = Support::complete(&problem);
     for tuning in [PLAIN, EAGER, Tuning { least_prefixes: Some(0), ..EAGER }] {
         let (found, ..) = first_formulas(&problem, &mut sweep(&problem, tuning, &support), 1..=reach, COUNT);
@@ -101,7 +105,7 @@ fn pruning_by_value_and_by_support_loses_no_value() {
 #[test]
 fn no_filling_of_a_sketch_is_lost() {
     let mut values = 0;
-    for_seeds(200, |rng| {
+    for_seeds(280, |rng| {
         values += assert_loses_no_value(&Case::any(rng, 5, 2).with_extras(rng).with_sketch(rng), 100_000);
     });
     assert!(values > 300);

@@ -92,7 +92,10 @@ impl<'a, V: Lanes> Worker<'a, V> {
     fn new(context: &'a Context<'a>) -> Self {
         let (mut probes, mut numbering) = ([Vec::new(), Vec::new()], Numbering::default());
         // With errors allowed, no one example rules a candidate out. A sketch leaves few roots to rule out.
-        let wants_probes = context.problem.max_errors == 0 && context.space.pattern.pinned.is_empty();
+        // In a game with fairness, the operands at a state decide no temporal operator there.
+        let wants_probes = context.problem.max_errors == 0
+            && !context.problem.grammar.features.fair_play
+            && context.space.pattern.pinned.is_empty();
         for &group in context.order.iter().take(if wants_probes { 2 * PROBES } else { 0 }) {
             for test in context.subgraph(group, &mut numbering).tests.iter().filter(|test| test.every) {
                 probes[usize::from(test.wanted)].push((group, test.states[0] as usize));
@@ -224,6 +227,9 @@ impl<'a, V: Lanes> Worker<'a, V> {
             self.scratch.resize(states, V::splat(false));
         }
         self.kernel.set_coalition_of(root.label);
+        if subgraph.has_fair_play {
+            return self.kernel.uniform(subgraph, root.label, [left, right], alive, &mut self.scratch[..states]);
+        }
         // The lanes in which the operands at a root do not decide a fixpoint there.
         let mut open = V::splat(false);
         for &state in &subgraph.roots {

@@ -1,4 +1,4 @@
-//! `EG`, `AF` and `AU` under fairness, by the nested fixpoint of Emerson and Lei.
+//! `EG`, and the `F` and `U` of all but `E`, under fairness, by the nested fixpoint of Emerson and Lei.
 
 use super::kernel::Kernel;
 use super::lanes::Lanes;
@@ -9,7 +9,7 @@ use crate::model::Misses;
 impl<V: Lanes> Kernel<V> {
     /// Turns a fixpoint's value over all paths into that over fair paths, in the lanes of `care`.
     ///
-    /// A state *escapes* if one path makes `G` hold there, or `F` or `U` fail. It stops escaping when
+    /// A state *escapes* if one path makes `G` hold there, or the others can make `F` or `U` fail. It stops escaping when
     /// for some constraint no escaping path meets that, nor ends where the guard fails.
     #[inline(always)]
     pub(super) fn heed_fairness<const LEAST: bool, const GUARDED: bool>(
@@ -20,7 +20,7 @@ impl<V: Lanes> Kernel<V> {
         out: &mut [V],
     ) -> Result<(), StopReason> {
         let (flip, none) = (V::splat(LEAST), V::splat(false));
-        let lanes = care & (self.members[0] ^ flip);
+        let lanes = care & (self.exists() ^ flip);
         let count = subgraph.constraints.count_ones();
         let (mut constraint, mut settled): (Misses, _) = (1 << (Misses::BITS - 1), 0);
         while settled < count && !lanes.is_empty() {
@@ -29,24 +29,32 @@ impl<V: Lanes> Kernel<V> {
                 continue;
             }
             // The escaping states that are known to have such a path.
-            self.table.clear();
-            self.table.resize(out.len(), none);
+            self.reached.clear();
+            self.reached.resize(out.len(), none);
             for pass in 0.. {
                 let mut changed = none;
                 for step in 0..subgraph.rows.len() {
                     let place = if pass % 2 == 0 { step } else { subgraph.rows.len() - 1 - step };
-                    let mut onward = none;
+                    let (row, mut onward) = (&subgraph.rows[place], none);
+                    self.table.clear();
                     for &(target, misses) in &subgraph.fair_moves[place] {
                         let target = target as usize;
-                        onward =
-                            onward | if misses & constraint == 0 { out[target] ^ flip } else { self.table[target] };
+                        let is_onward =
+                            if misses & constraint == 0 { out[target] ^ flip } else { self.reached[target] };
+                        onward = onward | is_onward;
+                        if LEAST && row.is_joint {
+                            self.table.push(is_onward.not());
+                        }
+                    }
+                    if LEAST && row.is_joint {
+                        onward = self.force(&subgraph.tables[row.control as usize]).not();
                     }
                     for state in subgraph.rows[place].states.clone() {
                         let state = state as usize;
                         let now =
                             (out[state] ^ flip) & lanes & if GUARDED { onward | guard[state].not() } else { onward };
-                        changed = changed | (now ^ self.table[state]);
-                        self.table[state] = now;
+                        changed = changed | (now ^ self.reached[state]);
+                        self.reached[state] = now;
                     }
                 }
                 self.meter.tick(2 * subgraph.pass_cost)?;
@@ -55,7 +63,7 @@ impl<V: Lanes> Kernel<V> {
                 }
             }
             let mut lost = none;
-            for (out, &kept) in out.iter_mut().zip(&self.table) {
+            for (out, &kept) in out.iter_mut().zip(&self.reached) {
                 let gone = ((*out ^ flip) & lanes).without(kept);
                 (*out, lost) = (*out ^ gone, lost | gone);
             }

@@ -4,10 +4,10 @@
 //! the worker that calls it.
 
 use super::lanes::Lanes;
-use super::subgraph::{Subgraph, SubgraphRow};
+use super::subgraph::{Subgraph, SubgraphRow, Table};
 use crate::limits::{Meter, StopReason};
 use crate::logic::{Op, Temporal};
-use crate::model::{AgentId, MAX_AGENTS};
+use crate::model::{AgentId, Branching, Chooser, MAX_AGENTS};
 
 /// The kernels count steps, each of which is a few vector operations with their loads and stores.
 pub(crate) const WORK_PER_STEP: u64 = 5;
@@ -28,14 +28,33 @@ pub(crate) struct Kernel<V> {
     /// For each agent, the lanes in whose coalition it is.
     pub(super) members: [V; MAX_AGENTS],
     agents: usize,
+    /// A value for each move of a row, or each cell.
     pub(super) table: Vec<V>,
+    cells: Vec<V>,
+    /// Two values for each state, for fairness.
+    pub(super) reached: Vec<V>,
+    seed: Vec<V>,
     pub meter: Meter,
 }
 
 impl<V: Lanes> Kernel<V> {
     #[inline(always)]
     pub fn new(agents: usize, meter: Meter) -> Self {
-        Self { members: [V::splat(false); MAX_AGENTS], agents, table: Vec::new(), meter }
+        Self {
+            members: [V::splat(false); MAX_AGENTS],
+            agents,
+            table: Vec::new(),
+            cells: Vec::new(),
+            reached: Vec::new(),
+            seed: Vec::new(),
+            meter,
+        }
+    }
+
+    /// The lanes with `E`, where fairness or a branching row could tell.
+    #[inline(always)]
+    pub(super) fn exists(&self) -> V {
+        self.members[self.agents - 1]
     }
 
     #[inline(always)]
@@ -61,15 +80,53 @@ impl<V: Lanes> Kernel<V> {
         every | (some & self.members[row.control as usize % MAX_AGENTS])
     }
 
-    /// Each agent outside the coalition is quantified universally, and then any move will do.
     #[inline(always)]
     fn joint_pre(&mut self, subgraph: &Subgraph, row: &SubgraphRow, set: &[V]) -> V {
         self.table.clear();
         for place in row.more.clone() {
             self.table.push(set[subgraph.targets[place as usize] as usize]);
         }
+        self.force(&subgraph.tables[row.control as usize])
+    }
+
+    /// The lanes whose coalition can force a move that holds in `table`.
+    #[inline(always)]
+    pub(super) fn force(&mut self, table: &Table) -> V {
+        match table {
+            Table::Joint(choosers) => self.quantify(choosers),
+            Table::Branching(branching) => V::outlined(
+                #[inline(always)]
+                || self.force_branching(branching),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn force_branching(&mut self, branching: &Branching) -> V {
+        let (mut some, mut start) = (V::splat(false), 0);
+        self.cells.clear();
+        for &end in &branching.ends {
+            let mut every = V::splat(true);
+            for &value in &self.table[std::mem::replace(&mut start, end as usize)..end as usize] {
+                (some, every) = (some | value, every & value);
+            }
+            self.cells.push(every);
+        }
+        if branching.ends.is_empty() {
+            for &member in &self.members[..self.agents] {
+                some = some | member;
+            }
+            return some.not();
+        }
+        std::mem::swap(&mut self.table, &mut self.cells);
+        (some & self.exists()) | self.quantify(&branching.choosers).without(self.exists())
+    }
+
+    /// Each agent outside the coalition is quantified universally, and then any cell will do.
+    #[inline(always)]
+    fn quantify(&mut self, choosers: &[Chooser]) -> V {
         let mut stride = 1;
-        for chooser in &subgraph.choosers[row.control as usize] {
+        for chooser in choosers {
             let member = self.members[chooser.agent.index()];
             for slab in self.table.chunks_exact_mut(stride * chooser.actions) {
                 for offset in 0..stride {
@@ -94,6 +151,31 @@ impl<V: Lanes> Kernel<V> {
     /// Writes a temporal operator's value to `out`. It is exact in the lanes of `care`.
     #[inline(always)]
     pub fn temporal(
+        &mut self,
+        subgraph: &Subgraph,
+        temporal: Temporal,
+        [left, right]: [&[V]; 2],
+        care: V,
+        out: &mut [V],
+    ) -> Result<(), StopReason> {
+        if !subgraph.has_fair_play {
+            return self.unexcused(subgraph, temporal, [left, right], care, out);
+        }
+        // Where a coalition can leave no fair path, it wins as if the right operand held.
+        let mut seed = std::mem::take(&mut self.seed);
+        seed.clear();
+        seed.resize(right.len(), V::splat(false));
+        self.unexcused(subgraph, Temporal::Finally, [&seed, &seed], care, out)?;
+        for ((seed, &right), &excused) in seed.iter_mut().zip(right).zip(&*out) {
+            *seed = right | excused;
+        }
+        self.unexcused(subgraph, temporal, [left, &seed], care, out)?;
+        self.seed = seed;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn unexcused(
         &mut self,
         subgraph: &Subgraph,
         temporal: Temporal,

@@ -6,7 +6,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::lanes::Lanes;
-use crate::model::{Chooser, Control, Jagged, Misses, RowId, StateId};
+use crate::model::{Branching, Chooser, Control, Jagged, Misses, RowId, StateId};
 use crate::reduce::{ExampleGroup, Problem};
 
 #[derive(Debug, Clone)]
@@ -17,9 +17,17 @@ pub(crate) struct SubgraphRow {
     pub more: Range<u32>,
     /// The states that have this row.
     pub states: Range<u32>,
-    /// The owner, or for a joint row its list of choosers.
+    /// The owner, or for a joint row its table.
     pub control: u32,
+    /// Whether it is joint or branching.
     pub is_joint: bool,
+}
+
+/// Who chooses in a row that has no owner.
+#[derive(Debug)]
+pub(crate) enum Table {
+    Joint(SmallVec<[Chooser; 2]>),
+    Branching(Branching),
 }
 
 /// An example, over the subgraph's states.
@@ -51,7 +59,9 @@ impl Test {
 pub(crate) struct Subgraph {
     pub rows: Vec<SubgraphRow>,
     pub targets: Vec<u32>,
-    pub choosers: Jagged<Chooser>,
+    pub tables: Vec<Table>,
+    /// Whether it is a game with fairness.
+    pub has_fair_play: bool,
     /// The fairness constraints that some move misses. If there are any: each row's moves, with what they miss.
     pub constraints: Misses,
     pub fair_moves: Jagged<(u32, Misses)>,
@@ -113,10 +123,13 @@ impl Subgraph {
             let targets: SmallVec<[u32; 8]> = row.targets.iter().map(number).collect();
             let (control, is_joint) = match row.control {
                 Control::Owner(owner) => (owner.index(), false),
-                Control::Joint(choosers) => {
-                    subgraph.choosers.push(choosers.iter().copied());
-                    subgraph.pass_cost += 2 * choosers.len() * targets.len();
-                    (subgraph.choosers.len() - 1, true)
+                _ => {
+                    subgraph.has_fair_play |= row.branching().is_some_and(|branching| branching.rules.is_fair);
+                    subgraph.tables.push(
+                        row.branching().cloned().map_or_else(|| Table::Joint(row.chooser_list()), Table::Branching),
+                    );
+                    subgraph.pass_cost += 2 * row.choosers().len() * row.cells().count();
+                    (subgraph.tables.len() - 1, true)
                 }
             };
             if arena.has_fairness() {
@@ -127,7 +140,7 @@ impl Subgraph {
             subgraph.targets.extend(targets.iter().skip(if is_joint { 0 } else { 2 }));
             subgraph.pass_cost += 1 + targets.len() / 2 + states.len();
             subgraph.rows.push(SubgraphRow {
-                first_two: [targets[0], targets[1 % targets.len()]],
+                first_two: if is_joint { [0; 2] } else { [targets[0], targets[1 % targets.len()]] },
                 more: start..subgraph.targets.len() as u32,
                 states: states.start as u32..states.end as u32,
                 control: control as u32,

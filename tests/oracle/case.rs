@@ -25,15 +25,21 @@ impl Case {
         Self::of_kind(rng, kind, max_states, max_games)
     }
 
-    /// A case with fairness. Often two structures differ in nothing else.
+    /// A case with nondeterminism, dead ends or fairness. Often two structures differ in nothing else.
     pub fn irregular(rng: &mut Rng, max_states: usize, max_games: usize) -> Self {
-        let mut case = Self::of_kind(rng, Kind::Kripke, max_states, max_games);
+        let kind =
+            [Kind::Kripke, Kind::Kripke, Kind::Branching(2), Kind::Branching(3), Kind::Branching(3)][rng.usize(..5)];
+        let mut case = Self::of_kind(rng, kind, max_states, max_games);
+        let (has_gaps, has_fairness) = (rng.u8(..3) == 0, rng.u8(..3) < 1 + u8::from(kind == Kind::Kripke) * 2);
         if rng.bool() {
             case.games[1].1 = case.games[0].1.clone();
         }
         for (_, game) in &mut case.games {
+            if has_gaps || (kind != Kind::Kripke && rng.u8(..4) == 0) {
+                game.draw_gaps(rng);
+            }
             // Few are left without a fair path.
-            for _ in 0..3 {
+            for _ in 0..3 * usize::from(has_fairness) {
                 game.draw_fairness(rng);
                 if !game.visible_initial().is_empty() {
                     break;
@@ -86,7 +92,7 @@ impl Case {
     pub fn with_extras(mut self, rng: &mut Rng) -> Self {
         if self.kind != Kind::Kripke && rng.u8(..3) == 0 {
             self.listed_coalitions =
-                Some((0..rng.usize(1..=3)).map(|_| rng.usize(..1 << self.kind.agents())).collect());
+                Some((0..rng.usize(1..=3)).map(|_| rng.usize(..1 << self.kind.own_agents())).collect());
         }
         if rng.u8(..4) == 0 {
             self.max_coalition_size = rng.usize(..3);
@@ -118,7 +124,7 @@ impl Case {
             operators.push(if rng.u8(..3) == 0 {
                 Symbol::AnyCoalition(letter)
             } else {
-                Symbol::Temporal(letter, rng.usize(..1 << self.kind.agents()))
+                Symbol::Temporal(letter, self.kind.random_coalition(rng))
             });
         }
         let depth = [0, 1, 1, 1, 2, 2][rng.usize(..6)];
@@ -148,10 +154,11 @@ impl Case {
 
     pub fn coalitions(&self) -> Vec<usize> {
         let allowed = |coalition: &usize| {
-            coalition.count_ones() as usize <= self.max_coalition_size
+            (coalition.count_ones() as usize <= self.max_coalition_size
+                || (self.kind != Kind::Kripke && self.kind.is_exists(*coalition)))
                 && self.listed_coalitions.as_ref().is_none_or(|listed| listed.contains(coalition))
         };
-        (0..1 << self.kind.agents()).filter(allowed).collect()
+        self.kind.coalitions().into_iter().filter(allowed).collect()
     }
 
     /// The leaves and operators of the fragment.

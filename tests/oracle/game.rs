@@ -10,6 +10,8 @@ pub enum Kind {
     Kripke,
     TurnBased(usize),
     Concurrent(usize),
+    /// A game of one agent fewer, with nondeterminism. The last is nature, which only `E` has.
+    Branching(usize),
 }
 
 impl Kind {
@@ -29,13 +31,28 @@ impl Kind {
 
     /// Whether the coalition is `E`, and not just all agents.
     pub fn is_exists(self, coalition: usize) -> bool {
-        self == Self::Kripke && coalition == 1
+        self.own_agents() < self.agents() && coalition + 1 == 1 << self.agents()
+    }
+
+    /// The agents that have names.
+    pub fn own_agents(self) -> usize {
+        self.agents() - usize::from(matches!(self, Self::Kripke | Self::Branching(_)))
+    }
+
+    pub fn coalitions(self) -> Vec<usize> {
+        (0..1 << self.agents())
+            .filter(|&coalition| coalition < 1 << self.own_agents() || self.is_exists(coalition))
+            .collect()
+    }
+
+    pub fn random_coalition(self, rng: &mut Rng) -> usize {
+        self.coalitions()[rng.usize(..self.coalitions().len())]
     }
 
     pub fn agents(self) -> usize {
         match self {
             Self::Kripke => 1,
-            Self::TurnBased(agents) | Self::Concurrent(agents) => agents,
+            Self::TurnBased(agents) | Self::Concurrent(agents) | Self::Branching(agents) => agents,
         }
     }
 }
@@ -48,6 +65,8 @@ pub struct Game {
     pub labels: Vec<usize>,
     /// For each state, every joint action with its target.
     pub moves: Vec<Vec<(Vec<usize>, usize)>>,
+    /// States, each with a joint action that has no target.
+    pub blocked: Vec<(usize, Vec<usize>)>,
     /// For each fairness constraint and state, the targets whose move meets it.
     pub fairness: Vec<Vec<u64>>,
 }
@@ -60,6 +79,7 @@ impl Game {
             for agent in 0..kind.agents() {
                 let actions = match kind {
                     Kind::Concurrent(agents) => rng.usize(1..=5 - agents),
+                    Kind::Branching(_) => rng.usize(1..=2),
                     _ if agent == owner => [1, 1, 2, 2, 3, 4][rng.usize(..6)],
                     _ => 1,
                 };
@@ -67,6 +87,10 @@ impl Game {
                     .iter()
                     .flat_map(|joint| (0..actions).map(move |action| [&joint[..], &[action]].concat()))
                     .collect();
+            }
+            if let Kind::Branching(agents) = kind {
+                joints.retain(|joint| joint[agents - 1] == 0 || rng.bool());
+                joints.iter_mut().for_each(|joint| joint.truncate(agents - 1));
             }
             joints.into_iter().map(|joint| (joint, rng.usize(..states))).collect()
         };
@@ -78,7 +102,23 @@ impl Game {
             initial,
             labels: (0..states).map(|_| rng.usize(..1 << propositions)).collect(),
             moves: (0..states).map(|_| row(rng)).collect(),
+            blocked: Vec::new(),
             fairness: Vec::new(),
+        }
+    }
+
+    /// Makes some states dead ends, and in a game takes the targets from some joint actions.
+    pub fn draw_gaps(&mut self, rng: &mut Rng) {
+        for (state, moves) in self.moves.iter_mut().enumerate() {
+            match rng.u8(..5) {
+                0 => moves.clear(),
+                1 if self.kind != Kind::Kripke => {
+                    let joint = moves[rng.usize(..moves.len())].0.clone();
+                    moves.retain(|other| other.0 != joint);
+                    self.blocked.push((state, joint));
+                }
+                _ => {}
+            }
         }
     }
 
@@ -135,6 +175,9 @@ impl Game {
     pub fn build(&self, name: &str) -> Structure {
         let mut builder = match self.kind {
             Kind::Kripke => Structure::kripke(name),
+            kind @ Kind::Branching(_) => {
+                Structure::game(name, (0..kind.own_agents()).map(|agent| agent.to_string())).nondeterministic()
+            }
             kind => Structure::game(name, (0..kind.agents()).map(|agent| agent.to_string())),
         };
         for (state, label) in self.labels.iter().enumerate() {
@@ -157,6 +200,12 @@ impl Game {
             }
         }
         let names: Vec<String> = (0..self.labels.len()).map(|state| format!("s{state}")).collect();
+        for (state, joint) in &self.blocked {
+            builder = builder.blocked_move(&names[*state], joint.iter().map(|&action| ["a0", "a1"][action]));
+        }
+        let is_dead =
+            |&state: &usize| self.moves[state].is_empty() && self.blocked.iter().all(|blocked| blocked.0 != state);
+        builder = (0..names.len()).filter(is_dead).fold(builder, |builder, state| builder.dead_end(&names[state]));
         for constraint in &self.fairness {
             let whole = (0..names.len()).filter(|&state| constraint[state] == u64::MAX);
             let pairs =
@@ -170,12 +219,18 @@ impl Game {
 
     /// For each joint action, the targets that remain if the coalition plays its part of it.
     pub fn outcomes(&self, state: usize, coalition: usize) -> Vec<u64> {
+        if coalition == 0 {
+            return vec![self.successors(state)];
+        } else if self.kind.is_exists(coalition) {
+            return self.moves[state].iter().map(|(_, target)| 1 << target).collect();
+        }
         let agree =
             |a: &[usize], b: &[usize]| (0..a.len()).all(|agent| coalition >> agent & 1 == 0 || a[agent] == b[agent]);
         let targets = |joint: &[usize]| {
             self.moves[state].iter().filter(|other| agree(joint, &other.0)).fold(0, |set, other| set | 1 << other.1)
         };
-        self.moves[state].iter().map(|(joint, _)| targets(joint)).collect()
+        let blocked = self.blocked.iter().filter(|blocked| blocked.0 == state).map(|blocked| &blocked.1);
+        self.moves[state].iter().map(|(joint, _)| joint).chain(blocked).map(|joint| targets(joint)).collect()
     }
 
     fn closure(&self, mut set: u64) -> u64 {

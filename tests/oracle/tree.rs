@@ -1,9 +1,11 @@
 //! Formulas and sketches as trees.
 
 use std::collections::{HashMap, HashSet};
+use std::iter::Peekable;
 use std::rc::Rc;
+use std::str::SplitWhitespace;
 
-use branchlearn::{Formula, Syntax};
+use branchlearn::Formula;
 use fastrand::Rng;
 
 use super::game::{Kind, PROPOSITIONS};
@@ -47,28 +49,59 @@ impl Tree {
         Self(symbol, (0..symbol.arity()).map(operand).collect())
     }
 
-    /// Reads one of the crate's formulas through the prefix form.
+    /// Reads one of the crate's formulas from its text.
     pub fn of(formula: &Formula, kind: Kind) -> Self {
-        let agents: Vec<String> =
-            (0..kind.agents()).filter(|_| kind != Kind::Kripke).map(|agent| agent.to_string()).collect();
-        let text = formula.render(Syntax::Prefix, &agents).unwrap().text;
-        Self::read(&mut text.split(['(', ')', ',']).filter(|word| !word.is_empty()))
+        let text = ["(", ")", "[", "]", "!"]
+            .iter()
+            .fold(formula.to_string(), |text, mark| text.replace(mark, &format!(" {mark} ")));
+        Self::read(&mut text.split_whitespace().peekable(), kind, 0, &mut HashMap::new())
     }
 
-    fn read<'a>(words: &mut impl Iterator<Item = &'a str>) -> Self {
-        let symbol = match words.next().unwrap() {
-            "!" => Symbol::Not,
-            "&" => Symbol::And,
-            "|" => Symbol::Or,
-            "->" => Symbol::Implies,
-            word @ ("true" | "false") => Symbol::Const(word == "true"),
-            word if word.len() == 1 => Symbol::Prop(PROPOSITIONS.iter().position(|&name| name == word).unwrap()),
+    fn read<'a>(
+        words: &mut Peekable<SplitWhitespace<'a>>,
+        kind: Kind,
+        least: usize,
+        named: &mut HashMap<&'a str, Self>,
+    ) -> Self {
+        let mut left = match words.next().unwrap() {
+            "let" => {
+                let name = words.next().zip(words.next()).unwrap().0;
+                let value = Self::read(words, kind, 0, named);
+                named.insert(words.next().map(|_| name).unwrap(), value);
+                Self::read(words, kind, 0, named)
+            }
+            "(" => (Self::read(words, kind, 0, named), words.next()).0,
+            "!" => Self(Symbol::Not, vec![Self::read(words, kind, 3, named).into()]),
+            word @ ("true" | "false") => Self(Symbol::Const(word == "true"), Vec::new()),
+            word if named.contains_key(word) => named[word].clone(),
+            word if PROPOSITIONS.contains(&word) => {
+                Self(Symbol::Prop(PROPOSITIONS.iter().position(|&name| name == word).unwrap()), Vec::new())
+            }
             word => {
-                let coalition = word.chars().filter_map(|c| c.to_digit(10)).map(|agent| 1 << agent).sum();
-                Symbol::Temporal(word.chars().last().unwrap(), if word.starts_with('E') { 1 } else { coalition })
+                let members = word.chars().filter_map(|c| c.to_digit(10)).map(|agent| 1 << agent).sum();
+                let coalition = if word.starts_with('E') { (1 << kind.agents()) - 1 } else { members };
+                match word.chars().last().filter(|letter| "XFG".contains(*letter)) {
+                    Some(letter) => {
+                        Self(Symbol::Temporal(letter, coalition), vec![Self::read(words, kind, 3, named).into()])
+                    }
+                    None => {
+                        let [(_, left), (letter, right)] =
+                            [(); 2].map(|()| (words.next().unwrap(), Self::read(words, kind, 0, named)));
+                        words.next();
+                        Self(Symbol::Temporal(letter.parse().unwrap(), coalition), vec![left.into(), right.into()])
+                    }
+                }
             }
         };
-        Self(symbol, (0..symbol.arity()).map(|_| Rc::new(Self::read(words))).collect())
+        let infixes = [("->", Symbol::Implies), ("|", Symbol::Or), ("&", Symbol::And)];
+        while let Some(power) =
+            infixes.iter().position(|infix| words.peek() == Some(&infix.0)).filter(|&power| power >= least)
+        {
+            words.next();
+            let right = Self::read(words, kind, if power == 0 { 0 } else { power + 1 }, named);
+            left = Self(infixes[power].1, vec![left.into(), right.into()]);
+        }
+        left
     }
 
     /// Infix, with every operand in parentheses.
@@ -92,7 +125,8 @@ impl Tree {
             Symbol::Or => format!("{} | {}", operand(0), operand(1)),
             Symbol::Implies => format!("{} -> {}", operand(0), operand(1)),
             Symbol::AnyCoalition(letter) => temporal("<<?>>", letter),
-            Symbol::Temporal(letter, coalition) if kind == Kind::Kripke => temporal(["A", "E"][coalition], letter),
+            Symbol::Temporal(letter, coalition) if kind.is_exists(coalition) => temporal("E", letter),
+            Symbol::Temporal(letter, 0) if kind.own_agents() < kind.agents() => temporal("A", letter),
             Symbol::Temporal(letter, coalition) => {
                 let members: Vec<String> = (0..kind.agents())
                     .filter(|agent| coalition >> agent & 1 == 1)

@@ -7,7 +7,7 @@ use crate::oracle::{Case, Game, Kind, Symbol, Tree, for_seeds};
 
 pub fn random_formula(rng: &mut Rng, kind: Kind) -> Tree {
     let mut operators = vec![Symbol::Not, Symbol::And, Symbol::Or, Symbol::Implies];
-    operators.extend("XXFGU".chars().map(|letter| Symbol::Temporal(letter, rng.usize(..1 << kind.agents()))));
+    operators.extend("XXFGU".chars().map(|letter| Symbol::Temporal(letter, kind.random_coalition(rng))));
     let depth = rng.usize(1..=4);
     Tree::random(
         rng,
@@ -119,17 +119,22 @@ impl Replay<'_> {
                     .all(|(agent, action)| joint[agent.parse::<usize>().unwrap()] == number(action))
             };
             followed.moves[number(&step.state)].retain(|(joint, _)| obeys(joint));
-            assert!(!followed.moves[number(&step.state)].is_empty());
+            let is_blocked =
+                self.game.blocked.iter().any(|(state, joint)| *state == number(&step.state) && obeys(joint));
+            assert!(is_blocked || !followed.moves[number(&step.state)].is_empty());
         }
         let [left, right] = [&tree.1[0], &tree.1[tree.1.len() - 1]].map(|operand| self.case.semantics().value(operand));
-        let won = Case { games: vec![(Side::Positive, followed)], ..self.case.clone() }.semantics().apply(
-            Symbol::Temporal(letter, 0),
-            left,
-            right,
-        );
+        // Where the strategy leaves no fair path, it wins.
+        let won = !followed.visible()
+            | Case { games: vec![(Side::Positive, followed)], ..self.case.clone() }.semantics().apply(
+                Symbol::Temporal(letter, 0),
+                left,
+                right,
+            );
         assert!(
             !strategy.from.is_empty() && strategy.from.iter().all(|state| won >> number(state) & 1 == 1),
-            "{strategy:?}"
+            "{strategy:?}: {:?}",
+            self.game
         );
     }
 }
@@ -149,7 +154,10 @@ fn paths_and_strategies_replay_on_the_model() {
             assert_eq!(explanation.holds, replay.holds(&tree, start));
             replay.path(explanation, start);
             explanation.strategies.iter().for_each(|strategy| replay.strategy(strategy));
-            if explanation.holds && case.kind != Kind::Kripke && matches!(tree.0, Symbol::Temporal(_, 1..)) {
+            if explanation.holds
+                && case.kind != Kind::Kripke
+                && matches!(tree.0, Symbol::Temporal(_, who @ 1..) if !case.kind.is_exists(who))
+            {
                 assert_eq!(explanation.strategies[0].formula, formula);
             }
             lassos += usize::from(explanation.trace.loops_to.is_some());

@@ -49,7 +49,7 @@ fn what_is_written_reads_back() {
 }
 
 #[test]
-fn fairness_survives_or_is_refused() {
+fn what_needs_version_2_survives_or_is_refused() {
     let mut refused = 0;
     for_seeds(500, |rng| {
         let case = Case::irregular(rng, 5, 2);

@@ -112,6 +112,11 @@ impl Account {
             format!("{place:width$}   {}", facts.collect::<Vec<_>>().join("; ")).trim_end().to_owned()
         };
         let mut lines = abridged(places.into_iter().zip(&trace.steps).map(line).collect());
+        lines.extend(
+            trace
+                .is_cut_short
+                .then(|| format!("      and no {}path goes on from here", if trace.is_fair { "fair " } else { "" })),
+        );
         let fairly = if trace.is_fair { ", which is fair" } else { "" };
         lines.extend(trace.loops_to.map(|step| format!("      back at step {step}, and so on for ever{fairly}")));
         lines.extend(
@@ -132,6 +137,7 @@ impl Account {
                 "path": explanation.trace.steps.iter().map(|step| self.step_json(step)).collect::<Value>(),
                 "run": explanation.trace.run.iter().map(step_json).collect::<Value>(),
                 "loops_to": explanation.trace.loops_to,
+                "cut_short": explanation.trace.is_cut_short,
                 "one_of_many": explanation.trace.one_of_many,
                 "strategies": explanation.strategies.iter().map(strategy_json).collect::<Value>(),
             })

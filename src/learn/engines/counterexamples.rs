@@ -4,7 +4,7 @@
 //! an example's rows are encoded once it has refuted enough candidates to be worth them.
 
 use crate::encode::Encoder;
-use crate::logic::Node;
+use crate::logic::{Node, Op};
 use crate::model::{StateId, StateSet};
 use crate::reduce::Problem;
 use crate::sat::{Backend, Lit};
@@ -80,10 +80,15 @@ impl Counterexamples {
                 encoder.add_example(problem, index);
             }
         }
+        for node in nodes {
+            if let Op::Temporal(_, coalition) = node.label {
+                encoder.define_excuse(problem, coalition);
+            }
+        }
         // Without errors to spare, one example is enough to refute it.
         let needed = &wrong[..if problem.max_errors == 0 { 1 } else { wrong.len() }];
         let wrong_values =
             [false, true].map(|value| needed.iter().any(|&index| problem.examples[index].wanted != value));
-        encoder.forbid_nodes(active, nodes, wrong_values);
+        encoder.forbid_nodes(problem, active, nodes, wrong_values);
     }
 }

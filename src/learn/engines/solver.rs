@@ -152,9 +152,10 @@ impl SatEngine {
                 let diagnosis =
                     self.encoder.diagnose(problem, &nodes, &truth, &problem.arena().states().collect::<Vec<_>>());
                 self.encoder.apply(problem, diagnosis);
+                self.encoder.forbid_nodes(problem, active, &nodes, [true; 2]);
                 continue;
             }
-            self.encoder.forbid_nodes(active, &nodes, [true; 2]);
+            self.encoder.forbid_nodes(problem, active, &nodes, [true; 2]);
             self.open.forbidden_candidates += 1;
             if self.is_whole || problem.arena().state_count() <= STATES_PER_CANDIDATE * self.open.forbidden_candidates {
                 self.encode_everything(problem, meter)?;

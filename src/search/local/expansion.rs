@@ -107,7 +107,8 @@ impl Vectorised for Expansion<'_> {
         let whole = Remainder::new(candidate, None);
         for &position in &job.positions {
             let rest = Remainder::new(candidate, Some(position));
-            let replacing = scorer.demands(&Path::new(candidate, position, Template::default(), problem.choosers))?;
+            let replacing =
+                scorer.demands(&Path::new(candidate, position, Template::default(), problem.explorers()))?;
             for &template in &templates {
                 let (remainder, is_plain) =
                     (if template.join.is_some() { &whole } else { &rest }, template == Template::default());
@@ -117,7 +118,7 @@ impl Vectorised for Expansion<'_> {
                     continue;
                 }
                 self.meter.tick(500 + 20 * candidate.nodes().len())?;
-                let path = Path::new(candidate, position, template, problem.choosers);
+                let path = Path::new(candidate, position, template, problem.explorers());
                 let narrowed;
                 let demands = if is_plain {
                     &replacing

@@ -41,11 +41,11 @@ pub(super) struct Path {
     registers: usize,
     /// Whether the root is monotone in the term, antitone, or neither.
     pub polarity: Option<bool>,
-    choosers: Coalition,
+    explorers: Coalition,
 }
 
 impl Path {
-    pub fn new(candidate: &Candidate, position: Position, template: Template, choosers: Coalition) -> Self {
+    pub fn new(candidate: &Candidate, position: Position, template: Template, explorers: Coalition) -> Self {
         // The changed nodes are numbered on from the candidate's, and the first of them is the term.
         let term = candidate.nodes().len();
         let mut changed: Vec<Node> = vec![Node::leaf(Op::Const(false))];
@@ -80,13 +80,13 @@ impl Path {
             });
         }
         let [negative, positive] = if position.node.index() + 1 == term { [false, true] } else { images[term - 1].1 };
-        let mut path = Self::allocate(&changed, term, choosers);
+        let mut path = Self::allocate(&changed, term, explorers);
         path.polarity = (negative != positive).then_some(positive != template.negates());
         path
     }
 
     /// Gives each changed node a register that is free by then.
-    fn allocate(changed: &[Node], term: usize, choosers: Coalition) -> Self {
+    fn allocate(changed: &[Node], term: usize, explorers: Coalition) -> Self {
         let place = |id: NodeId| id.index().checked_sub(term);
         let (mut last_use, mut extents) = (vec![0; changed.len()], vec![Extent::Roots; changed.len()]);
         for (index, node) in changed.iter().enumerate().rev() {
@@ -97,7 +97,7 @@ impl Path {
                 }
             }
         }
-        let mut path = Self { steps: Vec::new(), registers: 1, polarity: None, choosers };
+        let mut path = Self { steps: Vec::new(), registers: 1, polarity: None, explorers };
         let (mut registers, mut free): (Vec<usize>, SmallVec<[usize; 4]>) = (vec![0], SmallVec::new());
         for (index, node) in changed.iter().enumerate().skip(1) {
             let operand = |id| place(id).map_or(Operand::Unchanged(id), |place| Operand::Register(registers[place]));
@@ -178,7 +178,7 @@ impl<V: Lanes> Machine<V> {
                             out[root as usize] = every;
                         }
                         (Op::Temporal(Temporal::Finally, coalition), Extent::Roots, &[root])
-                            if path.choosers.is_subset(coalition) =>
+                            if path.explorers.is_subset(coalition) =>
                         {
                             let mut some = V::splat(false);
                             for &value in right {

@@ -70,7 +70,7 @@ impl Vectorised for RandomWalk<'_> {
             scorer.evaluate(&candidate, &[])?;
             assert_eq!(scorer.score, true_score(problem, &candidate));
             let [plain, path] = [Template::default(), template]
-                .map(|template| Path::new(&candidate, position, template, problem.choosers));
+                .map(|template| Path::new(&candidate, position, template, problem.explorers()));
             let whole = scorer.demands(&plain)?;
             let demands = scorer.demands_within(&path, template, &whole, position.node)?;
             let limit = demands.settled.errors + 1 + rng.usize(..=set.weight());
@@ -142,7 +142,7 @@ fn it_keeps_to_the_question_and_mostly_finds_what_brute_force_does() {
         let Some(dag) = search(&problem, minimal, 1, InstructionSet::BEST).0.within(case.max_errors).cloned() else {
             return;
         };
-        let formula = Formula::from_dag(&dag, &task.propositions, task.sample.agents());
+        let formula = Formula::from_dag(&dag, &task.propositions, task.sample.players());
         let mut mistakes = crate::check(&formula, &task.sample, case.initial).unwrap().verdicts;
         mistakes.retain(|verdict| verdict.errors > 0);
         let (size, _) = case.verify(&Solution { formula, mistakes });

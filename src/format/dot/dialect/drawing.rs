@@ -47,16 +47,6 @@ pub(super) fn read(picture: &Picture, settings: &Settings) -> Result<Structure, 
     }
     picture.start(Vec::new().into(), &settings.start)?.nodes.iter().for_each(|&node| draft.add_initial(states[node]));
 
-    if let Some(&(value, offset)) = graph.attributes.get("extras") {
-        let (text, fail) = (label::unescape(graph.value(value).raw), |error| source.error_at(offset, error));
-        let extras: Extras = serde_json::from_str(&text).map_err(|_| source.error_at(offset, DAMAGED))?;
-        let state = |draft: &Draft, name: &RawValue| {
-            let name: String = serde_json::from_str(name.get()).map_err(|_| source.error_at(offset, DAMAGED))?;
-            draft.state(&name).map_err(fail)
-        };
-        extras.add_to(&mut draft, state, fail)?;
-    }
-
     let mut move_offsets = Vec::new();
     for edge in &graph.edges {
         let (from, to, offset) = (states[edge.source as usize], states[edge.target as usize], edge.offset as usize);
@@ -72,5 +62,17 @@ pub(super) fn read(picture: &Picture, settings: &Settings) -> Result<Structure, 
             }
         }
     }
-    draft.finish().map_err(|flaw| source.error_at(flaw.at_move.map_or(0, |index| move_offsets[index]), flaw.error))
+    if let Some(&(value, offset)) = graph.attributes.get("extras") {
+        let (text, fail) = (label::unescape(graph.value(value).raw), |error| source.error_at(offset, error));
+        let extras: Extras = serde_json::from_str(&text).map_err(|_| source.error_at(offset, DAMAGED))?;
+        let state = |draft: &Draft, name: &RawValue| {
+            let name: String = serde_json::from_str(name.get()).map_err(|_| source.error_at(offset, DAMAGED))?;
+            draft.state(&name).map_err(fail)
+        };
+        extras.add_to(&mut draft, state, fail)?;
+    }
+
+    draft.finish().map_err(|flaw| {
+        source.error_at(flaw.at_move.and_then(|index| move_offsets.get(index).copied()).unwrap_or(0), flaw.error)
+    })
 }
