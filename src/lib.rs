@@ -43,13 +43,14 @@ mod model;
 
 mod logic;
 
+mod check;
+
 mod explore;
 
+mod ispl;
 mod smv;
 
 mod format;
-
-mod check;
 
 mod reduce;
 
@@ -73,8 +74,8 @@ mod draw;
 mod generate;
 
 pub use check::{
-    Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, explain,
-    shortest_divergence,
+    Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, check_as_mcmas,
+    explain, shortest_divergence,
 };
 pub use draw::Drawing;
 pub use encode::Encoding;

@@ -24,7 +24,7 @@ pub(super) fn escape(arena: &Arena, coalition: Coalition, safe: &StateSet) -> (S
 /// or, when `for_coalition` is false, once each of its choices can be answered by a move into it.
 ///
 /// Each move is looked at once, when its target joins.
-fn attract(
+pub(super) fn attract(
     arena: &Arena,
     coalition: Coalition,
     for_coalition: bool,

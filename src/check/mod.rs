@@ -5,6 +5,7 @@
 mod attractor;
 mod evidence;
 mod local;
+mod mcmas;
 mod proof;
 mod run;
 mod semantics;
@@ -13,6 +14,7 @@ mod verdict;
 pub(crate) use evidence::Walk;
 pub use evidence::{Explanation, PathStep, Strategy, StrategyMove, Trace, explain};
 pub(crate) use local::holds_at;
+pub use mcmas::check_as_mcmas;
 pub(crate) use proof::Evaluation;
 pub use run::{Divergence, RunStep, shortest_divergence};
 pub(crate) use semantics::{

@@ -69,8 +69,8 @@ impl Exprs {
     }
 
     pub fn binary(&mut self, op: Binary, a: ExprId, b: ExprId) -> ExprId {
-        let is_comparison = matches!(op, Binary::Equal | Binary::Iff);
-        let (a, b) = if is_comparison && self.as_constant(a).is_some() { (b, a) } else { (a, b) };
+        let commutes = matches!(op, Binary::Equal | Binary::Iff | Binary::Multiply);
+        let (a, b) = if commutes && self.as_constant(a).is_some() { (b, a) } else { (a, b) };
         match (op, self.operator(a), self.as_constant(b)) {
             (_, Operator::Const(a), Some(b)) => self.constant(op.apply(a, b)),
             (Binary::Iff, _, Some(0)) => self.not(a),

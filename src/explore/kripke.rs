@@ -15,7 +15,7 @@ use crate::model::{Arena, Control, Explored, Misses, RowId, StateId, merge_moves
 const BUFFERED_WORDS: usize = 1 << 16;
 
 /// Leaves the last of the solutions in `cubes`, and the states of any others in `moves`.
-pub(super) fn collect(
+fn collect(
     solver: &mut Solver,
     states: &mut States,
     cubes: &mut Cubes,
@@ -70,5 +70,5 @@ pub(crate) fn explore(mut system: System, budget: &Budget) -> Result<Explored, A
         arena.push_state(row);
     }
     let (valuations, propositions, labels) = states.finish(&system);
-    Ok(Explored { valuations, propositions, labels, initial, arena, actions: None })
+    Ok(Explored { valuations, propositions, labels, initial, arena, actions: None, named_in_fairness: None })
 }

@@ -7,6 +7,7 @@
 mod build;
 mod evaluate;
 mod expr;
+mod game;
 mod kripke;
 mod propagate;
 mod solve;
@@ -14,6 +15,7 @@ mod states;
 mod system;
 
 pub(crate) use expr::{Binary, ExprId, MAX_DEPTH, VarId};
+pub(crate) use game::{Player, explore_game};
 pub(crate) use kripke::explore;
 pub use states::Exploration;
 pub(crate) use states::{Abort, Budget, DEFAULT_STATE_LIMIT, Observer};

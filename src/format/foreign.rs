@@ -91,7 +91,6 @@ const FOREIGN: &[Foreign] = &[
         |text| text.contains("proctype ") || has_line(text, "never {"),
         "explore it with LTSmin's `spins` and `prom2lts-seq`, and convert the result to .aut",
     ),
-    foreign("an ISPL model for MCMAS", &["ispl"], |text| has_line(text, "end Agent"), TO_JSON),
     foreign(
         "a TLA+ specification",
         &["tla"],

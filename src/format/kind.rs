@@ -23,6 +23,8 @@ pub enum Format {
     Prism,
     /// NuSMV's `.smv`.
     Smv,
+    /// MCMAS's `.ispl`.
+    Ispl,
 }
 
 impl Format {
@@ -36,6 +38,7 @@ impl Format {
             "aut" => Self::Aut,
             "tra" | "pexp" => Self::Prism,
             "smv" => Self::Smv,
+            "ispl" => Self::Ispl,
             _ => return None,
         })
     }
@@ -50,6 +53,7 @@ impl Format {
             Self::Aut => "aut",
             Self::Prism => "tra",
             Self::Smv => "smv",
+            Self::Ispl => "ispl",
         }
     }
 
@@ -60,6 +64,7 @@ impl Format {
             _ if kst::is_header(first) => Self::Kst,
             _ if aut::header(first).is_some() => Self::Aut,
             _ if lines(text).any(|line| line.split_whitespace().take(2).eq(["MODULE", "main"])) => Self::Smv,
+            _ if lines(text).any(|line| line.split_whitespace().take(2).eq(["end", "Agent"])) => Self::Ispl,
             _ if lines(text).nth(1).is_some_and(|line| line.starts_with("---")) => Self::Sp,
             _ if dot::is_graph(text) => Self::Dot,
             _ if explicit::is_transitions(text) => Self::Prism,

@@ -28,6 +28,7 @@ enum Loaded {
     Sample(Sample),
     Graph(Box<dot::Parsed>),
     Smv(Source),
+    Ispl(Source),
 }
 
 /// Reads samples and models. Warnings go to the `log` crate.
@@ -122,10 +123,11 @@ impl Reader {
         let exploring = Exploring { fragment, is_for_specifications: true, ..self.exploring.clone() };
         match self.load_file(path.as_ref())? {
             Loaded::Smv(source) => Ok(exploring.read_smv(&[&source])?.remove(0)),
+            Loaded::Ispl(source) => exploring.read_ispl(&source),
             _ => Err(ReadError::new(
                 &path.as_ref().display().to_string(),
                 None,
-                "only an SMV model has specifications of its own",
+                "only a model in SMV or ISPL has specifications of its own",
             )),
         }
     }
@@ -249,8 +251,9 @@ impl Reader {
             Foreign::by_content(&source.text).or(by_name).map(|foreign| source.error_at(0, foreign.message()))
         };
         let Some(format) = format else {
-            return Err(foreign(&source)
-                .unwrap_or_else(|| source.error(first, "this is none of .sp, JSON, .kst, DOT, .aut, .tra and SMV")));
+            return Err(foreign(&source).unwrap_or_else(|| {
+                source.error(first, "this is none of .sp, JSON, .kst, DOT, .aut, .tra, SMV and ISPL")
+            }));
         };
         let sample = match format {
             Format::Sp => sp::read(&source),
@@ -267,6 +270,7 @@ impl Reader {
                 )),
             },
             Format::Smv => return Ok(Loaded::Smv(source)),
+            Format::Ispl => return Ok(Loaded::Ispl(source)),
             Format::Dot => {
                 let is_doubtful = !dot::is_graph(&source.text) || !source.text.contains('{');
                 return match is_doubtful.then(|| foreign(&source)).flatten() {
@@ -283,6 +287,9 @@ impl Reader {
             Loaded::Sample(sample) => Ok(sample),
             Loaded::Smv(source) => {
                 Ok(source.single(self.exploring.read_smv(&[&source])?.remove(0).0)?.in_format(Format::Smv.name()))
+            }
+            Loaded::Ispl(source) => {
+                Ok(source.single(self.exploring.read_ispl(&source)?.0)?.in_format(Format::Ispl.name()))
             }
             Loaded::Graph(graph) => Ok(graph.read(&self.settings)?.in_format(Format::Dot.name())),
         }

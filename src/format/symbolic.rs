@@ -4,11 +4,14 @@ use std::fmt;
 
 use super::source::Source;
 use super::{ReadError, ReadErrorKind};
-use crate::explore::{Abort, Atom, Budget, DEFAULT_STATE_LIMIT, Defect, Observer, explore, on_deep_stack};
-use crate::limits::Limits;
-use crate::logic::{Fragment, Specification};
-use crate::model::{Language, Names, Structure, quoted_list};
-use crate::smv;
+use crate::check::{Labelling, evaluate};
+use crate::explore::{
+    Abort, Atom, Budget, DEFAULT_STATE_LIMIT, Defect, Observer, explore, explore_game, on_deep_stack,
+};
+use crate::limits::{Limits, Meter};
+use crate::logic::{Formula, Fragment, Specification};
+use crate::model::{Arena, Explored, Language, Names, Players, PropId, StateId, StateSet, Structure, quoted_list};
+use crate::{ispl, smv};
 
 /// What the user has said about such models.
 #[derive(Clone, Default)]
@@ -38,12 +41,12 @@ impl fmt::Debug for Exploring {
 pub(super) type Specified = (Structure, Vec<Specification>);
 
 impl Source {
-    pub(super) fn defect(&self, Defect { offset, message, .. }: Defect) -> ReadError {
+    fn defect(&self, Defect { offset, message, .. }: Defect) -> ReadError {
         offset.map_or_else(|| ReadError::new(&self.name, None, &*message), |offset| self.error_at(offset, &*message))
     }
 
     /// `advice` is for a model that is too large.
-    pub(super) fn abort(&self, abort: Abort, advice: &str) -> ReadError {
+    fn abort(&self, abort: Abort, advice: &str) -> ReadError {
         let kind = match abort {
             Abort::Defect(defect) => return self.defect(defect),
             Abort::Stopped(reason) => ReadErrorKind::Stopped(reason),
@@ -53,8 +56,39 @@ impl Source {
     }
 }
 
+/// A game before it has its fairness, seen through a formula's numbering of propositions.
+struct Unconstrained<'a>(&'a Explored, Vec<Option<PropId>>);
+
+impl Labelling for Unconstrained<'_> {
+    fn arena(&self) -> &Arena {
+        &self.0.arena
+    }
+
+    fn states_with(&self, prop: PropId) -> StateSet {
+        StateSet::from_fn(self.0.arena.state_count(), |state| self.has(state, prop))
+    }
+
+    fn has(&self, state: StateId, prop: PropId) -> bool {
+        self.1[prop.index()].is_some_and(|own| self.0.labels[state.index()].contains(&own))
+    }
+}
+
+/// Each constraint is a formula of the game's own agents and propositions, evaluated over all paths.
+fn add_fairness(game: &mut Explored, constraints: &[Formula]) {
+    let players = Players { agents: game.actions.as_ref().map_or(&[], |actions| actions.agents()), has_nature: true };
+    let numbers = |formula: &Formula| -> Vec<_> {
+        formula.propositions().map(|name| game.propositions.find(name).map(PropId::new)).collect()
+    };
+    let states = |formula: &Formula| {
+        let dag = formula.bind(players).ok()?;
+        Meter::without_limits(|meter| evaluate(&Unconstrained(game, numbers(formula)), dag.nodes(), meter)).pop()
+    };
+    let sets: Vec<StateSet> = constraints.iter().filter_map(states).collect();
+    game.make_fair(&sets, constraints.iter().flat_map(numbers).flatten().collect());
+}
+
 impl Exploring {
-    pub fn budget<'a>(&'a self, source: &'a Source) -> Budget<'a> {
+    fn budget<'a>(&'a self, source: &'a Source) -> Budget<'a> {
         let states = self.state_limit.unwrap_or(DEFAULT_STATE_LIMIT).min(crate::model::MAX_STATES);
         Budget { name: &source.name, states, limits: &self.limits, observer: self.observer.as_ref() }
     }
@@ -72,6 +106,25 @@ impl Exploring {
             models.into_iter().zip(sources).map(|(model, source)| self.explore_smv(model, source)).collect()
         };
         on_deep_stack(work).map_err(|error| ReadError::new(&first.name, None, error))?
+    }
+
+    pub fn read_ispl(&self, source: &Source) -> Result<Specified, ReadError> {
+        const ADVICE: &str = "Make ranges or sets of actions smaller, or raise --state-limit";
+        let work = || {
+            let ispl::Model { system, players, groups, fairness, specifications } =
+                ispl::compile(&source.text).map_err(|defect| source.defect(defect))?;
+            if let Some(name) = self.needed.iter().find(|&name| system.atoms.iter().all(|atom| atom.name != *name)) {
+                return Err(ReadError::new(&source.name, None, format!("`{name}` is not a proposition of Evaluation")));
+            }
+            let mut explored =
+                explore_game(&system, &players, &self.budget(source)).map_err(|abort| source.abort(abort, ADVICE))?;
+            if !fairness.is_empty() {
+                add_fairness(&mut explored, &fairness);
+            }
+            explored.actions.as_mut().into_iter().zip([groups]).for_each(|(actions, groups)| actions.groups = groups);
+            Ok((Structure::explored(&source.name, Language::Ispl, explored), specifications))
+        };
+        on_deep_stack(work).map_err(|error| ReadError::new(&source.name, None, error))?
     }
 
     /// Gives each model the propositions that all of them can read.

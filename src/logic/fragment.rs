@@ -102,7 +102,7 @@ impl Fragment {
     }
 
     /// Allows only `A`, `E`, the coalitions that the models declare as their `Groups`, and any that
-    /// [`coalitions`](Self::coalitions) lists.
+    /// [`coalitions`](Self::coalitions) lists. Without an ISPL model, it stands for the agent called `groups`.
     pub fn groups(self) -> Self {
         Self { keeps_to_groups: true, ..self }
     }

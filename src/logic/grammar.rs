@@ -3,7 +3,7 @@
 use super::formula::AgentBinding;
 use super::fragment::Operators;
 use super::{FormulaError, Fragment, Op, Temporal};
-use crate::model::{AgentId, Coalition, Features, Sample};
+use crate::model::{AgentId, Coalition, Features, Language, Sample};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Grammar {
@@ -22,7 +22,10 @@ impl Grammar {
         let mut listed: Option<Vec<Coalition>> =
             fragment.coalitions.as_ref().map(|coalitions| coalitions.iter().map(bind).collect()).transpose()?;
         let agents = players.count();
-        if fragment.keeps_to_groups {
+        if fragment.keeps_to_groups && !sample.explored().any(|structure| structure.language() == Some(Language::Ispl))
+        {
+            listed.get_or_insert_default().push(bind(&vec!["groups".to_owned()])?);
+        } else if fragment.keeps_to_groups {
             let groups = sample.explored().flat_map(|structure| structure.groups()).map(|group| bind(&group.members));
             let declared = groups.collect::<Result<Vec<_>, _>>()?;
             listed

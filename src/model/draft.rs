@@ -235,6 +235,7 @@ impl Draft {
         };
         let parts = Parts {
             sink: None,
+            leaks: None,
             census,
             state_names: StateNames::Listed(self.states),
             labels: self.labels,

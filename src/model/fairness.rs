@@ -137,11 +137,13 @@ pub(super) struct FairPart {
 }
 
 impl FairPart {
-    pub fn of(arena: Arena) -> Self {
+    /// The arena is taken if all of it stays.
+    pub fn of(arena: &mut Arena) -> Self {
         if !arena.has_fairness() && arena.rows().all(|row| !arena.row(row).targets.is_empty()) {
-            return Self { originals: arena.states().collect(), arena };
+            return Self { originals: arena.states().collect(), arena: std::mem::take(arena) };
         }
-        let (cycles, reverse) = (Cycles::within(&arena, |_| true), arena.reverse());
+        let arena = &*arena;
+        let (cycles, reverse) = (Cycles::within(arena, |_| true), arena.reverse());
         let mut live = StateSet::from_fn(arena.state_count(), |state| cycles.is_fair(state));
         let (mut pending, mut is_seen): (Vec<StateId>, _) = (live.iter().collect(), vec![false; arena.row_count()]);
         while let Some(state) = pending.pop() {
@@ -151,7 +153,7 @@ impl FairPart {
                 }
             }
         }
-        let needed = needed_constraints(&arena, &live);
+        let needed = needed_constraints(arena, &live);
         let renumbered =
             |misses: Misses| (0..).zip(&needed).fold(0, |all, (new, old)| all | (misses >> old & 1) << new);
 

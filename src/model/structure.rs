@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::fairness::FairPart;
 use super::joint::Actions;
 use super::{
-    Arena, Constraint, Control, Features, Group, Jagged, Names, Players, PropId, StateId, StateSet, StructureBuilder,
+    Arena, Constraint, Features, Group, Jagged, Leaks, Names, Players, PropId, StateId, StateSet, StructureBuilder,
     Valuations,
 };
 
@@ -87,57 +86,8 @@ pub(super) struct Parts {
     pub actions: Option<Actions>,
     /// The proposition of the sink, if there is one.
     pub sink: Option<PropId>,
+    pub leaks: Option<Leaks>,
     pub census: Census,
-}
-
-impl Parts {
-    /// The structure without the states that have no fair path.
-    pub fn fair_part(mut self, name: &str) -> Self {
-        let before = self.arena.state_count();
-        let FairPart { mut arena, originals } = FairPart::of(self.arena);
-        if originals.len() == before && before > 0 {
-            return Self { arena, ..self };
-        }
-        let has_initial = self.initial.iter().any(|state| originals.binary_search(state).is_ok());
-        self.actions = self.actions.map(|actions| actions.selected(if has_initial { &originals } else { &[] }));
-        let number = |state: &StateId| originals.binary_search(state).ok().map(StateId::new);
-        let (initial, mut labels, mut names) =
-            (self.initial.iter().filter_map(number).collect::<Vec<_>>(), Jagged::default(), Names::default());
-        if initial.is_empty() {
-            log::warn!("{name}: no initial state has an infinite fair path, so every formula holds");
-            arena = Arena::default();
-            let row = arena.push_row(Control::of(&[]), [StateId::new(0)]);
-            arena.push_state(row);
-            labels.push([]);
-            names.intern("(no fair path)");
-            return Self { state_names: StateNames::Listed(names), labels, initial, arena, ..self };
-        }
-        let hidden = before - originals.len();
-        log::warn!("{name}: {hidden} of {before} states have no infinite fair path, so no formula sees them");
-        originals.iter().for_each(|state| labels.push(self.labels[state.index()].iter().copied()));
-        let state_names = match self.state_names {
-            StateNames::Valuations(all) => {
-                StateNames::Valuations(all.selected(originals.iter().map(|state| state.index())))
-            }
-            other => {
-                originals.iter().for_each(|&state| _ = names.intern(&other.place(state).0));
-                StateNames::Listed(names)
-            }
-        };
-        Self { state_names, labels, initial, arena, ..self }
-    }
-}
-
-/// The reachable states of a model of variables. Its arena may have dead ends.
-#[derive(Debug)]
-pub(crate) struct Explored {
-    pub valuations: Valuations,
-    pub propositions: Names,
-    pub labels: Jagged<PropId>,
-    pub initial: Vec<StateId>,
-    pub arena: Arena,
-    /// `None` for a Kripke structure.
-    pub actions: Option<Actions>,
 }
 
 #[derive(Debug)]
@@ -153,7 +103,7 @@ pub(super) enum StateNames {
 }
 
 impl StateNames {
-    fn place(&self, state: StateId) -> (Cow<'_, str>, Option<&str>) {
+    pub fn place(&self, state: StateId) -> (Cow<'_, str>, Option<&str>) {
         match self {
             Self::Listed(names) => (names.name(state.index()).into(), None),
             Self::Valuations(valuations) => (valuations.name(state.index()).into(), None),
@@ -198,24 +148,6 @@ impl Structure {
             format: None,
             dialect: None,
         }
-    }
-
-    pub(crate) fn explored(name: &str, language: Language, explored: Explored) -> Self {
-        let Explored { valuations, propositions, labels, initial, arena, actions } = explored;
-        let moves = || arena.states().map(|state| arena.moves(state).targets.len());
-        let census = Census {
-            states: arena.state_count(),
-            transitions: moves().sum(),
-            initial_states: initial.len(),
-            dead_ends: moves().filter(|&moves| moves == 0).count(),
-            has_hidden: false,
-            language: Some(language),
-        };
-        let state_names = StateNames::Valuations(valuations);
-        let parts = Parts { state_names, labels, initial, arena, actions, sink: None, census };
-        // Only NuSMV hides dead ends even without fairness.
-        let keeps_all = language == Language::Ispl && !parts.arena.has_fairness() && !parts.initial.is_empty();
-        Self::new(name, propositions, if keeps_all { parts } else { parts.fair_part(name) })
     }
 
     /// The language that it was explored from. A proposition that it lacks is then not false, but unknown.
@@ -318,6 +250,10 @@ impl Structure {
 
     pub(crate) fn players(&self) -> Players<'_> {
         Players { agents: self.agents(), has_nature: self.features.nature }
+    }
+
+    pub(crate) fn leaks(&self) -> Option<&Leaks> {
+        self.parts.leaks.as_ref()
     }
 
     pub(crate) fn groups(&self) -> &[Group] {

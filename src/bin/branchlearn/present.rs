@@ -1,7 +1,8 @@
 //! Results as text and as JSON.
 
 use branchlearn::{
-    Cause, Formula, Reason, Rendered, Sample, SettledBy, Side, Solution, Stats, StopReason, Syntax, Verdict,
+    Cause, Formula, Initial, Reason, Rendered, Sample, SettledBy, Side, Solution, Stats, StopReason, Syntax, Verdict,
+    check, check_as_mcmas,
 };
 use clap::ValueEnum;
 use serde_json::{Map, Value, json};
@@ -52,6 +53,7 @@ impl Style {
             SyntaxName::Nusmv => Syntax::NuSmv,
             SyntaxName::Mcmas => Syntax::Mcmas,
         };
+        warn_of_mcmas(formula, sample)?;
         // The formula may have taken hours, so it is not lost with the error.
         formula.render_for(syntax, sample).map_err(|error| Failure::Usage(format!("{error}\n  {formula}")))
     }
@@ -118,6 +120,21 @@ impl Style {
         );
         Ok(fields)
     }
+}
+
+/// Warns of the models to which MCMAS would give another verdict.
+pub fn warn_of_mcmas(formula: &Formula, sample: &Sample) -> Result<(), Failure> {
+    let theirs = check_as_mcmas(formula, sample)?;
+    let ours = theirs.iter().any(Option::is_some).then(|| check(formula, sample, Initial::All)).transpose()?;
+    for (ours, theirs) in ours.iter().flat_map(|report| &report.verdicts).zip(theirs) {
+        if let Some(theirs) = theirs.filter(|&theirs| theirs != ours.accepted) {
+            log::warn!(
+                "{}: MCMAS would find `{formula}` {theirs}, as it departs from the textbook under fairness",
+                ours.name
+            );
+        }
+    }
+    Ok(())
 }
 
 pub fn object(value: Value) -> Map<String, Value> {

@@ -23,6 +23,8 @@ enum FormatName {
     Tra,
     #[value(alias = "nusmv")]
     Smv,
+    #[value(alias = "mcmas")]
+    Ispl,
 }
 
 #[derive(Debug, Clone, clap::Args)]
@@ -68,6 +70,7 @@ impl InputFormat {
             FormatName::Aut => Format::Aut,
             FormatName::Tra => Format::Prism,
             FormatName::Smv => Format::Smv,
+            FormatName::Ispl => Format::Ispl,
         });
         let reader = format.into_iter().fold(Reader::new(), Reader::format).atoms(patterns(&self.atoms));
         let reader = self.state_limit.into_iter().fold(reader, Reader::state_limit);

@@ -75,7 +75,7 @@ pub struct Question {
     #[command(flatten)]
     narrowing: Narrowing,
 
-    /// Use only these coalitions, such as '{},{gate},{gate,train}' or 'gate;gate,train'
+    /// Use only these coalitions, such as '{},{gate},{gate,train}' or 'gate;gate,train'; `groups` is an ISPL model's own, with A and E
     #[arg(long, value_name = "LIST")]
     coalitions: Vec<String>,
 
@@ -131,10 +131,13 @@ impl Question {
         if self.without_until {
             fragment = fragment.without_until();
         }
-        if !self.coalitions.is_empty() {
-            fragment = fragment.coalitions(
-                self.coalitions.iter().map(|list| coalitions(list)).collect::<Result<Vec<_>, _>>()?.concat(),
-            );
+        let (groups, lists): (Vec<&String>, Vec<&String>) = self.coalitions.iter().partition(|list| *list == "groups");
+        if !groups.is_empty() {
+            fragment = fragment.groups();
+        }
+        if !lists.is_empty() {
+            fragment =
+                fragment.coalitions(lists.iter().map(|list| coalitions(list)).collect::<Result<Vec<_>, _>>()?.concat());
         }
         let fragment = self.max_coalition_size.into_iter().fold(fragment, Fragment::max_coalition_size);
         let options = Options::new().fragment(fragment).initial(self.reading.initial()).max_errors(self.max_errors);

@@ -11,7 +11,7 @@ use crate::args::{FormulaText, Input, Limits, Reading};
 use crate::exit::{Exit, Failure};
 use crate::explanation::Account;
 use crate::output::{print_json, print_lines};
-use crate::present::{Style, object, side_name, verdict_json, verdict_word};
+use crate::present::{Style, object, side_name, verdict_json, verdict_word, warn_of_mcmas};
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(mut_arg("sample", |sample| sample.required_unless_present("specs")))]
@@ -91,8 +91,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             wrong => format!("not consistent: wrong on {wrong} of {}", report.verdicts.len()),
         });
         lines.extend(account.iter().flat_map(Account::lines));
-        if !style.is_native() {
-            print_lines(&style.formula_lines(&formula, &sample)?)?;
+        match style.is_native() {
+            true => warn_of_mcmas(&formula, &sample)?,
+            false => print_lines(&style.formula_lines(&formula, &sample)?)?,
         }
         print_lines(&lines.iter().map(|line| style.note(line)).collect::<Vec<_>>())?;
     }

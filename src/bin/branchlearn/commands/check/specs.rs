@@ -9,7 +9,7 @@ use super::Args;
 use crate::exit::{Exit, Failure};
 use crate::explanation::Account;
 use crate::output::{print_json, print_lines};
-use crate::present::object;
+use crate::present::{object, warn_of_mcmas};
 
 struct Checked {
     text: String,
@@ -23,6 +23,7 @@ fn work(args: &Args, path: &Path) -> Result<Vec<Checked>, Failure> {
     let (sample, initial) = (Sample::new([model], [])?, args.reading.initial());
     let checked = |Specification { text, formula, .. }| {
         let report = formula.as_ref().map(|formula| check(formula, &sample, initial)).transpose()?;
+        formula.iter().try_for_each(|formula| warn_of_mcmas(formula, &sample))?;
         let account = formula.filter(|_| args.explain).map(|formula| Account::new(&formula, &sample, initial));
         Ok(Checked { text, holds: report.map(|report| report.is_consistent()), account: account.transpose()? })
     };

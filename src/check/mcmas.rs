@@ -1,0 +1,60 @@
+//! Where MCMAS 1.3 is known to depart from the textbook, which is only under fairness.
+
+use super::attractor::{attract, escape, until};
+use super::{Named, apply, unfair_states};
+use crate::logic::{Dag, Formula, FormulaError, NodeId, Op, Temporal};
+use crate::model::{Coalition, Leaks, MAX_AGENTS, Sample, StateSet, Structure};
+
+/// For each structure, whether MCMAS would accept it, if that is known to be able to differ from what [`check`](crate::check)
+/// says with [`Initial::All`](crate::Initial::All). It can for an ISPL model with a `Fairness` section.
+pub fn check_as_mcmas(formula: &Formula, sample: &Sample) -> Result<Vec<Option<bool>>, FormulaError> {
+    let dag = formula.bind(sample.players())?;
+    let verdict = |(_, structure): (_, &Structure)| {
+        let value = evaluate(&Named { structure, formula }, structure.leaks()?, &dag);
+        Some(structure.initial().iter().all(|&state| value.contains(state)))
+    };
+    Ok(sample.iter().map(verdict).collect())
+}
+
+fn evaluate(model: &Named, leaks: &Leaks, dag: &Dag) -> StateSet {
+    let (arena, exists) = (model.structure.arena(), Coalition::everyone(MAX_AGENTS));
+    let (mut values, none): (Vec<StateSet>, _) = (Vec::new(), StateSet::default());
+    // The states with a move out of the fair ones, or just those to where a proposition of `Fairness` holds.
+    let exits = |name: Option<&str>| {
+        let leads_there =
+            |props: &[_]| name.is_none_or(|name| props.iter().any(|&prop| model.structure.proposition(prop) == name));
+        StateSet::of(arena.state_count(), leaks.exits.iter().filter(|exit| leads_there(&exit.1)).map(|exit| exit.0))
+    };
+    for node in dag.nodes() {
+        let operand = |id: NodeId| values.get(id.index()).unwrap_or(&none);
+        let (left, right) = (operand(node.left), operand(node.right));
+        let textbook = apply(model, node.label, left, right);
+        values.push(match (node.label, dag[node.right].label) {
+            (Op::Temporal(temporal, coalition), goal) if coalition.len() > model.structure.agents().len() => {
+                let seen = if let Op::Prop(prop) = goal {
+                    exits(Some(model.formula.proposition(prop)))
+                } else {
+                    StateSet::empty(arena.state_count())
+                };
+                match temporal {
+                    Temporal::Next => textbook.union(&seen),
+                    Temporal::Finally => until(arena, exists, None, &right.union(&seen)).0,
+                    Temporal::Until => until(arena, exists, Some(left), &right.union(&seen.intersection(left))).0,
+                    _ => textbook,
+                }
+            }
+            (Op::Temporal(Temporal::Until, Coalition::EMPTY), _) => {
+                textbook.difference(&until(arena, exists, Some(&right.complement()), &exits(None).difference(right)).0)
+            }
+            (Op::Temporal(Temporal::Globally, coalition), _) => escape(arena, coalition, right).0.complement(),
+            (Op::Temporal(Temporal::Until, coalition), _) => {
+                let safe =
+                    unfair_states(arena, coalition).iter().fold(left.union(right), |safe, unfair| safe.union(unfair));
+                let lost = attract(arena, coalition, false, Some(&right.complement()), safe.complement()).0;
+                apply(model, Op::Temporal(Temporal::Finally, coalition), right, right).difference(&lost)
+            }
+            _ => textbook,
+        });
+    }
+    values.pop().unwrap_or_default()
+}

@@ -1,0 +1,79 @@
+//! The syntax tree.
+
+use super::tokens::Token;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Operator {
+    Or,
+    And,
+    Not,
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Xor,
+    Plus,
+    Minus,
+    Times,
+    Divide,
+}
+
+#[derive(Debug)]
+pub(super) enum Kind<'a> {
+    Integer(i64),
+    /// A variable, a value or `Action`, with the agent before the dot.
+    Name(Option<&'a str>),
+    /// `and` and `or` have any number of operands.
+    Apply(Operator, Vec<Expr<'a>>),
+}
+
+#[derive(Debug)]
+pub(super) struct Expr<'a> {
+    pub kind: Kind<'a>,
+    /// The name, the number or the operator.
+    pub token: Token<'a>,
+    pub depth: usize,
+}
+
+#[derive(Debug)]
+pub(super) enum Type<'a> {
+    Boolean,
+    Range(i64, i64),
+    Enumeration(Vec<Token<'a>>),
+}
+
+#[derive(Debug)]
+pub(super) struct Declaration<'a> {
+    pub name: Token<'a>,
+    pub declared: Type<'a>,
+    /// Whether it is among the `Obsvars`.
+    pub is_public: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Agent<'a> {
+    pub name: Token<'a>,
+    /// Its `Lobsvars`.
+    pub observed: Vec<Token<'a>>,
+    pub variables: Vec<Declaration<'a>>,
+    pub red_states: Vec<Expr<'a>>,
+    pub actions: Vec<Token<'a>>,
+    /// Each line's condition, or none for `Other`, and its actions.
+    pub protocol: Vec<(Option<Expr<'a>>, Vec<Token<'a>>)>,
+    /// Each line's assignments, and its condition.
+    pub evolution: Vec<[Expr<'a>; 2]>,
+}
+
+#[derive(Debug)]
+pub(super) struct Program<'a> {
+    pub is_single_assignment: bool,
+    pub agents: Vec<Agent<'a>>,
+    pub evaluation: Vec<(Token<'a>, Expr<'a>)>,
+    pub initial: Vec<Expr<'a>>,
+    pub groups: Vec<(Token<'a>, Vec<Token<'a>>)>,
+    /// The tokens of each formula, up to its semicolon.
+    pub fairness: Vec<&'a [Token<'a>]>,
+    pub formulae: Vec<&'a [Token<'a>]>,
+}

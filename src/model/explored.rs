@@ -1,0 +1,66 @@
+//! From the reachable states of a model of variables to a structure.
+
+use super::structure::{Census, Parts, StateNames};
+use super::{
+    Actions, AgentId, Arena, Jagged, Language, Misses, Names, PropId, Rules, StateId, StateSet, Structure, Valuations,
+};
+
+/// The reachable states of a model of variables. Its arena may have dead ends.
+#[derive(Debug)]
+pub(crate) struct Explored {
+    pub valuations: Valuations,
+    pub propositions: Names,
+    pub labels: Jagged<PropId>,
+    pub initial: Vec<StateId>,
+    pub arena: Arena,
+    /// `None` for a Kripke structure.
+    pub actions: Option<Actions>,
+    /// If it has a `Fairness` section, the propositions that are named there.
+    pub named_in_fairness: Option<Vec<PropId>>,
+}
+
+/// What MCMAS lets states without a fair path do, in a model with a `Fairness` section.
+#[derive(Debug, Default)]
+pub(crate) struct Leaks {
+    /// The propositions that the section names.
+    pub named: Vec<PropId>,
+    /// The states with a move to such a state, each with those of them that hold there.
+    pub exits: Vec<(StateId, Vec<PropId>)>,
+}
+
+impl Explored {
+    /// Makes a game one in which a fair path is in each of these sets again and again.
+    pub fn make_fair(&mut self, sets: &[StateSet], named: Vec<PropId>) {
+        let nature = AgentId::new(self.actions.as_ref().map_or(0, |actions| actions.agents().len()));
+        let mut arena = Arena::default();
+        for state in self.arena.states() {
+            let misses = sets.iter().rev().fold(0, |misses, set| misses << 1 | Misses::from(!set.contains(state)));
+            let cells = self.arena.cells(self.arena.row_of(state), |target, _| Some((target, misses)));
+            let row =
+                arena.push_cells(&self.arena.moves(state).chooser_list(), &cells, Rules { nature, is_fair: true });
+            arena.push_state(row);
+        }
+        (self.arena, self.named_in_fairness) = (arena, Some(named));
+    }
+}
+
+impl Structure {
+    pub(crate) fn explored(name: &str, language: Language, explored: Explored) -> Self {
+        let Explored { valuations, propositions, labels, initial, arena, actions, named_in_fairness } = explored;
+        let moves = || arena.states().map(|state| arena.moves(state).targets.len());
+        let census = Census {
+            states: arena.state_count(),
+            transitions: moves().sum(),
+            initial_states: initial.len(),
+            dead_ends: moves().filter(|&moves| moves == 0).count(),
+            has_hidden: false,
+            language: Some(language),
+        };
+        let leaks = named_in_fairness.map(|named| Leaks { named, exits: Vec::new() });
+        let state_names = StateNames::Valuations(valuations);
+        let parts = Parts { state_names, labels, initial, arena, actions, sink: None, leaks, census };
+        // Only NuSMV hides dead ends even without fairness.
+        let keeps_all = language == Language::Ispl && !parts.arena.has_fairness() && !parts.initial.is_empty();
+        Self::new(name, propositions, if keeps_all { parts } else { parts.fair_part(name) })
+    }
+}

@@ -1,0 +1,59 @@
+//! A structure without the states that no formula sees.
+
+use super::fairness::FairPart;
+use super::structure::{Parts, StateNames};
+use super::{Arena, Control, Jagged, Names, StateId};
+
+impl Parts {
+    /// The structure without the states that have no fair path.
+    pub fn fair_part(mut self, name: &str) -> Self {
+        let before = self.arena.state_count();
+        let FairPart { mut arena, originals } = FairPart::of(&mut self.arena);
+        if originals.len() == before && before > 0 {
+            return Self { arena, ..self };
+        }
+        if let Some(leaks) = &mut self.leaks {
+            for (number, &state) in originals.iter().enumerate() {
+                let outside: Vec<&StateId> = self
+                    .arena
+                    .moves(state)
+                    .targets
+                    .iter()
+                    .filter(|target| originals.binary_search(target).is_err())
+                    .collect();
+                let holds = |prop: &&_| outside.iter().any(|target| self.labels[target.index()].contains(prop));
+                leaks.exits.extend(
+                    (!outside.is_empty())
+                        .then(|| (StateId::new(number), leaks.named.iter().filter(holds).copied().collect())),
+                );
+            }
+        }
+        let has_initial = self.initial.iter().any(|state| originals.binary_search(state).is_ok());
+        self.actions = self.actions.map(|actions| actions.selected(if has_initial { &originals } else { &[] }));
+        let number = |state: &StateId| originals.binary_search(state).ok().map(StateId::new);
+        let (initial, mut labels, mut names) =
+            (self.initial.iter().filter_map(number).collect::<Vec<_>>(), Jagged::default(), Names::default());
+        if initial.is_empty() {
+            log::warn!("{name}: no initial state has an infinite fair path, so every formula holds");
+            (arena, self.leaks) = (Arena::default(), None);
+            let row = arena.push_row(Control::of(&[]), [StateId::new(0)]);
+            arena.push_state(row);
+            labels.push([]);
+            names.intern("(no fair path)");
+            return Self { state_names: StateNames::Listed(names), labels, initial, arena, ..self };
+        }
+        let hidden = before - originals.len();
+        log::warn!("{name}: {hidden} of {before} states have no infinite fair path, so no formula sees them");
+        originals.iter().for_each(|state| labels.push(self.labels[state.index()].iter().copied()));
+        let state_names = match self.state_names {
+            StateNames::Valuations(all) => {
+                StateNames::Valuations(all.selected(originals.iter().map(|state| state.index())))
+            }
+            other => {
+                originals.iter().for_each(|&state| _ = names.intern(&other.place(state).0));
+                StateNames::Listed(names)
+            }
+        };
+        Self { state_names, labels, initial, arena, ..self }
+    }
+}
