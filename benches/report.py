@@ -43,7 +43,7 @@ def once(*args, binary=BINARY):
     child = subprocess.Popen([binary, *map(str, args), "--json", "--quiet"], stdout=subprocess.PIPE)
     output = child.stdout.read()
     _, child.returncode, usage = os.wait4(child.pid, 0)
-    return Run(time.perf_counter() - started, usage.ru_maxrss / 1024, json.loads(output))
+    return Run(time.perf_counter() - started, usage.ru_maxrss / 1024, json.loads(output or "{}"))
 
 
 def run(*args, repeat=3):
@@ -65,9 +65,13 @@ def generate(formula, *flags):
     return path
 
 
+def rows_of(path):
+    with open(path) as file:
+        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
 def expected(folder):
-    with open(folder / "expected.tsv") as file:
-        return [row for row in csv.DictReader(file, delimiter="\t") if row.get("minimal_size") != "open"]
+    return [row for row in rows_of(folder / "expected.tsv") if row.get("minimal_size") != "open"]
 
 
 def models(data, row):
@@ -199,6 +203,32 @@ def mutants(data):
     table(["Mutant", "Size after 10 s", "None below"], map(row, expected(data / "mutants")))
 
 
+def languages(data):
+    def reading(language):
+        rows = [row for row in rows_of(data / language / "expected.tsv") if row["file"].startswith("models/")]
+        rows = [row for row in rows if row["reachable_states"] != "error" and float(row["reachable_states"]) <= 1e6]
+        read = [(row, once("inspect", data / language / row["file"])) for row in rows]
+        read = [(row, run, run.result["structures"][0]) for row, run in read if run.result]
+        counted = sum(str(model["valuations"]) == row["reachable_states"] for row, _, model in read)
+        letters = lambda row: "".join("-FT"[0 if spec["holds"] is None else 1 + spec["holds"]] for spec in specs_of(row))
+        specs_of = lambda row: once("check", "--specs", data / language / row["file"]).result["specs"]
+        agreeing = sum((letters(row) or "-") == row["verdicts"] for row, _, _ in read)
+        rates = [model["transitions"] / run.seconds / 1e6 for _, run, model in read if model["transitions"] > 50_000]
+        slowest, largest = max(run.seconds for _, run, _ in read), max(run.megabytes for _, run, _ in read)
+        return language, len(rows), len(read), counted, agreeing, f"{slowest:.1f}", f"{largest:.0f}", f"{statistics.median(rates):.2g}"
+
+    def pairs(language):
+        sides = lambda row: ["--positive", data / language / row["positive"], "--negative", data / language / row["negative"]]
+        runs = [once("learn", *sides(row), "--timeout", 10) for row in rows_of(data / language / "pairs.tsv")]
+        sizes, seconds = [run.result["size"] for run in runs], [run.seconds for run in runs]
+        minimal = sum(run.result["status"] == "minimal" for run in runs)
+        return language, len(runs), minimal, f"{min(sizes)} to {max(sizes)}", f"{statistics.median(seconds):.2g}", f"{max(seconds):.2g}"
+
+    header = ["Language", "Models", "Read", "Same states", "Same verdicts", "Slowest", "MB", "Million moves a second"]
+    table(header, map(reading, ["smv", "ispl"]))
+    table(["Language", "Pairs", "Minimal", "Sizes", "Median", "Slowest"], map(pairs, ["smv", "ispl"]))
+
+
 def random_formula(size, rng):
     """A tree of this size, with a proposition of its own at each leaf."""
     leaves = (f"p{number}" for number in range(size))
@@ -315,7 +345,7 @@ def growth():
 
 
 def main():
-    on_corpus, generated = [suites, unrolled, hard, threads, specs, mutants], [precheck, reading, growth, planted]
+    on_corpus, generated = [suites, unrolled, hard, threads, specs, mutants, languages], [precheck, reading, growth, planted]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path)
     parser.add_argument("--baseline", type=Path)

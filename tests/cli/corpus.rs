@@ -6,7 +6,8 @@ use std::process::Command;
 
 use branchlearn::Reader;
 
-use crate::languages::{assert_expected, run, table};
+use crate::ispl::{textbook, with_sections};
+use crate::languages::{assert_expected, run, table, verdicts};
 use crate::sandbox::{BINARY, Ran};
 
 fn folder(name: &str) -> PathBuf {
@@ -177,5 +178,48 @@ fn smv_pairs_get_minimal_formulas() {
             size(&["check", learned["formula"].as_str().unwrap()]) <= size(&["check", &row("formula")]),
             "{learned}"
         );
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn ispl_models_have_the_states_and_verdicts_of_mcmas() {
+    let (read, too_large) = assert_expected(&folder("ispl"), textbook);
+    assert!(read >= 90 && too_large.len() <= 1, "{read} {too_large:?}");
+}
+
+/// The verdicts of an ISPL model on other formulas.
+fn verdicts_with(file: &str, sections: &str) -> String {
+    let (scratch, model) = (tempfile::tempdir().unwrap(), fs::read(folder("ispl").join(file)).unwrap());
+    fs::write(scratch.path().join("m.ispl"), with_sections(&String::from_utf8_lossy(&model), sections)).unwrap();
+    let checked = run(scratch.path(), &["check", "--specs", "m.ispl"]);
+    assert_ne!(checked.code, Some(2), "{file}: {checked:?}");
+    verdicts(&checked.json())
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn more_formulas_have_the_verdicts_of_mcmas() {
+    let rows = table(&folder("ispl").join("extra.tsv"));
+    assert_eq!(rows.len(), 600);
+    for rows in rows.chunk_by(|a, b| a("file") == b("file") && a("groups") == b("groups")) {
+        let formulas: String = rows.iter().map(|row| row("formula") + ";\n").collect();
+        let sections = format!("Groups {} end Groups Formulae {formulas} end Formulae", rows[0]("groups"));
+        let expected: String = rows.iter().map(|row| row("verdict")).collect();
+        assert_eq!(verdicts_with(&rows[0]("file"), &sections), expected, "{}", rows[0]("file"));
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn ispl_pairs_get_minimal_formulas_that_paste_into_both() {
+    let rows = table(&folder("ispl").join("pairs.tsv"));
+    assert_eq!(rows.len(), 11);
+    for row in rows {
+        let sides = ["--positive", &row("positive"), "--negative", &row("negative")];
+        let learned = run(&folder("ispl"), &[&["learn", "--syntax", "mcmas"], &sides[..]].concat()).exits(0).json();
+        let found =
+            ["positive", "negative"].map(|side| verdicts_with(&row(side), learned["formula"].as_str().unwrap()));
+        assert_eq!(found, ["T", "F"], "{learned}");
     }
 }

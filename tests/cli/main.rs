@@ -8,6 +8,7 @@ mod commands;
 mod corpus;
 mod docs;
 mod encode;
+mod ispl;
 mod languages;
 mod reading;
 mod released;
