@@ -87,7 +87,7 @@ pub use learn::{
     SettledBy, SizeStats, Solution, Stats, Step, learn, separable,
 };
 pub use limits::{CancelHandle, StopReason};
-pub use logic::{Formula, FormulaError, Fragment, Rendered, Sketch, Specification, Syntax};
+pub use logic::{Formula, FormulaError, Fragment, Rendered, RenderedList, Sketch, Specification, Syntax};
 pub use model::{Initial, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
 pub use sat::solver_signature;
 pub use separate::{Cause, Culprit, Reason};

@@ -15,16 +15,21 @@ pub(super) fn until(
     attract(arena, coalition, true, guard, goal.clone())
 }
 
-/// Where the coalition cannot stay within `safe` for ever, and those states by distance.
-pub(super) fn escape(arena: &Arena, coalition: Coalition, safe: &StateSet) -> (StateSet, Vec<StateId>) {
-    attract(arena, coalition, false, None, safe.complement())
+/// Where the coalition cannot stay within `safe` for as long as it is within `guard`, and those states by distance.
+pub(super) fn escape(
+    arena: &Arena,
+    coalition: Coalition,
+    guard: Option<&StateSet>,
+    safe: &StateSet,
+) -> (StateSet, Vec<StateId>) {
+    attract(arena, coalition, false, guard, safe.complement())
 }
 
 /// Grows `set` backwards. A row joins once one of the coalition's choices leads only into the set
 /// or, when `for_coalition` is false, once each of its choices can be answered by a move into it.
 ///
 /// Each move is looked at once, when its target joins.
-pub(super) fn attract(
+fn attract(
     arena: &Arena,
     coalition: Coalition,
     for_coalition: bool,

@@ -156,7 +156,8 @@ impl Walk {
             let state = self.states[self.moves.len()];
             let holds = evaluation.holds(id, state);
             if play.is_settled(state) {
-                return Some(if node.label.arity() == 2 && !holds {
+                let is_release = matches!(node.label, Op::Temporal(Temporal::Release, _));
+                return Some(if node.label.arity() == 2 && holds == is_release {
                     vec![node.left, node.right]
                 } else {
                     vec![node.right]
@@ -207,7 +208,8 @@ impl Walk {
         }
         let cycles = Cycles::within(arena, inside);
         // A coalition's goal is not reached by a cycle.
-        let is_wanted = !holds || matches!(evaluation.dag[id].label, Op::Temporal(Temporal::Globally, _));
+        let is_wanted =
+            !holds || matches!(evaluation.dag[id].label, Op::Temporal(temporal, _) if temporal.is_greatest());
         let Some(moves) = way_to(&|state| cycles.is_fair(state)).filter(|_| is_wanted) else {
             self.is_cut_short = true;
             return false;

@@ -1,13 +1,14 @@
 //! Where MCMAS 1.3 is known to depart from the textbook, which is only under fairness.
 
-use super::attractor::{attract, escape, until};
+use super::attractor::{escape, until};
 use super::{Named, apply, unfair_states};
-use crate::logic::{Dag, Formula, FormulaError, NodeId, Op, Temporal};
+use crate::logic::{Dag, Formula, FormulaError, NodeId, Op, Quantifier, Temporal};
 use crate::model::{Coalition, Leaks, MAX_AGENTS, Sample, StateSet, Structure};
 
 /// For each structure, whether MCMAS would accept it, if that is known to be able to differ from what [`check`](crate::check)
 /// says with [`Initial::All`](crate::Initial::All). It can for an ISPL model with a `Fairness` section.
 pub fn check_as_mcmas(formula: &Formula, sample: &Sample) -> Result<Vec<Option<bool>>, FormulaError> {
+    let formula = &formula.without_weak(|who| who == Quantifier::Exists);
     let dag = formula.bind(sample.players())?;
     let verdict = |(_, structure): (_, &Structure)| {
         let value = evaluate(&Named { structure, formula }, structure.leaks()?, &dag);
@@ -46,11 +47,11 @@ fn evaluate(model: &Named, leaks: &Leaks, dag: &Dag) -> StateSet {
             (Op::Temporal(Temporal::Until, Coalition::EMPTY), _) => {
                 textbook.difference(&until(arena, exists, Some(&right.complement()), &exits(None).difference(right)).0)
             }
-            (Op::Temporal(Temporal::Globally, coalition), _) => escape(arena, coalition, right).0.complement(),
+            (Op::Temporal(Temporal::Globally, coalition), _) => escape(arena, coalition, None, right).0.complement(),
             (Op::Temporal(Temporal::Until, coalition), _) => {
                 let safe =
                     unfair_states(arena, coalition).iter().fold(left.union(right), |safe, unfair| safe.union(unfair));
-                let lost = attract(arena, coalition, false, Some(&right.complement()), safe.complement()).0;
+                let lost = escape(arena, coalition, Some(&right.complement()), &safe).0;
                 apply(model, Op::Temporal(Temporal::Finally, coalition), right, right).difference(&lost)
             }
             _ => textbook,

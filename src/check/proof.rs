@@ -40,14 +40,8 @@ impl Play<'_> {
 
     /// Whether the verdict of a fixpoint at this state follows from its operands there alone.
     pub fn is_settled(&self, state: StateId) -> bool {
-        match self.temporal {
-            // A play that is to be unfair never ends.
-            _ if self.is_excused(state) => false,
-            Temporal::Next => false,
-            Temporal::Finally => self.right.contains(state),
-            Temporal::Globally => !self.right.contains(state),
-            Temporal::Until => self.right.contains(state) || !self.left.contains(state),
-        }
+        // A play that is to be unfair never ends.
+        !self.is_excused(state) && self.temporal.is_settled(self.left.contains(state), self.right.contains(state))
     }
 
     /// How bad a move is for the side that is right at its source.

@@ -54,10 +54,13 @@ pub(crate) fn apply(model: &impl Labelling, op: Op, left: &StateSet, right: &Sta
                 arena.rows().map(|row| arena.row(row).can_force(coalition, |target| right.contains(target))).collect();
             StateSet::from_fn(arena.state_count(), |state| forced[arena.row_of(state).index()])
         }
-        _ if is_bound_by_fairness(arena, op) => fairly(arena, op, left, right),
-        Op::Temporal(Temporal::Finally, coalition) => until(arena, coalition, None, right).0,
-        Op::Temporal(Temporal::Until, coalition) => until(arena, coalition, Some(left), right).0,
-        Op::Temporal(Temporal::Globally, coalition) => escape(arena, coalition, right).0.complement(),
+        Op::Temporal(temporal, coalition) => {
+            let fixpoint = Fixpoint::new(temporal, left, right);
+            match is_bound_by_fairness(arena, op) {
+                true => fixpoint.fairly(arena, coalition),
+                false => fixpoint.value(fixpoint.attracted(arena, coalition).0),
+            }
+        }
     }
 }
 
@@ -72,39 +75,62 @@ pub(super) fn excused<'a>(arena: &Arena, op: Op, right: &'a StateSet) -> Cow<'a,
     unfair_states(arena, coalition).map_or(Cow::Borrowed(right), |unfair| Cow::Owned(right.union(&unfair)))
 }
 
-/// Whether the operator is `EG`, or any other quantifier's `F` or `U`, under fairness. Every state has a
+/// Whether the operator is `E`'s `G`, `W` or `R`, or any other quantifier's `F` or `U`, under fairness. Every state has a
 /// fair path, so the others mean what they always do.
 pub(crate) fn is_bound_by_fairness(arena: &Arena, op: Op) -> bool {
     let Op::Temporal(temporal, coalition) = op else { return false };
-    arena.has_fairness() && op.is_fixpoint() && (temporal == Temporal::Globally) == arena.is_exists(coalition)
+    arena.has_fairness() && op.is_fixpoint() && temporal.is_greatest() == arena.is_exists(coalition)
 }
 
-/// With `A` or `E`, each says whether some path stays within a set until it is on a fair cycle there.
-fn fairly(arena: &Arena, op: Op, left: &StateSet, right: &StateSet) -> StateSet {
-    if let Op::Temporal(temporal, coalition) = op
-        && coalition != Coalition::EMPTY
-        && !arena.is_exists(coalition)
-    {
-        return FairAttractor::new(arena, coalition, (temporal == Temporal::Until).then_some(left), right).set;
-    }
-    let is_globally = matches!(op, Op::Temporal(Temporal::Globally, _));
-    let inside = if is_globally { right.clone() } else { right.complement() };
-    let cycles = Cycles::within(arena, |state| inside.contains(state));
-    let mut ends = StateSet::from_fn(arena.state_count(), |state| cycles.is_fair(state));
-    if let Op::Temporal(Temporal::Until, _) = op {
-        ends = ends.union(&inside.difference(left));
-    }
-    let staying = until(arena, Coalition::everyone(MAX_AGENTS), Some(&inside), &ends).0;
-    if is_globally { staying } else { staying.complement() }
+/// The form that all fixpoints share. A least one is `seed | (guard & Pre)`, and a greatest one `seed & (!guard | Pre)`.
+struct Fixpoint<'a> {
+    is_greatest: bool,
+    seed: Cow<'a, StateSet>,
+    guard: Option<Cow<'a, StateSet>>,
 }
 
-/// For a fixpoint, the states whose value a finite play decides, by distance: where `F` or `U` holds, or `G` fails.
+impl<'a> Fixpoint<'a> {
+    fn new(temporal: Temporal, left: &'a StateSet, right: &'a StateSet) -> Self {
+        let seed = if temporal == Temporal::WeakUntil { Cow::Owned(left.union(right)) } else { Cow::Borrowed(right) };
+        let guard = match temporal {
+            Temporal::Until => Some(Cow::Borrowed(left)),
+            Temporal::WeakUntil => Some(Cow::Owned(right.complement())),
+            Temporal::Release => Some(Cow::Owned(left.complement())),
+            _ => None,
+        };
+        Self { is_greatest: temporal.is_greatest(), seed, guard }
+    }
+
+    /// The states whose value a finite play decides, and the same by distance. Fairness is not heeded.
+    fn attracted(&self, arena: &Arena, coalition: Coalition) -> (StateSet, Vec<StateId>) {
+        (if self.is_greatest { escape } else { until })(arena, coalition, self.guard.as_deref(), &self.seed)
+    }
+
+    /// Turns the attracted states into those where it holds, and back.
+    fn value(&self, attracted: StateSet) -> StateSet {
+        if self.is_greatest { attracted.complement() } else { attracted }
+    }
+
+    /// With `A` or `E`, a state is not attracted if some path keeps clear until it leaves the guard, or is on a fair cycle.
+    fn fairly(&self, arena: &Arena, coalition: Coalition) -> StateSet {
+        if coalition != Coalition::EMPTY && !arena.is_exists(coalition) {
+            return FairAttractor::new(arena, coalition, self.guard.as_deref(), &self.seed).set;
+        }
+        let inside = self.value(self.seed.complement());
+        let cycles = Cycles::within(arena, |state| inside.contains(state));
+        let on_cycles = StateSet::from_fn(arena.state_count(), |state| cycles.is_fair(state));
+        let ends = self.guard.iter().fold(on_cycles, |ends, guard| ends.union(&inside.difference(guard)));
+        self.value(until(arena, Coalition::everyone(MAX_AGENTS), Some(&inside), &ends).0.complement())
+    }
+}
+
+/// For a fixpoint, the states whose value a finite play decides, by distance: where `F` or `U` holds, or another fails.
 /// Fairness is not heeded.
 pub(crate) fn attraction_order(arena: &Arena, op: Op, left: &StateSet, right: &StateSet) -> Vec<StateId> {
     match op {
-        Op::Temporal(Temporal::Finally, coalition) => until(arena, coalition, None, right).1,
-        Op::Temporal(Temporal::Until, coalition) => until(arena, coalition, Some(left), right).1,
-        Op::Temporal(Temporal::Globally, coalition) => escape(arena, coalition, right).1,
+        Op::Temporal(temporal, coalition) if op.is_fixpoint() => {
+            Fixpoint::new(temporal, left, right).attracted(arena, coalition).1
+        }
         _ => Vec::new(),
     }
 }

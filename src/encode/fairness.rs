@@ -1,6 +1,6 @@
 //! The unrolled encoding under fairness.
 //!
-//! Only `EG`, and the `F` and `U` of all but `E`, differ from their unrolled values. A state *escapes* if a fair
+//! Only `E`'s `G`, `W` and `R`, and the `F` and `U` of all but `E`, differ from their unrolled values. A state *escapes* if a fair
 //! path makes the first hold, or the other agents can make the others fail along one. Those values satisfy their
 //! one-step equation, and two certificates single out the right solution. Escaping states reach, among
 //! themselves, a move for each constraint. And the others have no fair cycle before their goal: they have
@@ -13,7 +13,6 @@ use super::layer::Layer;
 use super::pre::define_pre;
 use super::semantics::{Cell, fixpoint_step};
 use crate::limits::{Halt, Meter};
-use crate::logic::Temporal;
 use crate::model::{Arena, Misses, StateId};
 use crate::sat::{ClauseSink, Clauses, Lit};
 
@@ -49,7 +48,7 @@ impl Region<'_> {
                 self.moves(state).map(|(to, _)| self.cells[to].value),
             );
             fixpoint_step(clauses, layer, cell, cell.value, pre);
-            for (kind, least) in [(layer.least, true), (layer.temporal(Temporal::Globally), false)] {
+            for (kind, least) in [(layer.least, true), (layer.greatest, false)] {
                 let (is_bound, attracted) = (exists.is(!least), cell.value.is(least));
                 for (from, to) in [(cell.value, unfair[place]), (unfair[place], cell.value)] {
                     clauses.require(&[kind, !is_bound, from], [to]);
@@ -81,8 +80,8 @@ impl Region<'_> {
     ) -> Result<(), Halt> {
         let ends = clauses.fresh_many(self.states.len());
         for (&ends, cell) in ends.iter().zip(self.cells) {
-            clauses.require(&[ends], [self.layer.temporal(Temporal::Until)]);
-            clauses.forbid(&[ends, cell.left]);
+            clauses.require(&[ends], [self.layer.guarded]);
+            clauses.forbid(&[ends, cell.guard]);
         }
         let mut reaches = vec![Lit::FALSE; self.states.len()];
         for step in 1..=self.states.len() {

@@ -6,7 +6,7 @@
 //! of `leaves`: `false`, `true`, and then the propositions.
 
 use super::coalition;
-use crate::logic::{Node, NodeId, Op, Temporal};
+use crate::logic::{Node, NodeId, Op, Slot, Temporal};
 use crate::model::{AgentId, Coalition, PropId};
 use crate::reduce::Problem;
 use crate::sat::{ClauseSink, Clauses, Lit, Model};
@@ -18,10 +18,16 @@ pub(super) struct Layer {
     pub and: Lit,
     pub or: Lit,
     pub implies: Lit,
-    temporal: [Lit; 4],
+    temporal: [Lit; 6],
     /// `F` or `U`.
     pub least: Lit,
-    /// `F`, `U` or `G`.
+    /// `G`, `W` or `R`.
+    pub greatest: Lit,
+    /// `W` or `R`.
+    pub weak: Lit,
+    /// `U`, `W` or `R`.
+    pub guarded: Lit,
+    /// Least or greatest.
     pub fixpoint: Lit,
     pub members: Vec<Lit>,
     /// The last member, in a game that has nature.
@@ -51,15 +57,19 @@ impl Layer {
     /// The layer above `below` others.
     pub fn new(clauses: &mut Clauses<impl ClauseSink>, problem: &Problem, below: usize) -> Self {
         let (grammar, sketched) = (&problem.grammar, problem.sketch.is_some());
-        let mut kind = |possible: bool| if below > 0 && (possible || sketched) { clauses.fresh() } else { Lit::FALSE };
-        let [not, and, or, implies] = [Op::Not, Op::And, Op::Or, Op::Implies].map(|op| kind(grammar.allows(op)));
-        let temporal = Temporal::ALL
-            .map(|temporal| kind(grammar.explicit_coalitions(temporal).is_none_or(|list| !list.is_empty())));
-        let [next, finally, globally, until] = temporal;
+        let mut kind = |possible: bool| if below > 0 && possible { clauses.fresh() } else { Lit::FALSE };
+        let [not, and, or, implies] =
+            [Op::Not, Op::And, Op::Or, Op::Implies].map(|op| kind(sketched || grammar.allows(op)));
+        let temporal = Temporal::ALL.map(|temporal| {
+            let mut slots = problem.sketch.iter().flat_map(|sketch| sketch.nodes()).map(|node| node.label);
+            let is_sketched = slots.any(|slot| matches!(slot, Slot::Fixed(Op::Temporal(own, _)) | Slot::AnyCoalition(own, _) if own == temporal));
+            kind(is_sketched || grammar.explicit_coalitions(temporal).is_none_or(|list| !list.is_empty()))
+        });
+        let [next, finally, globally, until, weak_until, release] = temporal;
         let (leaf, members) = (clauses.fresh(), clauses.fresh_many(grammar.agents()));
         let (left, right) = (clauses.fresh_many(below), clauses.fresh_many(below));
 
-        let kinds = [leaf, not, and, or, implies, next, finally, globally, until];
+        let kinds = [leaf, not, and, or, implies, next, finally, globally, until, weak_until, release];
         clauses.at_most_one(&kinds);
         let (exists, operator) = (clauses.any(&kinds), clauses.any(&kinds[1..]));
         for operands in [&left, &right] {
@@ -73,9 +83,13 @@ impl Layer {
         let nature = members.get(grammar.own_agents()).copied().unwrap_or(Lit::FALSE);
         members.iter().for_each(|&member| clauses.require(&[nature], [member]));
 
+        let weak = clauses.any(&[weak_until, release]);
         let layer = Self {
+            weak,
+            greatest: clauses.any(&[globally, weak]),
+            guarded: clauses.any(&[until, weak]),
             least: clauses.any(&[finally, until]),
-            fixpoint: clauses.any(&[finally, until, globally]),
+            fixpoint: clauses.any(&[finally, until, globally, weak]),
             binary_left: left.iter().map(|&left| !clauses.any(&[!left, unary])).collect(),
             free: if sketched { clauses.fresh() } else { Lit::TRUE },
             pinned: if sketched { clauses.fresh() } else { Lit::FALSE },
@@ -109,9 +123,9 @@ impl Layer {
         self.temporal[temporal as usize]
     }
 
-    pub fn operator_kinds(&self) -> [Lit; 8] {
-        let [next, finally, globally, until] = self.temporal;
-        [globally, finally, next, self.not, until, self.implies, self.and, self.or]
+    pub fn operator_kinds(&self) -> [Lit; 10] {
+        let [next, finally, globally, until, weak_until, release] = self.temporal;
+        [globally, finally, next, self.not, until, weak_until, release, self.implies, self.and, self.or]
     }
 
     /// Whether the node has this label, its coalition aside.

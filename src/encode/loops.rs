@@ -1,24 +1,23 @@
 //! Loop clauses, which rule out fixpoints that only support themselves.
 //!
-//! `F` and `U` are least fixpoints, and so is the complement of `G`. Call a state *attracted* if
+//! `F` and `U` are least fixpoints, and so is the complement of `G`, `W` or `R`. Call a state *attracted* if
 //! it is in that least fixpoint. Of any attracted states, one got there first: by its operand, or
 //! by moves to attracted states outside the set. That holds at every layer, whatever its operands.
 //!
 //! Under fairness, `EG` holds and `AF` and `AU` fail only along fair paths. So for those, the clause above
 //! is added only for sets with a fair cycle. A set without one gets the opposite clause: a path that keeps
-//! a state of it from being attracted must leave it, or end in it where the guard of `U` fails.
+//! a state of it from being attracted must leave it, or end in it where the guard fails.
 
 use hashbrown::{HashMap, HashSet};
 
 use super::layer::Layer;
 use super::semantics::Cell;
-use crate::logic::Temporal;
 use crate::model::{Arena, Coalition, Control, Cycles, StateId, StateSet};
 use crate::sat::{ClauseSink, Clauses};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) struct Loop {
-    /// For `F` and `U`, or else for `G`.
+    /// For `F` and `U`, or else for `G`, `W` and `R`.
     least: bool,
     states: Vec<StateId>,
     /// The states outside that would let the set be attracted, if they were.
@@ -31,15 +30,15 @@ pub(super) struct Loop {
 
 impl Loop {
     pub fn add_to(&self, clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, cell: impl Fn(StateId) -> Cell) {
-        let kind = if self.least { layer.least } else { layer.temporal(Temporal::Globally) };
+        let kind = if self.least { layer.least } else { layer.greatest };
         let attracted = |&state: &StateId| cell(state).value.is(self.least);
         if self.is_unfair {
             let [escapes, ends] = [(); 2].map(|()| clauses.fresh());
             let applies = layer.members[0].is(!self.least);
             self.states.iter().for_each(|state| clauses.require(&[kind, applies, !attracted(state)], [escapes]));
             clauses.require(&[escapes], self.exits.iter().map(|exit| !attracted(exit)).chain([ends]));
-            clauses.require(&[ends], [layer.temporal(Temporal::Until)]);
-            return clauses.require(&[ends], self.states.iter().map(|&state| !cell(state).left));
+            clauses.require(&[ends], [layer.guarded]);
+            return clauses.require(&[ends], self.states.iter().map(|&state| !cell(state).guard));
         }
         let entered = match self.states.as_slice() {
             [only] => attracted(only),

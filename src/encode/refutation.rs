@@ -96,18 +96,17 @@ impl<'a> Refuter<'a> {
             }
             return false;
         };
-        let is_attracted = temporal != Temporal::Next && value == (temporal != Temporal::Globally);
+        let is_attracted = temporal != Temporal::Next && value != temporal.is_greatest();
+        let is_settled = temporal.is_settled(self.holds(left, state), self.holds(right, state));
         if temporal != Temporal::Next && self.holds(right, state) == value {
             self.ask(right, state);
-            if is_attracted {
-                return false;
-            }
         }
-        if temporal == Temporal::Until && self.holds(left, state) == value {
+        let needs_left = !is_settled || value == (temporal == Temporal::Release);
+        if temporal.is_binary() && needs_left && self.holds(left, state) == value {
             self.ask(left, state);
-            if !value {
-                return false;
-            }
+        }
+        if is_settled {
+            return false;
         }
 
         let (row, onward) = (self.arena.moves(state), if temporal == Temporal::Next { right } else { id });

@@ -52,7 +52,7 @@ pub(super) fn diagnose(
             node.operands().for_each(|operand| suspects[operand.index()].extend(&pending));
             continue;
         };
-        let least = temporal != Temporal::Globally;
+        let least = !temporal.is_greatest();
         let (mut unsupported, mut escapees) = (Vec::new(), Vec::new());
         let mut next = 0;
         while let Some(&state) = pending.get(next) {

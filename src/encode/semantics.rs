@@ -21,8 +21,10 @@ pub(super) struct Cell {
     pub right: Lit,
     /// In a game with fairness, whether the layer's coalition can leave no fair path.
     pub excused: Lit,
-    /// What a temporal operator takes for its right operand: that, or `excused`.
+    /// What a temporal operator starts from: its right operand, or `excused`, or for `W` its left operand.
     pub seed: Lit,
+    /// For `U`, `W` and `R`, whether a play that the seed does not decide goes on.
+    pub guard: Lit,
     /// What the layer's Pre looks at: the operand for `X`, and else the value itself.
     pub onward: Lit,
 }
@@ -96,7 +98,17 @@ pub(super) fn new_cell(
         clauses.forbid(&[excused, layer.nature]);
         seed = clauses.any(&[right, excused]);
     }
-    Cell { value, left, right, excused, seed, onward: seed }
+    let mut guard = left;
+    if layer.weak != Lit::FALSE {
+        let weak_until = layer.temporal(Temporal::WeakUntil);
+        guard = clauses.fresh();
+        clauses.equal_if(layer.temporal(Temporal::Until), guard, left);
+        clauses.equal_if(layer.temporal(Temporal::Release), guard, !left);
+        clauses.equal_if(weak_until, guard, !seed);
+        let waits = !clauses.any(&[!weak_until, !left]);
+        seed = clauses.any(&[seed, waits]);
+    }
+    Cell { value, left, right, excused, guard, seed, onward: seed }
 }
 
 /// The lazy encoding's temporal clauses for a cell whose row has `pre`.
@@ -109,7 +121,8 @@ pub(super) fn link_lazily(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer,
     fixpoint_step(clauses, layer, cell, cell.value, pre);
 }
 
-/// `out` is `seed | pre` for `F`, `seed & pre` for `G`, and `seed | (left & pre)` for `U`.
+/// `out` is `seed | pre` for `F`, `seed & pre` for `G`, `seed | (guard & pre)` for `U`, and
+/// `seed & (!guard | pre)` for `W` and `R`.
 pub(super) fn fixpoint_step(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, cell: &Cell, out: Lit, pre: Lit) {
     let until = layer.temporal(Temporal::Until);
     clauses.and_if(layer.temporal(Temporal::Globally), out, cell.seed, pre);
@@ -118,4 +131,8 @@ pub(super) fn fixpoint_step(clauses: &mut Clauses<impl ClauseSink>, layer: &Laye
     clauses.require(&[until, cell.left, pre], [out]);
     clauses.require(&[layer.temporal(Temporal::Finally), pre], [out]);
     clauses.require(&[until, out], [cell.seed, cell.left]);
+    clauses.require(&[layer.weak, out], [cell.seed]);
+    clauses.require(&[layer.weak, out, cell.guard], [pre]);
+    clauses.require(&[layer.weak, cell.seed, pre], [out]);
+    clauses.require(&[layer.weak, cell.seed], [out, cell.guard]);
 }

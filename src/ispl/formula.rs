@@ -111,7 +111,7 @@ impl<'a> Vocabulary<'a> {
             }
             found => return token.fail(format!("expected a formula, found `{found}`")),
         };
-        if let Some(temporal) = Temporal::from_letter(letter) {
+        if let Some(temporal) = Temporal::from_keyword(letter) {
             let operand = self.formula(cursor, builder, CONNECTIVES.len())?;
             return Ok(builder.unary(Op::Temporal(temporal, quantifier), operand));
         }

@@ -9,6 +9,14 @@ struct English {
     negated: usize,
 }
 
+fn binary(opening: String, temporal: Temporal) -> Spelling {
+    match temporal {
+        Temporal::WeakUntil => Spelling::new(opening, " until ", ", or else for ever"),
+        Temporal::Release => Spelling::new(opening + "only after a step where ", " can it cease to be true that ", ""),
+        _ => Spelling::new(opening, " until eventually ", ""),
+    }
+}
+
 impl Style for English {
     fn spell(&self, formula: &Formula, op: Op<Quantifier>) -> Spelling {
         match op {
@@ -25,13 +33,13 @@ impl Style for English {
                 Temporal::Next => Spelling::prefix("in every next state, "),
                 Temporal::Finally => Spelling::prefix("on every path, eventually "),
                 Temporal::Globally => Spelling::prefix("in every reachable state, "),
-                Temporal::Until => Spelling::new("on every path, ", " until eventually ", ""),
+                _ => binary("on every path, ".to_owned(), temporal),
             },
             Op::Temporal(temporal, Quantifier::Exists) => match temporal {
                 Temporal::Next => Spelling::prefix("in some next state, "),
                 Temporal::Finally => Spelling::prefix("in some reachable state, "),
                 Temporal::Globally => Spelling::prefix("on some path, at every step "),
-                Temporal::Until => Spelling::new("on some path, ", " until eventually ", ""),
+                _ => binary("on some path, ".to_owned(), temporal),
             },
             Op::Temporal(temporal, Quantifier::Agents(coalition)) => {
                 let mut names: Vec<String> = formula.members(coalition).into_iter().map(agent_name).collect();
@@ -44,7 +52,7 @@ impl Style for English {
                     Temporal::Next => Spelling::prefix(format!("{who} in the next state ")),
                     Temporal::Finally => Spelling::prefix(format!("{who} eventually ")),
                     Temporal::Globally => Spelling::prefix(format!("{who} at every step ")),
-                    Temporal::Until => Spelling::new(format!("{who} "), " until eventually ", ""),
+                    _ => binary(who + " ", temporal),
                 }
             }
         }
@@ -58,7 +66,7 @@ impl Style for English {
             (Op::And, Op::And) | (Op::Or, Op::Or) | (Op::Implies, Op::And | Op::Or) => false,
             (Op::And | Op::Or, _) | (Op::Not, Op::And | Op::Or) => true,
             (Op::Implies, _) => is_left,
-            (Op::Temporal(Temporal::Until, _), _) => true,
+            (Op::Temporal(temporal, _), _) => temporal.is_binary(),
             _ => false,
         }
     }

@@ -14,7 +14,9 @@ pub enum FormulaError {
         message: String,
     },
     /// An operator list has an entry that is no operator.
-    #[error("`{0}` is not an operator: choose from ! & | -> X F G U, the last four with an optional A or E in front")]
+    #[error(
+        "`{0}` is not an operator: choose from ! & | -> X F G U W R, the last six with an optional A or E in front"
+    )]
     UnknownOperator(String),
     /// A coalition names an agent that the structures do not have.
     #[error("there is no agent `{name}`: {}", known_agents(.agents))]

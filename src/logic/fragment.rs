@@ -22,13 +22,13 @@ pub(super) struct Operators {
     pub or: bool,
     pub implies: bool,
     /// By [`Temporal`].
-    pub temporal: [Quantifiers; 4],
+    pub temporal: [Quantifiers; 6],
 }
 
 /// The operators, coalitions and propositions that a learned formula may use.
 ///
-/// The default has them all: `! & | -> X F G U` under every quantifier or coalition. A subset of
-/// the operators is parsed from a list, in which a temporal one may carry `A` or `E`.
+/// The default has `! & | -> X F G U` under every quantifier or coalition. Another choice of these, `W`
+/// and `R` is parsed from a list, in which a temporal one may carry `A` or `E`.
 ///
 /// ```
 /// use branchlearn::Fragment;
@@ -50,7 +50,7 @@ pub struct Fragment {
 
 impl Default for Fragment {
     fn default() -> Self {
-        let temporal = [Quantifiers { any: true, ..Quantifiers::default() }; 4];
+        let temporal = Temporal::ALL.map(|temporal| Quantifiers { any: !temporal.is_weak(), ..Quantifiers::default() });
         Self {
             operators: Operators { not: true, and: true, or: true, implies: true, temporal },
             coalitions: None,
@@ -81,14 +81,14 @@ fn matches_proposition(pattern: &str, name: &str, is_expression: bool) -> bool {
 }
 
 /// Whether it can be part of a variable's full name in SMV.
-pub(super) fn is_path_char(c: char) -> bool {
+pub(crate) fn is_path_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || "_$#-.[]".contains(c)
 }
 
 impl Fragment {
-    /// Drops `U`.
+    /// Drops `U`, `W` and `R`.
     pub fn without_until(mut self) -> Self {
-        self.operators.temporal[Temporal::Until as usize] = Quantifiers::default();
+        self.operators.temporal[Temporal::Until as usize..].fill(Quantifiers::default());
         self
     }
 
@@ -124,6 +124,12 @@ impl Fragment {
     /// Rules out the propositions that match one of these names or globs.
     pub fn ignore(mut self, patterns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.ignored.extend(strings(patterns));
+        self
+    }
+
+    /// With `W` too, if its operators are the default ones.
+    pub(crate) fn for_mining(mut self) -> Self {
+        self.operators.temporal[Temporal::WeakUntil as usize].any |= self.operators == Self::default().operators;
         self
     }
 

@@ -156,11 +156,13 @@ impl Grammar {
     }
 
     /// Whether a constant subformula can always be folded away without making the formula larger.
-    /// It cannot in `p -> false` without `!`, in `A[true U p]` without `AF`, or in `EX true` near a dead end.
+    /// It cannot in `p -> false` without `!`, in `A[true U p]` without `AF`, in `A[p W false]` without `AG`, or in
+    /// `EX true` near a dead end.
     pub fn folds_constants(&self) -> bool {
-        let [_, finally, _, until] = self.operators.temporal;
-        let until_folds =
-            finally.any || !(until.any || (until.all && !finally.all) || (until.exists && !finally.exists));
-        (self.operators.not || !self.operators.implies) && until_folds && self.features.is_monotone()
+        let [_, finally, globally, until, weak_until, release] = self.operators.temporal;
+        let folds = [(until, finally), (weak_until, globally), (release, globally)].iter().all(|(binary, unary)| {
+            unary.any || !(binary.any || (binary.all && !unary.all) || (binary.exists && !unary.exists))
+        });
+        (self.operators.not || !self.operators.implies) && folds && self.features.is_monotone()
     }
 }

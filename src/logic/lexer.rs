@@ -65,10 +65,10 @@ pub(super) fn keyword(word: &str) -> Option<(Token, Option<Token>)> {
         "A" => Token::Quantifier(Some(Quantifier::All)),
         "E" => Token::Quantifier(Some(Quantifier::Exists)),
         _ if word.len() == 2 && word.starts_with(['A', 'E']) => {
-            let temporal = Temporal::from_letter(&word[1..])?;
+            let temporal = Temporal::from_keyword(&word[1..])?;
             return Some((keyword(&word[..1])?.0, Some(Token::Temporal(temporal))));
         }
-        _ => Token::Temporal(Temporal::from_letter(word)?),
+        _ => Token::Temporal(Temporal::from_keyword(word)?),
     };
     Some((single, None))
 }
@@ -107,7 +107,7 @@ impl<'a> Lexer<'a> {
     pub fn unary_temporal(&mut self) -> Option<Temporal> {
         let before = self.rest;
         self.rest = self.rest.trim_start();
-        let temporal = Temporal::from_letter(self.word()).filter(|&temporal| temporal != Temporal::Until);
+        let temporal = Temporal::from_keyword(self.word()).filter(|&temporal| temporal != Temporal::Until);
         if temporal.is_none() {
             self.rest = before;
         }

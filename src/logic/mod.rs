@@ -13,15 +13,16 @@ mod parser;
 mod print;
 mod sketch;
 mod syntax;
+mod weak;
 
 pub(crate) use builder::FormulaBuilder;
 pub(crate) use dag::{Dag, DagBuilder, Label, Node, NodeId};
 pub use error::FormulaError;
 pub use formula::{Formula, Specification};
 pub use fragment::Fragment;
-pub(crate) use fragment::matches;
+pub(crate) use fragment::{is_path_char, matches};
 pub(crate) use grammar::Grammar;
 pub(crate) use op::{Op, Quantifier, Temporal};
 pub use sketch::Sketch;
 pub(crate) use sketch::Slot;
-pub use syntax::{Rendered, Syntax};
+pub use syntax::{Rendered, RenderedList, Syntax};

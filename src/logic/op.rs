@@ -9,22 +9,51 @@ pub(crate) enum Temporal {
     Finally,
     Globally,
     Until,
+    WeakUntil,
+    Release,
 }
 
 impl Temporal {
-    pub const ALL: [Self; 4] = [Self::Next, Self::Finally, Self::Globally, Self::Until];
+    pub const ALL: [Self; 6] = [Self::Next, Self::Finally, Self::Globally, Self::Until, Self::WeakUntil, Self::Release];
 
     pub fn letter(self) -> char {
-        match self {
-            Self::Next => 'X',
-            Self::Finally => 'F',
-            Self::Globally => 'G',
-            Self::Until => 'U',
-        }
+        ['X', 'F', 'G', 'U', 'W', 'R'][self as usize]
     }
 
     pub fn from_letter(letter: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|temporal| letter.chars().eq([temporal.letter()]))
+    }
+
+    /// `W` and `R` are no keywords: they are operators only where no name could stand.
+    pub fn from_keyword(word: &str) -> Option<Self> {
+        Self::from_letter(word).filter(|temporal| !temporal.is_weak())
+    }
+
+    /// Whether it is `W` or `R`.
+    #[inline]
+    pub fn is_weak(self) -> bool {
+        matches!(self, Self::WeakUntil | Self::Release)
+    }
+
+    #[inline]
+    pub fn is_binary(self) -> bool {
+        self == Self::Until || self.is_weak()
+    }
+
+    /// Whether it holds of a path on which it is never settled.
+    pub fn is_greatest(self) -> bool {
+        self == Self::Globally || self.is_weak()
+    }
+
+    /// Whether these values of its operands at a state decide it there.
+    pub fn is_settled(self, left: bool, right: bool) -> bool {
+        match self {
+            Self::Next => false,
+            Self::Finally => right,
+            Self::Globally => !right,
+            Self::Until | Self::WeakUntil => right || !left,
+            Self::Release => left || !right,
+        }
     }
 }
 
@@ -73,8 +102,9 @@ impl<Q: Copy + Eq + std::hash::Hash> Label for Op<Q> {
     fn arity(self) -> usize {
         match self {
             Self::Const(_) | Self::Prop(_) => 0,
-            Self::And | Self::Or | Self::Implies | Self::Temporal(Temporal::Until, _) => 2,
-            Self::Not | Self::Temporal(..) => 1,
+            Self::And | Self::Or | Self::Implies => 2,
+            Self::Temporal(temporal, _) => 1 + usize::from(temporal.is_binary()),
+            Self::Not => 1,
         }
     }
 }

@@ -24,7 +24,7 @@ enum Open {
     Unary(Written),
     Infix(Op<Quantifier>, NodeId),
     Group(char),
-    /// `A[· U q]`, with its closing bracket.
+    /// `A[· U q]`, or the same with `W` or `R`, with its closing bracket.
     UntilLeft(Written, char),
     /// `&(·, q)`.
     CallLeft(Written),
@@ -171,6 +171,16 @@ impl Parser<'_> {
                 (Some(Open::UntilLeft(label, close)), Token::Temporal(Temporal::Until)) => {
                     Open::Right(label, operand, close)
                 }
+                (Some(Open::UntilLeft(label, close)), Token::Name { text, quoted: false }) => {
+                    let temporal =
+                        Temporal::from_letter(&text).ok_or_else(|| self.lexer.expected("`U`, `W` or `R`"))?;
+                    let label = match label {
+                        Slot::Fixed(Op::Temporal(_, who)) => Slot::Fixed(Op::Temporal(temporal, who)),
+                        Slot::AnyCoalition(_, hole) => Slot::AnyCoalition(temporal, hole),
+                        other => other,
+                    };
+                    Open::Right(label, operand, close)
+                }
                 (Some(Open::CallLeft(label)), Token::Comma) => Open::Right(label, operand, ')'),
                 (Some(Open::LetValue(name)), Token::In) => {
                     let shadowed = self.bindings.insert(name.clone(), operand);
@@ -182,7 +192,7 @@ impl Parser<'_> {
                 (Some(Open::Group(close) | Open::Right(_, _, close)), _) => {
                     return Err(self.lexer.expected(&format!("`{close}`")));
                 }
-                (Some(Open::UntilLeft(..)), _) => return Err(self.lexer.expected("`U`")),
+                (Some(Open::UntilLeft(..)), _) => return Err(self.lexer.expected("`U`, `W` or `R`")),
                 (Some(Open::CallLeft(_)), _) => return Err(self.lexer.expected("`,`")),
                 (Some(Open::LetValue(_)), _) => return Err(self.lexer.expected("`in`")),
                 _ => return Err(self.lexer.expected("`&`, `|`, `->` or the end")),

@@ -131,6 +131,8 @@ impl Style for Native {
                 };
                 match temporal {
                     Temporal::Until => Spelling::new(format!("{who}{open}"), " U ", close),
+                    Temporal::WeakUntil => Spelling::new(format!("{who}{open}"), " W ", close),
+                    Temporal::Release => Spelling::new(format!("{who}{open}"), " R ", close),
                     _ => Spelling::prefix(format!("{who}{} ", temporal.letter())),
                 }
             }

@@ -5,8 +5,8 @@ use hashbrown::HashSet;
 use super::formula::AgentBinding;
 use super::fragment::is_path_char;
 use super::print::{Native, Spelling, Style, print};
-use super::{Formula, FormulaError, Label, Op, Quantifier, Temporal};
-use crate::model::{Coalition, Group, Language, Players, Sample};
+use super::{Dag, Formula, FormulaError, Label, Op, Quantifier, Temporal};
+use crate::model::{Coalition, Group, Language, Names, Players, PropId, Sample};
 
 /// The largest tree that is written out for a tool with no way to share subformulas.
 const MAX_TREE: usize = 1_000_000;
@@ -52,6 +52,20 @@ pub struct Rendered {
     pub renamed: Vec<(String, String)>,
 }
 
+/// Several formulas written in some [`Syntax`].
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RenderedList {
+    /// The lines that go before them.
+    pub opening: Vec<String>,
+    /// A line for each.
+    pub formulas: Vec<String>,
+    /// The lines that go after them.
+    pub closing: Vec<String>,
+    /// The names that the syntax does not allow, each with the one that stands for it.
+    pub renamed: Vec<(String, String)>,
+}
+
 impl Formula {
     /// Writes the formula for another tool. `agents` are those of the sample that it is about. With
     /// the sample at hand, use [`render_for`](Self::render_for).
@@ -65,25 +79,66 @@ impl Formula {
         self.render_among(syntax, sample.agents(), sample)
     }
 
+    /// Writes several formulas for one file, with the same names in all.
+    pub fn render_list(formulas: &[Self], syntax: Syntax, sample: &Sample) -> Result<RenderedList, FormulaError> {
+        render_list(formulas, syntax, sample.agents(), sample)
+    }
+
     fn render_among(&self, syntax: Syntax, agents: &[String], sample: &Sample) -> Result<Rendered, FormulaError> {
-        let unchanged = |style: &dyn Style| Ok(Rendered { text: print(self, style), renamed: Vec::new() });
-        let tool = match syntax {
-            Syntax::Native => return unchanged(&Native::Ascii),
-            Syntax::Unicode => return unchanged(&Native::Unicode),
-            Syntax::Latex => return unchanged(&Latex),
-            Syntax::Prefix => Tool::Prototype,
-            Syntax::NuSmv => Tool::NuSmv,
-            Syntax::Mcmas => Tool::Mcmas,
-        };
-        let target = Target::new(tool, self, agents, sample)?;
-        let body = print(self, &target);
-        let text = match tool {
+        let RenderedList { opening, formulas, closing, renamed } =
+            render_list(std::slice::from_ref(self), syntax, agents, sample)?;
+        Ok(Rendered { text: [opening, formulas, closing].concat().join("\n"), renamed })
+    }
+}
+
+fn render_list(
+    formulas: &[Formula],
+    syntax: Syntax,
+    agents: &[String],
+    sample: &Sample,
+) -> Result<RenderedList, FormulaError> {
+    let unchanged = |style: &dyn Style| {
+        Ok(RenderedList {
+            formulas: formulas.iter().map(|formula| print(formula, style)).collect(),
+            ..RenderedList::default()
+        })
+    };
+    let tool = match syntax {
+        Syntax::Native => return unchanged(&Native::Ascii),
+        Syntax::Unicode => return unchanged(&Native::Unicode),
+        Syntax::Latex => return unchanged(&Latex),
+        Syntax::Prefix => Tool::Prototype,
+        Syntax::NuSmv => Tool::NuSmv,
+        Syntax::Mcmas => Tool::Mcmas,
+    };
+    let players = Players { agents, has_nature: sample.features().nature };
+    let (mut propositions, mut dags) = (Names::default(), Vec::new());
+    for formula in formulas {
+        let binding = AgentBinding::new(&formula.agents, players)?;
+        let plain = formula.without_weak(|who| binding.coalition(who) == binding.coalition(Quantifier::Exists));
+        let bound =
+            |who| if let Quantifier::Agents(_) = who { Quantifier::Agents(binding.coalition(who)) } else { who };
+        dags.push(
+            plain
+                .dag
+                .relabelled(|op| op.translate(|prop| PropId::new(propositions.intern(plain.proposition(prop))), bound)),
+        );
+    }
+    let target = Target::new(tool, &dags, &propositions, players, sample)?;
+    let line = |dag| {
+        let body = print(&Formula { dag, propositions: Vec::new(), agents: Vec::new() }, &target);
+        match tool {
             Tool::Prototype => body,
             Tool::NuSmv => format!("CTLSPEC {body};"),
-            Tool::Mcmas => format!("{}Formulae\n  {body};\nend Formulae", target.groups_section()),
-        };
-        Ok(Rendered { text, renamed: target.renamed })
+            Tool::Mcmas => format!("  {body};"),
+        }
+    };
+    let mut list = RenderedList { formulas: dags.into_iter().map(line).collect(), ..RenderedList::default() };
+    if tool == Tool::Mcmas {
+        list.opening = target.groups_section().lines().chain(["Formulae"]).map(String::from).collect();
+        list.closing.push("end Formulae".to_owned());
     }
+    Ok(RenderedList { renamed: target.renamed, ..list })
 }
 
 struct Latex;
@@ -108,6 +163,8 @@ impl Style for Latex {
                 };
                 match temporal {
                     Temporal::Until => Spelling::new(format!("{who}("), r" \mathbin{\mathbf{U}} ", ")"),
+                    Temporal::WeakUntil => Spelling::new(format!("{who}("), r" \mathbin{\mathbf{W}} ", ")"),
+                    Temporal::Release => Spelling::new(format!("{who}("), r" \mathbin{\mathbf{R}} ", ")"),
                     _ => Spelling::prefix(format!(r"{who}\mathbf{{{}}}\,", temporal.letter())),
                 }
             }
@@ -208,7 +265,7 @@ impl Tool {
     }
 }
 
-/// A tool's syntax, with the names that one formula has in it.
+/// A tool's syntax, with the names that some formulas have in it.
 struct Target {
     tool: Tool,
     propositions: Vec<String>,
@@ -222,15 +279,25 @@ struct Target {
 }
 
 impl Target {
-    fn new(tool: Tool, formula: &Formula, agents: &[String], sample: &Sample) -> Result<Self, FormulaError> {
-        if formula.dag.tree_size() > MAX_TREE {
+    /// The formulas' coalitions are of the players' agents.
+    fn new(
+        tool: Tool,
+        dags: &[Dag<Op<Quantifier>>],
+        propositions: &Names,
+        players: Players,
+        sample: &Sample,
+    ) -> Result<Self, FormulaError> {
+        if dags.iter().any(|dag| dag.tree_size() > MAX_TREE) {
             return Err(tool.lacks("without shared subformulas it would have over a million nodes"));
         }
-        let binding = AgentBinding::new(&formula.agents, Players { agents, has_nature: sample.features().nature })?;
+        let (agents, binding) = (players.agents, AgentBinding::new(players.agents, players)?);
         let mut groups = Vec::new();
-        for node in formula.dag.nodes() {
+        for node in dags.iter().flat_map(Dag::nodes) {
             match (tool, node.label) {
                 (Tool::Mcmas, Op::Const(_)) => return Err(tool.lacks("its formulas have no `true` or `false`")),
+                (_, Op::Temporal(temporal, _)) if temporal.is_weak() => {
+                    return Err(tool.lacks("it has no W or R, and no other way to say those of a coalition"));
+                }
                 (_, Op::Temporal(_, quantifier)) => {
                     let coalition = binding.coalition(quantifier);
                     let listed = match tool {
@@ -251,7 +318,8 @@ impl Target {
             return Err(tool.lacks("it has no coalitions but the empty one, A, and that of all agents, E"));
         }
         let mut renamed = Vec::new();
-        let propositions = tool.rename(&formula.propositions, sample, false, &mut renamed)?;
+        let propositions =
+            tool.rename(&propositions.iter().map(String::from).collect::<Vec<_>>(), sample, false, &mut renamed)?;
         let mut renamed_agents = Vec::new();
         let is_used =
             |name: &String| groups.iter().flat_map(|group| group.members()).any(|agent| agents[agent.index()] == *name);

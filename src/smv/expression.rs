@@ -172,7 +172,7 @@ impl<'a> Parser<'a> {
     fn quantified(&mut self) -> Result<(Kind, Vec<Expr>), Defect> {
         let word = self.take().text;
         let quantifier = if word.starts_with('A') { Quantifier::All } else { Quantifier::Exists };
-        if let Some(temporal) = Temporal::from_letter(word[1..].trim_start_matches('B')) {
+        if let Some(temporal) = Temporal::from_keyword(word[1..].trim_start_matches('B')) {
             let bounds = word.contains('B').then(|| self.bounds()).transpose()?;
             return Ok((Kind::Ctl(quantifier, temporal, bounds), vec![self.binding(COMPARISON)?]));
         }

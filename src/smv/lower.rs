@@ -10,6 +10,9 @@ use super::flatten::{Entity, Flat, Scope};
 use crate::explore::{Binary, Defect, ExprId, MAX_DEPTH, System, VarId};
 use crate::model::Domain;
 
+/// Makes one expression of several scalars.
+type Combine<'a, L> = dyn FnMut(&mut L, &[ExprId]) -> Result<ExprId, Defect> + 'a;
+
 /// Symbolic constants are numbered from here, beyond all integers.
 pub(super) const FIRST_SYMBOL: i64 = 1 << 62;
 const MAX_EXPRESSIONS: usize = 20_000_000;
@@ -214,12 +217,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Makes one value of several of the same shape, element by element.
-    pub fn merge(
-        &mut self,
-        values: &[Value],
-        at: &Expr,
-        combine: &mut dyn FnMut(&mut Self, &[ExprId]) -> Result<ExprId, Defect>,
-    ) -> Result<Value, Defect> {
+    pub fn merge(&mut self, values: &[Value], at: &Expr, combine: &mut Combine<'_, Self>) -> Result<Value, Defect> {
         if let Value::Array(first, elements) = &values[0] {
             let mut merged = Vec::new();
             for place in 0..elements.len() {

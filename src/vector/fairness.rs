@@ -1,4 +1,4 @@
-//! `EG`, and the `F` and `U` of all but `E`, under fairness, by the nested fixpoint of Emerson and Lei.
+//! `E`'s `G`, `W` and `R`, and the `F` and `U` of all but `E`, under fairness, by the nested fixpoint of Emerson and Lei.
 
 use super::kernel::Kernel;
 use super::lanes::Lanes;
@@ -9,7 +9,7 @@ use crate::model::Misses;
 impl<V: Lanes> Kernel<V> {
     /// Turns a fixpoint's value over all paths into that over fair paths, in the lanes of `care`.
     ///
-    /// A state *escapes* if one path makes `G` hold there, or the others can make `F` or `U` fail. It stops escaping when
+    /// A state *escapes* if one path makes a greatest fixpoint hold there, or the others can make `F` or `U` fail. It stops escaping when
     /// for some constraint no escaping path meets that, nor ends where the guard fails.
     #[inline(always)]
     pub(super) fn heed_fairness<const LEAST: bool, const GUARDED: bool>(

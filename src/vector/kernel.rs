@@ -34,6 +34,7 @@ pub(crate) struct Kernel<V> {
     /// Two values for each state, for fairness.
     pub(super) reached: Vec<V>,
     seed: Vec<V>,
+    guard: Vec<V>,
     pub meter: Meter,
 }
 
@@ -47,6 +48,7 @@ impl<V: Lanes> Kernel<V> {
             cells: Vec::new(),
             reached: Vec::new(),
             seed: Vec::new(),
+            guard: Vec::new(),
             meter,
         }
     }
@@ -158,28 +160,35 @@ impl<V: Lanes> Kernel<V> {
         care: V,
         out: &mut [V],
     ) -> Result<(), StopReason> {
-        if !subgraph.has_fair_play {
-            return self.unexcused(subgraph, temporal, [left, right], care, out);
+        if !subgraph.has_fair_play && !temporal.is_weak() {
+            return self.iterate(subgraph, temporal, [left, right], care, out);
         }
-        // Where a coalition can leave no fair path, it wins as if the right operand held.
-        let mut seed = std::mem::take(&mut self.seed);
+        let (mut seed, mut guard) = (std::mem::take(&mut self.seed), std::mem::take(&mut self.guard));
         seed.clear();
         seed.resize(right.len(), V::splat(false));
-        self.unexcused(subgraph, Temporal::Finally, [&seed, &seed], care, out)?;
-        for ((seed, &right), &excused) in seed.iter_mut().zip(right).zip(&*out) {
-            *seed = right | excused;
+        // Where a coalition can leave no fair path, it wins as if the right operand held.
+        match subgraph.has_fair_play {
+            true => self.iterate(subgraph, Temporal::Finally, [&seed, &seed], care, out)?,
+            false => out.fill(V::splat(false)),
         }
-        self.unexcused(subgraph, temporal, [left, &seed], care, out)?;
-        self.seed = seed;
+        guard.clear();
+        for (((seed, &left), &right), &excused) in seed.iter_mut().zip(left).zip(right).zip(&*out) {
+            let right = right | excused;
+            *seed = if temporal == Temporal::WeakUntil { left | right } else { right };
+            guard.push(if temporal == Temporal::WeakUntil { right } else { left } ^ V::splat(temporal.is_weak()));
+        }
+        self.iterate(subgraph, temporal, [&guard, &seed], care, out)?;
+        (self.seed, self.guard) = (seed, guard);
         Ok(())
     }
 
+    /// A least fixpoint is `seed | (guard & Pre)`, and a greatest one `seed & (!guard | Pre)`.
     #[inline(always)]
-    fn unexcused(
+    fn iterate(
         &mut self,
         subgraph: &Subgraph,
         temporal: Temporal,
-        [left, right]: [&[V]; 2],
+        [guard, seed]: [&[V]; 2],
         care: V,
         out: &mut [V],
     ) -> Result<(), StopReason> {
@@ -188,16 +197,19 @@ impl<V: Lanes> Kernel<V> {
             || match temporal {
                 Temporal::Next => {
                     for row in &subgraph.rows {
-                        let pre = self.pre(subgraph, row, right);
+                        let pre = self.pre(subgraph, row, seed);
                         for state in row.states.clone() {
                             out[state as usize] = pre;
                         }
                     }
                     self.meter.tick(subgraph.pass_cost)
                 }
-                Temporal::Finally => self.fixpoint::<true, false>(subgraph, left, right, care, out),
-                Temporal::Until => self.fixpoint::<true, true>(subgraph, left, right, care, out),
-                Temporal::Globally => self.fixpoint::<false, false>(subgraph, left, right, care, out),
+                Temporal::Finally => self.fixpoint::<true, false>(subgraph, guard, seed, care, out),
+                Temporal::Until => self.fixpoint::<true, true>(subgraph, guard, seed, care, out),
+                Temporal::Globally => self.fixpoint::<false, false>(subgraph, guard, seed, care, out),
+                Temporal::WeakUntil | Temporal::Release => {
+                    self.fixpoint::<false, true>(subgraph, guard, seed, care, out)
+                }
             },
         )
     }
@@ -253,7 +265,8 @@ impl<V: Lanes> Kernel<V> {
             let flips = match (LEAST, GUARDED) {
                 (true, true) => (pre & guard[state]).without(old),
                 (true, false) => pre.without(old),
-                (false, _) => old.without(pre),
+                (false, true) => (old & guard[state]).without(pre),
+                (false, false) => old.without(pre),
             };
             out[state] = old ^ flips;
             changed = changed | flips;

@@ -97,7 +97,7 @@ fn bad_input_and_usage_exit_2() {
         ("learn examples", "--positive and --negative"),
         ("learn --positive examples/mutex.sp", "whole sample"),
         ("learn examples/mutex.sp --format json", "mutex.sp:1: expected a JSON object"),
-        ("learn examples/mutex.sp -o 'AG,W'", "`W` is not an operator"),
+        ("learn examples/mutex.sp -o 'AG,Y'", "`Y` is not an operator"),
         ("learn examples/mutex.sp --timeout soon", "number of seconds"),
         ("learn examples/mutex.sp --engine sweep --sketch '!? & !? & !? & !? & !? & !? & !?'", "cannot fill a sketch"),
         ("learn examples/pennies.json --coalitions evan", "the agents are even, odd"),

@@ -79,7 +79,7 @@ fn strategies_and_propositions_are_in_the_terms_of_the_model() {
     let refuted = sandbox.run("branchlearn learn --positive more.ispl --negative examples/bridge/good.ispl").exits(1);
     assert!(refuted.stderr.contains("good.ispl does not have `gone`"), "{refuted:?}");
     sandbox.write("typo.ispl", &good.replace("Train.at = bridge;", "Train.at = brige;"));
-    sandbox.run("branchlearn inspect typo.ispl").refuses("typo.ispl:33:");
+    sandbox.run("branchlearn inspect typo.ispl").refuses("typo.ispl:34: `brige` is no value");
     sandbox.run("branchlearn inspect examples/bridge/good.ispl --state-limit 2").refuses("over 2 states");
 }
 

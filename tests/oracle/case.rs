@@ -68,6 +68,9 @@ impl Case {
             games.push((side, game));
         }
         let mut operators: Vec<String> = ["!", "&", "|", "->", "X", "F", "G", "U"].map(String::from).into();
+        if rng.u8(..4) == 0 {
+            operators.extend(["W", "R"].map(String::from));
+        }
         if rng.bool() {
             operators.retain(|_| rng.u8(..5) < 3);
             for operator in operators.iter_mut().filter(|operator| operator.starts_with(char::is_alphabetic)) {
@@ -120,7 +123,7 @@ impl Case {
             Symbol::Const(rng.bool()),
         ];
         let mut operators = vec![Symbol::Not, Symbol::And, Symbol::Or, Symbol::Implies];
-        for letter in "XFGU".chars() {
+        for letter in ['X', 'F', 'G', 'U', if rng.bool() { 'W' } else { 'R' }] {
             operators.push(if rng.u8(..3) == 0 {
                 Symbol::AnyCoalition(letter)
             } else {

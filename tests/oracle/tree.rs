@@ -29,7 +29,11 @@ impl Symbol {
     pub fn arity(self) -> usize {
         match self {
             Self::Const(_) | Self::Prop(_) | Self::Hole(..) => 0,
-            Self::And | Self::Or | Self::Implies | Self::Temporal('U', _) | Self::AnyCoalition('U') => 2,
+            Self::And
+            | Self::Or
+            | Self::Implies
+            | Self::Temporal('U' | 'W' | 'R', _)
+            | Self::AnyCoalition('U' | 'W' | 'R') => 2,
             _ => 1,
         }
     }
@@ -108,8 +112,8 @@ impl Tree {
     pub fn text(&self, kind: Kind) -> String {
         let operand = |index: usize| format!("({})", self.1[index].text(kind));
         let temporal = |who: &str, letter| {
-            if letter == 'U' {
-                format!("{who}({} U {})", operand(0), operand(1))
+            if self.0.arity() == 2 {
+                format!("{who}({} {letter} {})", operand(0), operand(1))
             } else {
                 format!("{who}{letter} {}", operand(0))
             }

@@ -7,7 +7,7 @@ use crate::oracle::{Case, Game, Kind, Symbol, Tree, for_seeds};
 
 pub fn random_formula(rng: &mut Rng, kind: Kind) -> Tree {
     let mut operators = vec![Symbol::Not, Symbol::And, Symbol::Or, Symbol::Implies];
-    operators.extend("XXFGU".chars().map(|letter| Symbol::Temporal(letter, kind.random_coalition(rng))));
+    operators.extend("XXFGUWR".chars().map(|letter| Symbol::Temporal(letter, kind.random_coalition(rng))));
     let depth = rng.usize(1..=4);
     Tree::random(
         rng,
@@ -92,12 +92,13 @@ impl Replay<'_> {
                 let rest = &states[*place..];
                 let decided = rest.iter().find(|&&state| match letter {
                     'G' => !self.holds(right, state),
-                    _ => self.holds(right, state) || (letter == 'U' && !self.holds(left, state)),
+                    'R' => !self.holds(right, state) || self.holds(left, state),
+                    _ => self.holds(right, state) || (letter != 'F' && !self.holds(left, state)),
                 });
                 let on_path = match (letter, decided) {
                     ('X', _) => self.holds(right, rest[1]),
                     (_, Some(&state)) => self.holds(right, state),
-                    (_, None) => loops_to.map(|_| letter == 'G').expect("an undecided path is a lasso"),
+                    (_, None) => loops_to.map(|_| "GWR".contains(letter)).expect("an undecided path is a lasso"),
                 };
                 assert_eq!(on_path, *holds);
             }

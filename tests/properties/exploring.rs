@@ -13,9 +13,11 @@ use crate::oracle::for_seeds;
 type Step = [i64; 7];
 const NAMES: [&str; 7] = ["v0", "v1", "v2", "i", "next(v0)", "next(v1)", "next(v2)"];
 
+type Meaning = Rc<dyn Fn(&Step) -> Vec<i64>>;
+
 /// An expression as text, and as a function to its possible values.
 #[derive(Clone)]
-struct Term(String, Rc<dyn Fn(&Step) -> Vec<i64>>);
+struct Term(String, Meaning);
 
 impl Term {
     fn new(text: String, value: impl Fn(&Step) -> i64 + 'static) -> Self {

@@ -3,7 +3,7 @@
 use branchlearn::{Formula, FormulaError, Sketch, Syntax};
 
 use crate::evidence::random_formula;
-use crate::oracle::{Kind, Tree, for_seeds};
+use crate::oracle::{Case, Kind, Tree, for_seeds};
 
 fn parse(text: &str) -> Formula {
     text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))
@@ -22,7 +22,8 @@ fn printing_and_reading_back_gives_the_same_dag() {
         assert_eq!(formula.size(), tree.subtrees().len());
         assert_eq!(Tree::of(&formula, kind), tree);
         let agents = if kind == Kind::Kripke { Vec::new() } else { agents(&["0", "1", "2"]) };
-        for syntax in [Syntax::Native, Syntax::Unicode, Syntax::Prefix] {
+        let prefix = (!formula.to_string().contains(['W', 'R'])).then_some(Syntax::Prefix);
+        for syntax in [Syntax::Native, Syntax::Unicode].into_iter().chain(prefix) {
             assert_eq!(parse(&formula.render(syntax, &agents).unwrap().text), formula);
         }
     });
@@ -112,4 +113,29 @@ fn english() {
         parse("p & <<a,b>>X q").to_english(),
         "p holds and (agents a and b can together ensure that in the next state q holds)."
     );
+}
+
+#[test]
+fn w_and_r_are_operators_only_between_two_operands() {
+    let formula: Formula = "A[W W R] & E[R R W] & AW".parse().unwrap();
+    assert_eq!((formula.to_string().as_str(), formula.propositions().count()), ("A[W W R] & E[R R W] & AW", 3));
+    assert_eq!(parse("A[!b W a]").render(Syntax::NuSmv, &[]).unwrap().text, "CTLSPEC !(E [ (!a) U (b & (!a)) ]);");
+    assert!(parse("<<a>>(p W q)").render(Syntax::Mcmas, &agents(&["a", "b"])).is_err());
+}
+
+#[test]
+fn a_syntax_without_w_and_r_says_the_same_in_other_words() {
+    for_seeds(1000, |rng| {
+        let case = Case::any(rng, 6, 3);
+        let (tree, sample) = (random_formula(rng, case.kind), case.sample());
+        let formula: Formula = tree.text(case.kind).parse().unwrap();
+        match formula.render_for(Syntax::Prefix, &sample) {
+            Ok(prefix) => {
+                let verdicts = |formula| branchlearn::check(formula, &sample, case.initial).unwrap();
+                assert!(!prefix.text.contains(['W', 'R']));
+                assert_eq!(verdicts(&prefix.text.parse().unwrap()), verdicts(&formula), "{formula}");
+            }
+            Err(_) => assert!(case.kind != Kind::Kripke && formula.to_string().contains(['W', 'R'])),
+        }
+    });
 }

@@ -96,7 +96,10 @@ fn a_quick_search_ends_by_itself_and_in_the_same_way_on_any_threads() {
         let options = Options::new().quick(true).threads(threads).on_progress(move |progress| {
             seen.lock().unwrap().push((progress.lower_bound, progress.best.map(|best| best.formula.clone())));
         });
-        (learn(&sample, &options).unwrap(), std::mem::take(&mut *steps.lock().unwrap()))
+        let (outcome, mut steps) = (learn(&sample, &options).unwrap(), std::mem::take(&mut *steps.lock().unwrap()));
+        // A size that stays open is reported again by the clock.
+        steps.dedup();
+        (outcome, steps)
     };
     let (outcome, steps) = run(1);
     let Outcome::Consistent { best, lower_bound, .. } = &outcome else { panic!("{outcome:?}") };

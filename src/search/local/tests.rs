@@ -139,7 +139,7 @@ fn it_keeps_to_the_question_and_mostly_finds_what_brute_force_does() {
         let task = case.options().task(&case.sample()).unwrap();
         let problem = reduced(&task);
         solvable += 1;
-        let Some(dag) = search(&problem, minimal, 1, InstructionSet::BEST).0.within(case.max_errors).cloned() else {
+        let Some(dag) = search(&problem, minimal, 1, InstructionSet::BEST).0.within(problem.max_errors).cloned() else {
             return;
         };
         let formula = Formula::from_dag(&dag, &task.propositions, task.sample.players());
