@@ -27,6 +27,7 @@
 //! | --- | --- |
 //! | get structures | [`Reader`], [`Structure::kripke`], [`Structure::game`], [`Generator`] |
 //! | learn a formula | [`learn`], or [`IncrementalLearner`] to go size by size, add examples or list alternatives |
+//! | mine properties from good models alone | [`Miner`] |
 //! | say what to look for | [`Options`], [`Fragment`], [`Sketch`] |
 //! | ask whether any formula exists | [`separable`] |
 //! | check, explain and show a formula | [`check`], [`explain`], [`Drawing`], [`Formula::render`] |
@@ -72,6 +73,7 @@ mod learn;
 
 mod draw;
 mod generate;
+mod mine;
 
 pub use check::{
     Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, check_as_mcmas,
@@ -88,6 +90,7 @@ pub use learn::{
 };
 pub use limits::{CancelHandle, StopReason};
 pub use logic::{Formula, FormulaError, Fragment, Rendered, RenderedList, Sketch, Specification, Syntax};
+pub use mine::{Mined, Miner, MiningProgress, Mutant, Property};
 pub use model::{Initial, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
 pub use sat::solver_signature;
 pub use separate::{Cause, Culprit, Reason};

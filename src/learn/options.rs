@@ -52,16 +52,16 @@ impl fmt::Debug for Observers {
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Options {
-    fragment: Fragment,
+    pub(crate) fragment: Fragment,
     initial: Initial,
     max_errors: usize,
-    pub(super) sketch: Option<Sketch>,
+    pub(crate) sketch: Option<Sketch>,
     pub(super) engine: Engine,
     pub(super) encoding: Encoding,
     threads: Option<NonZeroUsize>,
     pub(super) max_size: Option<usize>,
     pub(super) quick: bool,
-    pub(super) limits: Limits,
+    pub(crate) limits: Limits,
     pub(super) observers: Observers,
 }
 
@@ -147,7 +147,7 @@ impl Options {
         Task::new(sample, &self.fragment, self.sketch.as_ref(), self.initial, self.max_errors)
     }
 
-    pub(super) fn thread_count(&self) -> usize {
+    pub(crate) fn thread_count(&self) -> usize {
         self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
     }
 }

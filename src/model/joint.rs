@@ -21,7 +21,7 @@ index_type!(
 type Menu = Jagged<u32>;
 
 /// The action names of a game.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Actions {
     agents: Vec<String>,
     names: Names,

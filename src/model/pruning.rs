@@ -5,8 +5,18 @@ use super::structure::{Parts, StateNames};
 use super::{Arena, Control, Jagged, Names, StateId};
 
 impl Parts {
-    /// The structure without the states that have no fair path.
-    pub fn fair_part(mut self, name: &str) -> Self {
+    /// The structure without the states that have no fair path, with a warning if there are any.
+    pub fn fair_part(self, name: &str) -> Self {
+        let (before, part) = (self.arena.state_count(), self.without_unfair_states());
+        if part.initial.is_empty() {
+            log::warn!("{name}: no initial state has an infinite fair path, so every formula holds");
+        } else if let hidden @ 1.. = before - part.arena.state_count() {
+            log::warn!("{name}: {hidden} of {before} states have no infinite fair path, so no formula sees them");
+        }
+        part
+    }
+
+    pub fn without_unfair_states(mut self) -> Self {
         let before = self.arena.state_count();
         let FairPart { mut arena, originals } = FairPart::of(&mut self.arena);
         if originals.len() == before && before > 0 {
@@ -34,7 +44,6 @@ impl Parts {
         let (initial, mut labels, mut names) =
             (self.initial.iter().filter_map(number).collect::<Vec<_>>(), Jagged::default(), Names::default());
         if initial.is_empty() {
-            log::warn!("{name}: no initial state has an infinite fair path, so every formula holds");
             (arena, self.leaks) = (Arena::default(), None);
             let row = arena.push_row(Control::of(&[]), [StateId::new(0)]);
             arena.push_state(row);
@@ -42,8 +51,6 @@ impl Parts {
             names.intern("(no fair path)");
             return Self { state_names: StateNames::Listed(names), labels, initial, arena, ..self };
         }
-        let hidden = before - originals.len();
-        log::warn!("{name}: {hidden} of {before} states have no infinite fair path, so no formula sees them");
         originals.iter().for_each(|state| labels.push(self.labels[state.index()].iter().copied()));
         let state_names = match self.state_names {
             StateNames::Valuations(all) => {

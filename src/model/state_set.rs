@@ -51,6 +51,11 @@ impl StateSet {
         self.words.iter().all(|&word| word == 0)
     }
 
+    /// State `64 * i + j` is bit `j` of word `i`.
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
     /// What one set of this universe takes in memory.
     pub fn bytes(&self) -> usize {
         size_of::<Self>() + 8 * self.words.len()

@@ -90,7 +90,7 @@ pub(super) struct Parts {
     pub census: Census,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) enum StateNames {
     Listed(Names),
     Valuations(Valuations),
@@ -161,8 +161,18 @@ impl Structure {
 
     /// The variables that differ from those of the state `before`, or else all, with their values.
     pub(crate) fn changes(&self, before: Option<StateId>, state: StateId) -> Option<Vec<(String, String)>> {
-        let StateNames::Valuations(valuations) = &self.parts.state_names else { return None };
-        Some(valuations.changes(before.map(StateId::index), state.index()))
+        Some(self.valuations()?.changes(before.map(StateId::index), state.index()))
+    }
+
+    pub(crate) fn valuations(&self) -> Option<&Valuations> {
+        if let StateNames::Valuations(valuations) = &self.parts.state_names { Some(valuations) } else { None }
+    }
+
+    /// Its parts, with other labels and moves for the same states.
+    pub(super) fn parts_with(&self, labels: Jagged<PropId>, arena: Arena) -> Parts {
+        let Parts { state_names, initial, actions, sink, census, .. } = &*self.parts;
+        let (state_names, initial, actions) = (state_names.clone(), initial.clone(), actions.clone());
+        Parts { state_names, labels, initial, arena, actions, sink: *sink, leaks: None, census: *census }
     }
 
     /// Constraints that give it its fair paths.

@@ -117,6 +117,10 @@ impl Valuations {
         Self { fields, width: word + 1, words: Vec::new() }
     }
 
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.fields.iter().map(|field| field.name.as_str())
+    }
+
     pub fn len(&self) -> usize {
         self.words.len() / self.width
     }

@@ -2,6 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, BitXor};
 
+use crate::model::StateSet;
+
 pub(crate) const LANES: usize = 512;
 
 pub(crate) type Words = [u64; LANES / 64];
@@ -22,6 +24,27 @@ pub(crate) fn lanes_of(words: Words) -> impl Iterator<Item = usize> {
         std::iter::successors(nonzero(word), move |bits| nonzero(bits & (bits - 1)))
             .map(move |bits| place * 64 + bits.trailing_zeros() as usize)
     })
+}
+
+/// For each state of a universe, the lanes whose set has it.
+pub(crate) fn transposed(sets: &[StateSet], universe: usize) -> Vec<Words> {
+    let mut table = vec![Words::default(); universe];
+    for (word, sets) in sets.chunks(64).enumerate() {
+        for (place, rows) in table.chunks_mut(64).enumerate() {
+            let mut square: [u64; 64] = std::array::from_fn(|lane| sets.get(lane).map_or(0, |set| set.words()[place]));
+            // Swaps the two off-diagonal quarters of ever smaller squares.
+            let mut mask = u64::MAX;
+            for half in [32, 16, 8, 4, 2, 1] {
+                mask ^= mask << half;
+                for row in (0..64).filter(|row| row & half == 0) {
+                    let swapped = (square[row] >> half ^ square[row + half]) & mask;
+                    (square[row], square[row + half]) = (square[row] ^ swapped << half, square[row + half] ^ swapped);
+                }
+            }
+            rows.iter_mut().zip(square).for_each(|(row, bits)| row[word] = bits);
+        }
+    }
+    table
 }
 
 /// All methods must be inlined, or the caller's instruction set does not reach them.

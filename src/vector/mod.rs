@@ -12,6 +12,6 @@ mod subgraph;
 pub(crate) use dispatch::{InstructionSet, Vectorised, dispatch};
 pub(crate) use errors::Errors;
 pub(crate) use kernel::{Kernel, WORK_PER_STEP, connective};
-pub(crate) use lanes::{LANES, Lanes, Words, has_lane, lanes_of, set_lane};
+pub(crate) use lanes::{LANES, Lanes, Words, has_lane, lanes_of, set_lane, transposed};
 pub(crate) use mixed::MixedNode;
 pub(crate) use subgraph::{Numbering, Subgraph};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::lanes::Lanes;
-use crate::model::{Branching, Chooser, Control, Jagged, Misses, RowId, StateId};
+use crate::model::{Arena, Branching, Chooser, Control, Jagged, Misses, RowId, StateId};
 use crate::reduce::{ExampleGroup, Problem};
 
 #[derive(Debug, Clone)]
@@ -85,14 +85,25 @@ pub(crate) struct Numbering {
 
 impl Subgraph {
     pub fn new(problem: &Problem, group: &ExampleGroup, numbering: &mut Numbering) -> Self {
-        let (arena, roots) = (problem.arena(), problem.roots(group));
+        let mut subgraph = Self::reached(problem.arena(), &problem.roots(group), group.size / 2, numbering);
+        let mut roots = subgraph.roots.iter().copied();
+        let test = |index: usize| {
+            let example = &problem.examples[index];
+            let states = roots.by_ref().take(example.states.len()).collect();
+            Test { states, wanted: example.wanted, every: example.every, weight: problem.weights[index] }
+        };
+        subgraph.tests = group.examples.clone().map(test).collect();
+        subgraph
+    }
+
+    /// What these states reach, which is some `capacity` states. It has no tests.
+    pub fn reached(arena: &Arena, roots: &[StateId], capacity: usize, numbering: &mut Numbering) -> Self {
         if numbering.states.is_empty() {
             *numbering = Numbering { states: vec![0; arena.state_count()], rows: vec![0; arena.row_count()] };
         }
-        let capacity = group.size / 2;
         let (mut states, mut order): (Vec<StateId>, Vec<RowId>) =
             (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
-        let mut stack: Vec<(Option<RowId>, &[StateId])> = vec![(None, &roots)];
+        let mut stack: Vec<(Option<RowId>, &[StateId])> = vec![(None, roots)];
         while let Some((row, targets)) = stack.pop() {
             let Some((&state, rest)) = targets.split_first() else {
                 order.extend(row);
@@ -147,12 +158,6 @@ impl Subgraph {
                 is_joint,
             });
         }
-        let test = |index: usize| {
-            let example = &problem.examples[index];
-            let states = example.states.iter().map(number).collect();
-            Test { states, wanted: example.wanted, every: example.every, weight: problem.weights[index] }
-        };
-        subgraph.tests = group.examples.clone().map(test).collect();
         subgraph.roots = roots.iter().map(number).collect();
         states.iter().for_each(|state| numbering.states[state.index()] = 0);
         order.iter().for_each(|row| numbering.rows[row.index()] = 0);

@@ -1,0 +1,155 @@
+//! The list: greedily, by how many more mutants each candidate rejects.
+
+use hashbrown::HashMap;
+
+use super::family::{Candidate, Family, Kind};
+use super::spell::spell;
+use super::vacuity::hollowed;
+use super::variables::Variables;
+use crate::check::check_metered;
+use crate::limits::Meter;
+use crate::logic::{Dag, Formula};
+use crate::model::{Initial, Names, StateSet};
+use crate::reduce::Task;
+
+/// A kind's gains are divided by this power of the mutants that it has yet to reject, so that no kind crowds out the others.
+const BALANCE: f32 = 0.55;
+/// The power of its gain that a candidate's appeal is multiplied by. Faults in rare situations matter more than their number says.
+const GAIN: f32 = 0.7;
+/// What a mutant counts for once a property of the same kind rejects it. It keeps a property from being
+/// passed over only because one about something else happens to catch the same faults.
+const REJECTED: f32 = 0.05;
+/// What is left of a candidate's score with each listed property of its kind, and with each that says the same of other copies of a component.
+const SAME_KIND: f32 = 0.9;
+const SAME_PATTERN: f32 = 0.7;
+/// The properties that are chosen at least. A later one may take the place of an earlier one.
+const LEAST_CHOSEN: usize = 20;
+
+pub(super) struct Choice {
+    pub formula: Formula,
+    pub candidate: usize,
+}
+
+pub(super) struct Chooser<'a> {
+    pub task: &'a Task,
+    pub families: &'a [Family],
+    pub candidates: &'a [Candidate],
+    /// For each candidate, the mutants that it rejects, by their numbers.
+    pub rejected: &'a [StateSet],
+    pub variables: &'a Variables,
+}
+
+impl Chooser<'_> {
+    /// It ends early once no candidate rejects a mutant that the list accepts, but for a query, where all are answers.
+    pub fn choose(&self, count: usize) -> Vec<Choice> {
+        let Some(none) = self.rejected.first().map(|first| first.difference(first)) else { return Vec::new() };
+        let mut open: Vec<usize> =
+            (0..self.candidates.len()).filter(|&number| !self.rejected[number].is_empty()).collect();
+        let by_kind = |numbers: &mut dyn Iterator<Item = usize>| {
+            let mut sets = [(); 4].map(|()| none.clone());
+            numbers.for_each(|number| {
+                sets[self.kind(number) as usize] = sets[self.kind(number) as usize].union(&self.rejected[number])
+            });
+            sets
+        };
+        let within_reach = by_kind(&mut open.iter().copied()).map(|set| set.len() as f32);
+        let (mut list, patterns): (Vec<Choice>, _) = (Vec::new(), self.patterns());
+        while list.len() < count.max(LEAST_CHOSEN) {
+            let covered = by_kind(&mut list.iter().map(|choice| choice.candidate));
+            let by_any = covered.iter().fold(none.clone(), |all, set| all.union(set));
+            let is_useful = |number: usize, covered: &StateSet| {
+                self.kind(number) == Kind::Query || !self.rejected[number].is_subset(covered)
+            };
+            open.retain(|&number| is_useful(number, &covered[self.kind(number) as usize]));
+            if !open.iter().any(|&number| is_useful(number, &by_any)) {
+                break;
+            }
+            let scales: [f32; 4] =
+                std::array::from_fn(|kind| (within_reach[kind] - 0.9 * covered[kind].len() as f32).powf(-BALANCE));
+            let score = |number: usize| {
+                let (own, kind) = (&self.rejected[number], self.kind(number) as usize);
+                let known = own.intersection_len(&covered[kind]) as f32;
+                let new = own.len() as f32 - known;
+                let discount = |listed: &Choice| match patterns[listed.candidate] == patterns[number] {
+                    true => SAME_PATTERN,
+                    false if self.kind(listed.candidate) == self.kind(number) => SAME_KIND,
+                    false => 1.0,
+                };
+                let novelty =
+                    list.iter().map(discount).product::<f32>() * if own.is_subset(&by_any) { 0.5 } else { 1.0 };
+                self.candidates[number].appeal
+                    * scales[kind]
+                    * novelty
+                    * (new + (REJECTED * known).min(new + 0.1)).powf(GAIN)
+            };
+            let mut ranked: Vec<(f32, usize)> = open.iter().map(|&number| (score(number), number)).collect();
+            ranked.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+            let Some(place) = ranked.iter().position(|&(_, number)| self.admit(number, &mut list)) else { break };
+            open = ranked[place + 1..].iter().map(|entry| entry.1).collect();
+        }
+        list.truncate(count);
+        list
+    }
+
+    /// For each candidate, a number that it shares with those that differ only in the digits of their variables' names.
+    fn patterns(&self) -> Vec<usize> {
+        let (mut stems, mut numbers) = (Names::default(), HashMap::new());
+        let stem = |name: &str| {
+            let (variable, rest) = name.split_at(name.find(' ').unwrap_or(name.len()));
+            stems.intern(&(variable.replace(|c: char| c.is_ascii_digit(), "") + rest))
+        };
+        let stems: Vec<usize> = self.task.propositions.iter().map(stem).collect();
+        let number = |candidate: &Candidate| {
+            let literals = self.families[candidate.family].literals(candidate);
+            let (pattern, fresh): (Vec<_>, _) =
+                (literals.map(|literal| (stems[literal.prop.index()], literal.is_positive)).collect(), numbers.len());
+            *numbers.entry((candidate.family, pattern)).or_insert(fresh)
+        };
+        self.candidates.iter().map(number).collect()
+    }
+
+    fn kind(&self, number: usize) -> Kind {
+        self.families[self.candidates[number].family].kind
+    }
+
+    /// Whether the second speaks of every variable that the first does.
+    fn is_within(&self, numbers: [usize; 2]) -> bool {
+        let [mut inner, outer] =
+            numbers.map(|number| self.families[self.candidates[number].family].literals(&self.candidates[number]));
+        inner.all(|own| outer.clone().any(|other| self.variables.is_same(own.prop, other.prop)))
+    }
+
+    /// Lists the candidate, unless it is hollow. It takes the place of those about the same things that it may imply.
+    fn admit(&self, number: usize, list: &mut Vec<Choice>) -> bool {
+        let (candidate, own) = (&self.candidates[number], &self.rejected[number]);
+        let is_covered = |listed: &Choice| self.rejected[listed.candidate].is_subset(own);
+        let is_in_the_way = |listed: &Choice| {
+            own.is_subset(&self.rejected[listed.candidate])
+                || (is_covered(listed) && !self.is_within([listed.candidate, number]))
+        };
+        if list.iter().any(is_in_the_way) {
+            return false;
+        }
+        let dag = spell(&self.task.grammar, &self.families[candidate.family], candidate);
+        let formula = self.named(&dag);
+        if hollowed(&dag).any(|hollow| self.holds(&hollow)) {
+            return false;
+        }
+        assert!(self.holds(&dag), "`{formula}` was mined, and the model checker refutes it");
+        let place = list.iter().position(is_covered).unwrap_or(list.len());
+        list.retain(|listed| !is_covered(listed));
+        list.insert(place, Choice { formula, candidate: number });
+        true
+    }
+
+    fn named(&self, dag: &Dag) -> Formula {
+        Formula::from_dag(dag, &self.task.propositions, self.task.sample.players())
+    }
+
+    /// On the models as they were given.
+    fn holds(&self, dag: &Dag) -> bool {
+        let (formula, sample) = (self.named(dag), &self.task.sample);
+        let bound = formula.bind(sample.players()).expect("its agents are the sample's");
+        Meter::without_limits(|meter| check_metered(&formula, &bound, sample, Initial::All, meter)).is_consistent()
+    }
+}

@@ -1,0 +1,379 @@
+//! Seeded faults that fit a model.
+//!
+//! Some are at one state. Others are wherever a variable takes one step, or an agent has one action, as a
+//! fault in a model's source would be.
+
+use fastrand::Rng;
+use hashbrown::HashMap;
+
+use super::alphabet::{Alphabet, Letter, Model};
+use super::part::Literal;
+use super::template::Relabelling;
+use super::variables::{Variable, Variables};
+use crate::model::{Edit, Misses, Outcomes, PropId, StateId, Structure};
+
+/// How often to try for something that a model may not have.
+const TRIES: usize = 40;
+/// The most states that get another label, as a share and as a number, and the most literals that say which.
+const STATES_PER_RELABELLED: usize = 16;
+const MAX_RELABELLED: usize = 128;
+const MAX_CONDITIONS: usize = 5;
+
+/// A model with one fault.
+#[derive(Debug, Clone)]
+pub struct Mutant {
+    original: Structure,
+    edit: Edit,
+    description: String,
+}
+
+impl Mutant {
+    /// The name of the model that it was made from.
+    pub fn model(&self) -> &str {
+        self.original.name()
+    }
+
+    /// The fault, in English.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// Builds the model with the fault.
+    pub fn structure(&self) -> Structure {
+        self.original.edited(&self.edit)
+    }
+}
+
+pub(super) struct Fault {
+    pub model: usize,
+    pub mutant: Mutant,
+    pub relabelling: Relabelling,
+}
+
+impl Fault {
+    pub fn edit(&self) -> &Edit {
+        &self.mutant.edit
+    }
+}
+
+/// Stands for the values that a label gives to the variables. That of a disjoint union is the exclusive or.
+fn fingerprint(variables: &Variables, props: &[PropId]) -> u64 {
+    props
+        .iter()
+        .filter(|&&prop| !variables.of(prop).is_derived)
+        .fold(0, |sum, prop| sum ^ Rng::with_seed(prop.index() as u64).u64(..))
+}
+
+pub(super) struct Mutator<'a> {
+    alphabet: &'a Alphabet<'a>,
+    variables: &'a Variables,
+    /// By letter.
+    fingerprints: Vec<u64>,
+    /// For each model, a state with each fingerprint.
+    states: Vec<HashMap<u64, StateId>>,
+    seed: u64,
+}
+
+impl<'a> Mutator<'a> {
+    pub fn new(alphabet: &'a Alphabet, variables: &'a Variables, seed: u64) -> Self {
+        let fingerprints: Vec<u64> =
+            alphabet.letters.iter().map(|letter| fingerprint(variables, &letter.props)).collect();
+        let states = |model: &Model| {
+            model.reachable.iter().map(|&state| (fingerprints[model.letters[state.index()].index()], state)).collect()
+        };
+        Self { alphabet, variables, states: alphabet.models.iter().map(states).collect(), fingerprints, seed }
+    }
+
+    /// The mutant with this number, unless none was found.
+    pub fn draw(&self, number: usize) -> Option<Fault> {
+        let mut rng = Rng::with_seed(Rng::with_seed(self.seed).u64(..) ^ Rng::with_seed(!(number as u64)).u64(..));
+        let place = rng.choice(0..self.alphabet.models.len())?;
+        let model = &self.alphabet.models[place];
+        let mut draw = Draw { mutator: self, model, place, rng, state: model.reachable[0] };
+        (0..TRIES).find_map(|_| draw.any())
+    }
+}
+
+struct Draw<'a> {
+    mutator: &'a Mutator<'a>,
+    model: &'a Model<'a>,
+    place: usize,
+    rng: Rng,
+    /// Where the fault is, or one of the places.
+    state: StateId,
+}
+
+/// A variable's step from one value to another.
+struct Step<'a> {
+    variable: &'a Variable,
+    values: [Vec<PropId>; 2],
+}
+
+impl<'a> Draw<'a> {
+    fn any(&mut self) -> Option<Fault> {
+        self.state = self.telling_state();
+        let structure = self.model.structure;
+        let is_machine = structure.is_edge_labelled() && self.mutator.variables.list.iter().any(Variable::is_input);
+        match (self.rng.u8(..100), structure.agents().is_empty()) {
+            (..45, _) => self.relabel(),
+            (..55, _) if is_machine => self.relabel(),
+            _ if is_machine => self.follow_another(),
+            (..54, _) => self.move_elsewhere(false),
+            (..61, true) => self.move_elsewhere(true),
+            (..66, true) => self.remove_move(),
+            (..84, true) => self.stall(true),
+            (..66, false) => self.take_action(false),
+            (..85, false) => self.take_action(true),
+            _ => self.stall(false),
+        }
+    }
+
+    fn any_state(&mut self) -> StateId {
+        self.model.reachable[self.rng.usize(..self.model.reachable.len())]
+    }
+
+    /// Half of the time it has a proposition that is drawn first, so that rare situations get their share of faults.
+    fn telling_state(&mut self) -> StateId {
+        let variable = self.rng.choice(&self.mutator.variables.list).filter(|_| self.rng.bool());
+        let letters = variable
+            .and_then(|variable| self.rng.choice(&variable.props))
+            .map(|&prop| self.mutator.alphabet.extent(prop));
+        let has_it =
+            |state: &&StateId| letters.is_some_and(|letters| letters.contains(self.model.letters[state.index()]));
+        let states: Vec<&StateId> = self.model.reachable.iter().filter(has_it).collect();
+        self.rng.choice(states).copied().unwrap_or_else(|| self.any_state())
+    }
+
+    fn any_successor(&mut self, state: StateId) -> Option<StateId> {
+        self.rng.choice(self.model.structure.arena().moves(state).targets).copied()
+    }
+
+    fn letter(&self, state: StateId) -> &'a Letter {
+        &self.mutator.alphabet.letters[self.model.letters[state.index()].index()]
+    }
+
+    fn name(&self, state: StateId) -> String {
+        self.model.structure.state_name(state).into_owned()
+    }
+
+    fn cells(&self, state: StateId) -> Vec<Outcomes> {
+        let arena = self.model.structure.arena();
+        arena.cells(arena.row_of(state), |target, misses| Some((target, misses)))
+    }
+
+    fn fault(&self, edit: Edit, description: String) -> Option<Fault> {
+        Some(Fault {
+            model: self.place,
+            mutant: Mutant { original: self.model.structure.clone(), edit, description },
+            relabelling: Relabelling::default(),
+        })
+    }
+
+    fn with_row(&self, cells: Vec<Outcomes>, description: String) -> Option<Fault> {
+        self.fault(Edit { rows: vec![(self.state, cells)], ..Edit::default() }, description)
+    }
+
+    /// One that some move from this state makes.
+    fn any_step(&mut self, may_be_derived: bool) -> Option<Step<'a>> {
+        let letters = [self.state, self.any_successor(self.state)?].map(|state| self.letter(state));
+        let steps = self
+            .mutator
+            .variables
+            .list
+            .iter()
+            .filter(|variable| may_be_derived || !variable.is_derived)
+            .map(|variable| Step { variable, values: letters.map(|letter| variable.value_in(letter)) });
+        self.rng.choice(
+            steps.filter(|step| step.values[0] != step.values[1] && !step.variable.is_input()).collect::<Vec<_>>(),
+        )
+    }
+
+    /// The propositions that a step makes false, and those that it makes true.
+    fn changes(&self, step: &Step) -> [Vec<String>; 2] {
+        [0, 1].map(|side| {
+            let own = step.values[side].iter().filter(|prop| !step.values[1 - side].contains(prop));
+            own.map(|&prop| self.mutator.alphabet.name(prop).to_owned()).collect()
+        })
+    }
+
+    fn describe(&self, step: &Step) -> String {
+        let [lost, gained] = self.changes(step);
+        let said = |names: Vec<String>, value| (!names.is_empty()).then(|| format!("`{}` {value}", names.join("`, `")));
+        said(lost, "false").into_iter().chain(said(gained, "true")).collect::<Vec<_>>().join(" and ")
+    }
+
+    /// Mostly a variable takes a step that it does take elsewhere, as it would if a guard were too weak.
+    fn relabel(&mut self) -> Option<Fault> {
+        let step = if self.rng.u8(..4) > 0 {
+            let step = self.any_step(true)?;
+            let mut states = (0..TRIES).map(|_| self.any_state()).collect::<Vec<_>>().into_iter();
+            self.state = states.find(|&state| step.variable.value_in(self.letter(state)) == step.values[0])?;
+            step
+        } else {
+            let variable = self.rng.choice(&self.mutator.variables.list).filter(|variable| !variable.is_input())?;
+            let values = [variable.value_in(self.letter(self.state)), self.rng.choice(&variable.values)?.clone()];
+            (values[0] != values[1]).then_some(Step { variable, values })?
+        };
+        let (mut relabelled, place) =
+            self.region(&step).unwrap_or_else(|| (vec![self.state], format!("in {}", self.name(self.state))));
+        relabelled.sort_unstable();
+        let changed = |&state: &StateId| {
+            let mut letter = self.letter(state).clone();
+            letter.props.retain(|prop| !step.values[0].contains(prop));
+            letter.props.extend(&step.values[1]);
+            letter.props.sort_unstable();
+            (self.model.letters[state.index()], letter)
+        };
+        let relabelling =
+            Relabelling { props: step.values.concat(), letters: relabelled.iter().map(changed).collect() };
+        let [lost, gained] = self.changes(&step);
+        let edit = Edit { relabelled, lost, gained, rows: Vec::new() };
+        Some(Fault { relabelling, ..self.fault(edit, format!("{place}, a fault makes {}", self.describe(&step)))? })
+    }
+
+    fn has_value(&self, step: &Step, side: usize, state: StateId) -> bool {
+        let (letter, alphabet) = (self.model.letters[state.index()], self.mutator.alphabet);
+        step.variable
+            .props
+            .iter()
+            .all(|&prop| alphabet.extent(prop).contains(letter) == step.values[side].contains(&prop))
+    }
+
+    /// Some states like this one, with their description. In a large model, a fault at a single state would meet few properties.
+    fn region(&mut self, step: &Step) -> Option<(Vec<StateId>, String)> {
+        let (alphabet, most) = (
+            self.mutator.alphabet,
+            (self.model.reachable.len() / STATES_PER_RELABELLED).min(MAX_RELABELLED) >> self.rng.u8(..3),
+        );
+        let candidates = self.model.reachable.iter().copied().take_while(|_| most > 1);
+        let (mut states, mut conditions): (Vec<StateId>, _) =
+            (candidates.filter(|&state| self.has_value(step, 0, state)).collect(), Vec::new());
+        for _ in 0..TRIES {
+            let variable = self
+                .rng
+                .choice(&self.mutator.variables.list)
+                .filter(|_| states.len() > most && conditions.len() < MAX_CONDITIONS);
+            let Some(variable) = variable else { break };
+            let own = variable.value_in(self.letter(self.state));
+            let literal = Literal { prop: *own.first().unwrap_or(&variable.props[0]), is_positive: !own.is_empty() };
+            let before = states.len();
+            states.retain(|state| {
+                alphabet.extent(literal.prop).contains(self.model.letters[state.index()]) == literal.is_positive
+            });
+            conditions.extend(
+                (states.len() < before)
+                    .then(|| format!("`{}` is {}", alphabet.name(literal.prop), literal.is_positive)),
+            );
+        }
+        let place = if conditions.is_empty() {
+            "wherever it can".to_owned()
+        } else {
+            format!("where {}", conditions.join(" and "))
+        };
+        (2..=most).contains(&states.len()).then_some((states, place))
+    }
+
+    /// For a machine: one transition leads to another node.
+    fn follow_another(&mut self) -> Option<Fault> {
+        let (other, structure) = (self.any_state(), self.model.structure);
+        let (node, edge) = structure.place(self.state);
+        let description = format!("`{}` leads to {} in place of {node}", edge?, structure.place(other).0);
+        (structure.arena().row_of(other) != structure.arena().row_of(self.state))
+            .then(|| self.with_row(self.cells(other), description))?
+    }
+
+    /// Adds a move or redirects one: to its source, past its target, or anywhere.
+    fn move_elsewhere(&mut self, is_added: bool) -> Option<Fault> {
+        let mut cells = self.cells(self.state);
+        let outcomes = self.rng.choice(&mut cells)?;
+        let index = self.rng.choice(0..outcomes.len())?;
+        let (old, misses) = outcomes[index];
+        let (target, misses): (StateId, Misses) = match self.rng.u8(..3) {
+            0 => (self.state, if is_added { 0 } else { misses }),
+            1 => (self.any_successor(old)?, misses),
+            _ => (self.any_state(), misses),
+        };
+        if self.model.structure.arena().moves(self.state).targets.contains(&target) {
+            return None;
+        }
+        let [source, old, new] = [self.state, old, target].map(|state| self.name(state));
+        if is_added {
+            outcomes.push((target, misses));
+            return self.with_row(cells, format!("there is also a move from {source} to {new}"));
+        }
+        outcomes[index].0 = target;
+        self.with_row(cells, format!("a move from {source} leads to {new} in place of {old}"))
+    }
+
+    fn remove_move(&mut self) -> Option<Fault> {
+        let mut cells = Some(self.cells(self.state)).filter(|cells| cells.len() > 1)?;
+        let removed = cells.swap_remove(self.rng.usize(..cells.len()));
+        self.with_row(cells, format!("there is no move from {} to {}", self.name(self.state), self.name(removed[0].0)))
+    }
+
+    /// A variable never takes one of its steps, or need not. The rest of each move is made if some state has the result.
+    fn stall(&mut self, is_optional: bool) -> Option<Fault> {
+        let (step, alphabet) = (self.any_step(false)?, self.mutator.alphabet);
+        let condition = self.rng.choice(&self.letter(self.state).props).copied();
+        let is_telling =
+            |prop: &PropId| !step.variable.props.contains(prop) && alphabet.is_proper(alphabet.extent(*prop));
+        let condition = condition.filter(|prop| is_telling(prop) && self.rng.u8(..3) == 0);
+        let has_value = |side, state| self.has_value(&step, side, state);
+        let undone = fingerprint(self.mutator.variables, &step.values.concat());
+        let mut edit = Edit::default();
+        for &state in self.model.reachable.iter().filter(|&&state| has_value(0, state)) {
+            let targets = self.model.structure.arena().moves(state).targets;
+            if condition.is_some_and(|prop| !self.letter(state).has(prop))
+                || !targets.iter().any(|&target| has_value(1, target))
+            {
+                continue;
+            }
+            let stalled = |&(target, misses): &(StateId, Misses)| {
+                let instead = has_value(1, target).then(|| {
+                    let wanted = self.mutator.fingerprints[self.model.letters[target.index()].index()] ^ undone;
+                    let stays = wanted == self.mutator.fingerprints[self.model.letters[state.index()].index()];
+                    (self.mutator.states[self.place].get(&wanted).filter(|_| !stays).copied().unwrap_or(state), misses)
+                });
+                instead.into_iter().chain((instead.is_none() || is_optional).then_some((target, misses)))
+            };
+            edit.rows.push((
+                state,
+                self.cells(state).iter().map(|outcomes| outcomes.iter().flat_map(stalled).collect()).collect(),
+            ));
+        }
+        let when = condition.map_or_else(String::new, |prop| format!(" while `{}` holds", alphabet.name(prop)));
+        self.fault(
+            edit,
+            format!(
+                "a move that makes {}{when} {} to do so",
+                self.describe(&step),
+                if is_optional { "may fail" } else { "fails" }
+            ),
+        )
+    }
+
+    /// An action that does what another does is as good as gone.
+    fn take_action(&mut self, is_everywhere: bool) -> Option<Fault> {
+        let (structure, arena) = (self.model.structure, self.model.structure.arena());
+        let agent = self.rng.choice(arena.moves(self.state).chooser_list())?.agent;
+        let action = |state, cell| structure.cell_action(state, cell)[agent.index()];
+        let taken = action(self.state, self.rng.choice(0..arena.moves(self.state).cells().count())?);
+        let without = |&state: &StateId| {
+            let choosers = arena.moves(state).chooser_list();
+            let place = choosers.iter().position(|chooser| chooser.agent == agent)?;
+            let (stride, count) =
+                (choosers[..place].iter().map(|chooser| chooser.actions).product::<usize>(), choosers[place].actions);
+            let digit = (0..count).find(|digit| action(state, digit * stride) == taken)?;
+            let mut cells = self.cells(state);
+            for cell in (0..cells.len()).filter(|cell| cell / stride % count == digit) {
+                cells[cell] = cells[cell - digit * stride + (digit + 1) % count * stride].clone();
+            }
+            Some((state, cells))
+        };
+        let states = if is_everywhere { &self.model.reachable[..] } else { std::slice::from_ref(&self.state) };
+        let place =
+            if is_everywhere { "wherever it has a choice".to_owned() } else { format!("in {}", self.name(self.state)) };
+        let edit = Edit { rows: states.iter().filter_map(without).collect(), ..Edit::default() };
+        self.fault(edit, format!("{} loses the action `{taken}` {place}", structure.agents()[agent.index()]))
+    }
+}

@@ -1,0 +1,182 @@
+//! A sketch as a question: which are its strongest fillings that hold?
+
+use hashbrown::HashMap;
+
+use super::alphabet::Alphabet;
+use super::family::{Candidate, Family, Kind};
+use super::part::{Literal, Part};
+use super::pool::Pool;
+use super::shapes::{affordable, coalitions};
+use super::template::{Filling, Template};
+use super::vacuity::polarities;
+use crate::limits::{Meter, StopReason};
+use crate::logic::{Dag, DagBuilder, Node, NodeId, Op, Slot, Temporal};
+use crate::model::{Coalition, PropId, StateSet};
+
+/// The ways to choose coalitions and operators that are tried.
+const MAX_TEMPLATES: usize = 64;
+const MAX_STRONGEST: usize = 2000;
+
+/// One family for each choice of coalitions, and each operator that one hole may start with.
+pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> Vec<Family> {
+    let grammar = &alphabet.task.grammar;
+    let quantifiers = [Coalition::EMPTY, grammar.everyone()].into_iter().filter(|&who| grammar.allows_coalition(who));
+    let who: Vec<Coalition> = quantifiers.chain(coalitions(alphabet)).collect();
+    let open = sketch.nodes().iter().filter(|node| matches!(node.label, Slot::AnyCoalition(..))).count();
+    let is_goal = |id| {
+        sketch.nodes().iter().any(|node| {
+            node.right == id
+                && node.left == id
+                && matches!(node.label, Slot::Fixed(Op::Temporal(..)) | Slot::AnyCoalition(..))
+                && *node != sketch[sketch.root()]
+        })
+    };
+    let holes = sketch
+        .ids()
+        .filter(|&id| matches!(sketch[id].label, Slot::Hole { only_proposition: false, .. }) && !is_goal(id));
+    let openings = who.iter().flat_map(|&who| {
+        [Temporal::Next, Temporal::Finally, Temporal::Globally].map(|temporal| Op::Temporal(temporal, who))
+    });
+    let openings = holes.flat_map(|id| openings.clone().filter(|&op| grammar.allows(op)).map(move |op| Some((id, op))));
+    let choices =
+        || tuples(vec![who.len(); open]).map(|places| places.into_iter().map(|place| who[place]).collect::<Vec<_>>());
+    let variants =
+        [None].into_iter().chain(openings).flat_map(|opening| choices().map(move |choice| (opening, choice)));
+    let templates: Vec<(bool, Template)> = variants
+        .take(MAX_TEMPLATES)
+        .map(|(opening, choice)| (opening.is_some(), template(sketch, opening, &choice)))
+        .collect();
+
+    let family = |(is_opened, template): &(bool, Template)| {
+        let signs = hole_signs(template);
+        let leaves =
+            sketch.nodes().iter().filter(|node| matches!(node.label, Slot::Hole { .. } | Slot::Fixed(Op::Prop(_))));
+        let parts = |(node, sign): (&Node<Slot>, Option<bool>)| match node.label {
+            Slot::Fixed(Op::Prop(prop)) => vec![Part::One(Literal { prop, is_positive: true })],
+            Slot::Hole { only_proposition: true, .. } => {
+                let parts = pool.constant.iter().chain(&pool.literals).copied();
+                parts.filter(|part| part.literals().all(|literal| literal.is_positive)).collect()
+            }
+            _ => [if sign == Some(true) { &pool.constant[..] } else { &[] }, &pool.literals, &pool.either, &pool.both]
+                .concat(),
+        };
+        let parts: Vec<Vec<Part>> = leaves.zip(signs).map(parts).collect();
+        let limit = if *is_opened {
+            affordable(alphabet, 1 + templates.len() / 4)
+        } else {
+            4 * affordable(alphabet, 1 + open * who.len())
+        };
+        let fill =
+            |places: Vec<usize>| parts.iter().zip(places).map(|(parts, place)| parts[place]).collect::<Filling>();
+        let fillings = tuples(parts.iter().map(Vec::len).collect()).take(limit).map(fill).collect();
+        Family {
+            kind: Kind::Query,
+            template: template.clone(),
+            rivals: Vec::new(),
+            fillings,
+            plain: 0,
+            appeal: [if *is_opened { 0.5 } else { 1.0 }, 0.0, 0.0],
+        }
+    };
+    templates.iter().map(family).collect()
+}
+
+/// The sketch's holes and propositions become the template's holes, in their order.
+fn template(sketch: &Dag<Slot>, opening: Option<(NodeId, Op)>, coalitions: &[Coalition]) -> Template {
+    let (mut builder, mut ids, mut holes, mut coalitions) =
+        (DagBuilder::default(), Vec::<NodeId>::new(), 0.., coalitions.iter());
+    for id in sketch.ids() {
+        let node = sketch[id].relinked(|operand| ids[operand.index()]);
+        let label = match node.label {
+            Slot::Hole { .. } | Slot::Fixed(Op::Prop(_)) => Op::Prop(PropId::new(holes.next().unwrap_or_default())),
+            Slot::AnyCoalition(temporal, _) => Op::Temporal(temporal, coalitions.next().copied().unwrap_or_default()),
+            Slot::Fixed(op) => op,
+        };
+        let own = builder.add(Node { label, left: node.left, right: node.right });
+        ids.push(opening.filter(|opening| opening.0 == id).map_or(own, |(_, op)| builder.add(Node::unary(op, own))));
+    }
+    Template(builder.extract(ids[sketch.root().index()]))
+}
+
+/// All tuples below these bounds, by their largest entry.
+pub(super) fn tuples(bounds: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
+    let shells = if bounds.contains(&0) { 0 } else { bounds.iter().copied().max().unwrap_or(1) };
+    let empty = bounds.is_empty().then(Vec::new);
+    let places = bounds.len();
+    let firsts = (0..shells).flat_map(move |largest| (0..places).map(move |first| (largest, first)));
+    // Those in which `first` is the first place that has the largest entry.
+    let part = move |(largest, first): (usize, usize)| {
+        let range = |(place, &bound): (usize, &usize)| match place.cmp(&first) {
+            std::cmp::Ordering::Equal => largest..bound.min(largest + 1),
+            order => 0..bound.min(largest + usize::from(order.is_gt())),
+        };
+        let ranges: Vec<_> = bounds.iter().enumerate().map(range).collect();
+        let start = ranges.iter().map(|range| range.clone().next()).collect::<Option<Vec<_>>>();
+        std::iter::successors(start, move |tuple| {
+            let place = (0..ranges.len()).find(|&place| tuple[place] + 1 < ranges[place].end)?;
+            Some(
+                ranges[..place]
+                    .iter()
+                    .map(|range| range.start)
+                    .chain([tuple[place] + 1])
+                    .chain(tuple[place + 1..].iter().copied())
+                    .collect(),
+            )
+        })
+    };
+    empty.into_iter().chain(firsts.flat_map(part))
+}
+
+/// For each hole, whether a stronger part makes the whole stronger or weaker, if that is so at all its places.
+fn hole_signs(template: &Template) -> Vec<Option<bool>> {
+    let mut signs: HashMap<PropId, Option<bool>> = HashMap::new();
+    for (node, is_positive) in polarities(&template.0) {
+        if let Op::Prop(hole) = node.label {
+            signs
+                .entry(hole)
+                .and_modify(|sign| *sign = sign.filter(|&sign| sign == is_positive))
+                .or_insert(Some(is_positive));
+        }
+    }
+    (0..signs.len()).map(|hole| signs[&PropId::new(hole)]).collect()
+}
+
+/// Drops each candidate that says no more, in these models, than another with its template.
+pub(super) fn strongest(
+    alphabet: &Alphabet,
+    family: &Family,
+    candidates: Vec<Candidate>,
+    meter: &mut Meter,
+) -> Result<Vec<Candidate>, StopReason> {
+    let signs = hole_signs(&family.template);
+    let oriented = |candidate: &Candidate| -> Vec<StateSet> {
+        let extents = family.fillings[candidate.filling].iter().map(|part| part.extent(alphabet));
+        extents
+            .zip(&signs)
+            .map(|(extent, sign)| if *sign == Some(false) { extent.complement() } else { extent })
+            .collect()
+    };
+    let size = |extents: &[StateSet]| extents.iter().map(StateSet::len).sum::<usize>();
+    let mut candidates = candidates;
+    candidates.sort_by_cached_key(|candidate| size(&oriented(candidate)));
+    let mut kept: Vec<(Candidate, Vec<StateSet>, usize)> = Vec::new();
+    for candidate in candidates {
+        meter.tick(200 + 20 * kept.len())?;
+        let own = oriented(&candidate);
+        let own_size = size(&own);
+        let is_stronger = |(_, other, size): &(_, Vec<StateSet>, usize)| {
+            *size < own_size
+                && other
+                    .iter()
+                    .zip(&own)
+                    .zip(&signs)
+                    .all(|((other, own), sign)| if sign.is_some() { other.is_subset(own) } else { other == own })
+        };
+        // What holds in all letters is an invariant of its own, and no weaker form of the others.
+        let is_constant = own.iter().any(|extent| extent.len() == alphabet.letters.len());
+        if kept.len() < MAX_STRONGEST && (is_constant || !kept.iter().any(is_stronger)) {
+            kept.push((candidate, own, own_size));
+        }
+    }
+    Ok(kept.into_iter().map(|entry| entry.0).collect())
+}

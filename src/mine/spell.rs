@@ -1,0 +1,90 @@
+//! A candidate as a formula, with the operators that the fragment has.
+
+use super::family::{Candidate, Family, Kind};
+use super::part::{Literal, Part, Scope};
+use crate::logic::{Dag, DagBuilder, Grammar, Node, NodeId, Op, Temporal};
+use crate::model::Coalition;
+
+pub(super) fn spell(grammar: &Grammar, family: &Family, candidate: &Candidate) -> Dag {
+    let (mut speller, filling) = (Speller(DagBuilder::default()), &family.fillings[candidate.filling]);
+    let mut ids: Vec<NodeId> = Vec::new();
+    for node in family.template.0.nodes() {
+        let node = node.relinked(|operand| ids[operand.index()]);
+        ids.push(match node.label {
+            Op::Prop(hole) => speller.part(filling[hole.index()]),
+            Op::Not => speller.not(node.right),
+            _ => speller.0.add(node),
+        });
+    }
+    let body = ids[family.template.0.root().index()];
+    let has_connectives = [Op::Not, Op::And, Op::Or, Op::Implies].into_iter().all(|op| grammar.allows(op));
+    let inside = match candidate.scope {
+        Scope::Initially => return speller.0.extract(body),
+        Scope::Always => body,
+        Scope::Whenever(part) if family.kind == Kind::Invariant && has_connectives => {
+            speller.clause(part.literals().map(Literal::negated).chain(filling[0].literals()).collect())
+        }
+        Scope::Whenever(part) => {
+            let condition = speller.part(part);
+            speller.implication(grammar, condition, body)
+        }
+    };
+    let root = speller.0.add(Node::unary(Op::Temporal(Temporal::Globally, Coalition::EMPTY), inside));
+    speller.0.extract(root)
+}
+
+struct Speller(DagBuilder);
+
+impl Speller {
+    fn not(&mut self, operand: NodeId) -> NodeId {
+        let node = self.0.node(operand);
+        if node.label == Op::Not { node.right } else { self.0.add(Node::unary(Op::Not, operand)) }
+    }
+
+    fn binary(&mut self, label: Op, left: NodeId, right: NodeId) -> NodeId {
+        self.0.add(Node { label, left, right })
+    }
+
+    fn literal(&mut self, literal: Literal) -> NodeId {
+        let leaf = self.0.add(Node::leaf(Op::Prop(literal.prop)));
+        if literal.is_positive { leaf } else { self.not(leaf) }
+    }
+
+    fn joined(&mut self, op: Op, literals: impl Iterator<Item = Literal>) -> Option<NodeId> {
+        literals
+            .map(|literal| self.literal(literal))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .reduce(|left, right| self.binary(op, left, right))
+    }
+
+    fn part(&mut self, part: Part) -> NodeId {
+        self.joined(if let Part::Either(..) = part { Op::Or } else { Op::And }, part.literals())
+            .expect("a part has a literal")
+    }
+
+    /// With one negation at most.
+    fn clause(&mut self, mut literals: Vec<Literal>) -> NodeId {
+        literals.sort_unstable();
+        let premises = self
+            .joined(Op::And, literals.iter().filter(|literal| !literal.is_positive).map(|literal| literal.negated()));
+        match (premises, self.joined(Op::Or, literals.into_iter().filter(|literal| literal.is_positive))) {
+            (Some(premises), Some(conclusions)) => self.binary(Op::Implies, premises, conclusions),
+            (Some(premises), None) => self.not(premises),
+            (None, conclusions) => conclusions.expect("a clause has a literal"),
+        }
+    }
+
+    fn implication(&mut self, grammar: &Grammar, condition: NodeId, body: NodeId) -> NodeId {
+        if grammar.allows(Op::Implies) {
+            self.binary(Op::Implies, condition, body)
+        } else if grammar.allows(Op::Or) {
+            let excuse = self.not(condition);
+            self.binary(Op::Or, excuse, body)
+        } else {
+            let failure = self.not(body);
+            let breach = self.binary(Op::And, condition, failure);
+            self.not(breach)
+        }
+    }
+}
