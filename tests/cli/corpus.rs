@@ -223,3 +223,20 @@ fn ispl_pairs_get_minimal_formulas_that_paste_into_both() {
         assert_eq!(found, ["T", "F"], "{learned}");
     }
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn mined_properties_reject_mutants_that_they_have_not_seen() {
+    let mut rows = table(&folder("smv").join("pairs.tsv"));
+    rows.retain(|row| {
+        ["semaphore", "peterson", "syncarb"].iter().any(|name| row("negative").starts_with(&format!("mutants/{name}")))
+    });
+    assert_eq!(rows.len(), 5);
+    for row in rows {
+        let mined = run(&folder("smv"), &["mine", &row("positive"), "--count", "20"]).exits(0).json();
+        let rejects = |property: &serde_json::Value| {
+            run(&folder("smv"), &["check", property["formula"].as_str().unwrap(), &row("negative")]).code == Some(1)
+        };
+        assert!(mined["properties"].as_array().unwrap().iter().any(rejects), "{}", row("negative"));
+    }
+}

@@ -61,9 +61,20 @@ fn the_manual_shows_what_happens_with_other_programs() {
 #[test]
 fn the_examples_in_the_help_work() {
     let sandbox = Sandbox::new();
-    for command in
-        ["", "learn", "check", "separable", "inspect", "convert", "generate", "encode", "draw", "batch", "completions"]
-    {
+    for command in [
+        "",
+        "learn",
+        "mine",
+        "check",
+        "separable",
+        "inspect",
+        "convert",
+        "generate",
+        "encode",
+        "draw",
+        "batch",
+        "completions",
+    ] {
         let help = sandbox.run(&format!("branchlearn {command} --help")).exits(0).stdout;
         let examples = help.split_once("\nExample").unwrap().1.lines().filter(|line| line.starts_with("  "));
         for example in examples.take_while(|line| !OTHER_PROGRAMS.iter().any(|program| line.contains(program))) {

@@ -10,6 +10,7 @@ mod docs;
 mod encode;
 mod ispl;
 mod languages;
+mod mine;
 mod reading;
 mod released;
 mod sandbox;

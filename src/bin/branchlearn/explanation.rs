@@ -54,6 +54,16 @@ impl Account {
         })
     }
 
+    /// The path behind the first verdict.
+    pub fn first_path(&self) -> Vec<String> {
+        self.cases
+            .iter()
+            .flat_map(|case| &case.1)
+            .take(1)
+            .flat_map(|explanation| self.path_lines(explanation))
+            .collect()
+    }
+
     pub fn lines(&self) -> Vec<String> {
         let mut lines = vec![String::new(), self.sentence.clone()];
         for (verdict, explanations) in &self.cases {

@@ -16,7 +16,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 
-/// Finds the smallest CTL or ATL formula that holds on good systems and fails on bad ones.
+/// Finds the smallest CTL or ATL formula that holds on good systems and fails on bad ones, or mines
+/// properties from good ones alone.
 #[derive(Parser)]
 #[command(name = "branchlearn", arg_required_else_help = true, max_term_width = 100, after_help = AFTER_HELP)]
 struct Cli {
@@ -36,6 +37,7 @@ const AFTER_HELP: &str = "\
 Examples:
   branchlearn learn examples/mutex.sp
   branchlearn learn --positive examples/coffee/good.dot --negative examples/coffee/greedy.dot
+  branchlearn mine examples/lock/good.smv
   branchlearn check 'AG (req -> AF grant)' examples/arbiter.sp --explain
 
 Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 stopped by time, memory or Ctrl-C.";

@@ -1,8 +1,8 @@
 //! Results as text and as JSON.
 
 use branchlearn::{
-    Cause, Formula, Initial, Reason, Rendered, Sample, SettledBy, Side, Solution, Stats, StopReason, Syntax, Verdict,
-    check, check_as_mcmas,
+    Cause, Formula, Initial, Reason, Rendered, RenderedList, Sample, SettledBy, Side, Solution, Stats, StopReason,
+    Syntax, Verdict, check, check_as_mcmas,
 };
 use clap::ValueEnum;
 use serde_json::{Map, Value, json};
@@ -44,18 +44,32 @@ impl Style {
         self.syntax == SyntaxName::Native
     }
 
-    fn render(&self, formula: &Formula, sample: &Sample) -> Result<Rendered, Failure> {
-        let syntax = match self.syntax {
+    fn syntax(&self) -> Syntax {
+        match self.syntax {
             SyntaxName::Native => Syntax::Native,
             SyntaxName::Unicode => Syntax::Unicode,
             SyntaxName::Latex => Syntax::Latex,
             SyntaxName::Prefix => Syntax::Prefix,
             SyntaxName::Nusmv => Syntax::NuSmv,
             SyntaxName::Mcmas => Syntax::Mcmas,
-        };
+        }
+    }
+
+    pub fn render_list(&self, formulas: &[Formula], sample: &Sample) -> Result<RenderedList, Failure> {
+        formulas.iter().try_for_each(|formula| warn_of_mcmas(formula, sample))?;
+        let native = || formulas.iter().map(|formula| format!("\n  {formula}")).collect::<String>();
+        Formula::render_list(formulas, self.syntax(), sample)
+            .map_err(|error| Failure::Usage(format!("{error}{}", native())))
+    }
+
+    pub fn renaming_lines(&self, renamed: &[(String, String)]) -> Vec<String> {
+        renamed.iter().map(|(old, new)| self.note(&format!("{new} stands for {old:?}"))).collect()
+    }
+
+    fn render(&self, formula: &Formula, sample: &Sample) -> Result<Rendered, Failure> {
         warn_of_mcmas(formula, sample)?;
         // The formula may have taken hours, so it is not lost with the error.
-        formula.render_for(syntax, sample).map_err(|error| Failure::Usage(format!("{error}\n  {formula}")))
+        formula.render_for(self.syntax(), sample).map_err(|error| Failure::Usage(format!("{error}\n  {formula}")))
     }
 
     /// A line that is no formula, as a comment where the output is meant for another tool.
@@ -80,10 +94,7 @@ impl Style {
     /// The formula, and the names that it had to change.
     pub fn formula_lines(&self, formula: &Formula, sample: &Sample) -> Result<Vec<String>, Failure> {
         let Rendered { text, renamed, .. } = self.render(formula, sample)?;
-        Ok([text]
-            .into_iter()
-            .chain(renamed.iter().map(|(old, new)| self.note(&format!("{new} stands for {old:?}"))))
-            .collect())
+        Ok([text].into_iter().chain(self.renaming_lines(&renamed)).collect())
     }
 
     /// The formula, a `remark` on it, and what it gets wrong.

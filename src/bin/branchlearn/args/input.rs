@@ -106,6 +106,15 @@ pub struct Input {
 }
 
 impl Input {
+    /// Good models. A single file may be a whole sample.
+    pub fn of_models(paths: &[PathBuf], format: &InputFormat) -> Self {
+        let (sample, positive) = match paths {
+            [only] if !only.is_dir() => (Some(only.clone()), Vec::new()),
+            _ => (None, paths.to_vec()),
+        };
+        Self { sample, positive, negative: Vec::new(), format: format.clone() }
+    }
+
     pub fn reader(&self) -> Reader {
         self.format.reader().on_progress(note_exploration)
     }
@@ -154,10 +163,13 @@ impl Input {
     pub fn load_to_learn(&self, question: &Question) -> Result<Sample, Failure> {
         let options = question.options()?;
         let sample = self.load(|reader| reader.options(&options))?;
-        question.vet_sketch(&sample)?;
-        for (side, name) in [(Side::Positive, "positive"), (Side::Negative, "negative")] {
+        question.shape.vet_sketch(&sample)?;
+        for (side, lack) in [
+            (Side::Positive, "positive structure"),
+            (Side::Negative, "negative structure; `branchlearn mine` lists properties of good models alone"),
+        ] {
             if sample.side(side).next().is_none() {
-                log::warn!("the sample has no {name} structure");
+                log::warn!("the sample has no {lack}");
             }
         }
         warn_of_lookalikes(&sample);

@@ -8,6 +8,6 @@ mod text;
 
 pub use formula::FormulaText;
 pub use input::{Input, InputFormat};
-pub use question::{Narrowing, Question, Reading};
+pub use question::{Narrowing, Question, Reading, Shape};
 pub use search::{Limits, Search};
 pub use text::read_text;

@@ -63,8 +63,8 @@ impl Narrowing {
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "The formula")]
-pub struct Question {
-    /// The operators allowed, such as 'AG,EF,!,&' [default: !,&,|,->,X,F,G,U]
+pub struct Shape {
+    /// The operators allowed, such as 'AG,EF,!,&'; there are also W and R [default: !,&,|,->,X,F,G,U]
     #[arg(short, long, value_name = "LIST", allow_hyphen_values = true)]
     operators: Option<String>,
 
@@ -86,6 +86,13 @@ pub struct Question {
     /// The shape to fill, such as 'AG (? -> AF ?)', with the holes ?, ?name, ?:prop and <<?>>
     #[arg(long, value_name = "SKETCH", allow_hyphen_values = true)]
     sketch: Option<FormulaText>,
+}
+
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "The formula")]
+pub struct Question {
+    #[command(flatten)]
+    pub shape: Shape,
 
     /// Let the formula get up to K examples wrong
     #[arg(long, value_name = "K", default_value_t = 0)]
@@ -125,7 +132,7 @@ fn coalitions(list: &str) -> Result<Vec<Vec<String>>, Failure> {
     braced.trim_end().split_inclusive('}').map(coalition).collect()
 }
 
-impl Question {
+impl Shape {
     pub fn options(&self) -> Result<Options, Failure> {
         let mut fragment = self.narrowing.apply(self.operators.as_deref().map_or(Ok(Fragment::default()), str::parse)?);
         if self.without_until {
@@ -140,17 +147,12 @@ impl Question {
                 fragment.coalitions(lists.iter().map(|list| coalitions(list)).collect::<Result<Vec<_>, _>>()?.concat());
         }
         let fragment = self.max_coalition_size.into_iter().fold(fragment, Fragment::max_coalition_size);
-        let options = Options::new().fragment(fragment).initial(self.reading.initial()).max_errors(self.max_errors);
+        let options = Options::new().fragment(fragment);
         Ok(self.sketch()?.into_iter().fold(options, Options::sketch))
     }
 
-    /// The sketch's text, read from its file if it names one.
-    pub fn sketch_text(&self) -> Result<Option<String>, Failure> {
-        self.sketch.as_ref().map(FormulaText::read).transpose()
-    }
-
-    pub fn with_sketch(&self, text: Option<String>) -> Self {
-        Self { sketch: text.map(FormulaText::from), ..self.clone() }
+    pub fn has_sketch(&self) -> bool {
+        self.sketch.is_some()
     }
 
     fn sketch(&self) -> Result<Option<Sketch>, Failure> {
@@ -161,19 +163,35 @@ impl Question {
         let Some((text, sketch)) = self.sketch.as_ref().zip(self.sketch()?) else { return Ok(()) };
         text.vet::<Sketch>("the sketch", sketch.propositions(), sample)
     }
+}
+
+impl Question {
+    pub fn options(&self) -> Result<Options, Failure> {
+        Ok(self.shape.options()?.initial(self.reading.initial()).max_errors(self.max_errors))
+    }
+
+    /// The sketch's text, read from its file if it names one.
+    pub fn sketch_text(&self) -> Result<Option<String>, Failure> {
+        self.shape.sketch.as_ref().map(FormulaText::read).transpose()
+    }
+
+    pub fn with_sketch(&self, text: Option<String>) -> Self {
+        Self { shape: Shape { sketch: text.map(FormulaText::from), ..self.shape.clone() }, ..self.clone() }
+    }
 
     /// The flags that differ from their defaults, always spelled in the same way.
     pub fn describe(&self) -> Vec<String> {
+        let shape = &self.shape;
         let list = |items: &[String], separator| (!items.is_empty()).then(|| items.join(separator));
         let initial = self.reading.initial.to_possible_value().filter(|_| self.reading.initial != InitialName::All);
         let flags = [
-            ("operators", self.operators.clone()),
-            ("without-until", self.without_until.then(|| "true".to_owned())),
-            ("propositions", list(&self.narrowing.propositions, ",")),
-            ("ignore", list(&self.narrowing.ignore, ",")),
-            ("coalitions", list(&self.coalitions, ";")),
-            ("max-coalition-size", self.max_coalition_size.map(|size| size.to_string())),
-            ("sketch", self.sketch.as_ref().map(|text| text.argument.clone())),
+            ("operators", shape.operators.clone()),
+            ("without-until", shape.without_until.then(|| "true".to_owned())),
+            ("propositions", list(&shape.narrowing.propositions, ",")),
+            ("ignore", list(&shape.narrowing.ignore, ",")),
+            ("coalitions", list(&shape.coalitions, ";")),
+            ("max-coalition-size", shape.max_coalition_size.map(|size| size.to_string())),
+            ("sketch", shape.sketch.as_ref().map(|text| text.argument.clone())),
             ("max-errors", (self.max_errors > 0).then(|| self.max_errors.to_string())),
             ("initial", initial.map(|value| value.get_name().to_owned())),
         ];

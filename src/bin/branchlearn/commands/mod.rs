@@ -9,6 +9,7 @@ mod generate;
 mod inspect;
 mod learn;
 mod manual;
+mod mine;
 mod separable;
 
 use crate::exit::{Exit, Failure};
@@ -19,6 +20,8 @@ use crate::exit::{Exit, Failure};
 pub enum Command {
     /// Find a smallest formula that accepts the positives and rejects the negatives
     Learn(learn::Args),
+    /// List properties that hold in good models, with no faulty ones to go by
+    Mine(mine::Args),
     /// Give a formula's verdict on each structure
     Check(check::Args),
     /// Decide whether any formula is consistent, and give one
@@ -47,6 +50,7 @@ impl Command {
     pub fn run(self) -> Result<Exit, Failure> {
         match self {
             Self::Learn(args) => learn::run(args),
+            Self::Mine(args) => mine::run(args),
             Self::Check(args) => check::run(args),
             Self::Separable(args) => separable::run(args),
             Self::Inspect(args) => inspect::run(args),

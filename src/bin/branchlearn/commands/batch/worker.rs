@@ -78,7 +78,7 @@ fn answer(args: &Args, request: Request) -> Result<Reply, Failure> {
         let path = path.clone();
         let attempt = std::panic::AssertUnwindSafe(move || -> Result<Outcome, Failure> {
             let sample = reader.sample(path)?;
-            question.vet_sketch(&sample)?;
+            question.shape.vet_sketch(&sample)?;
             Ok(learn(&sample, &options)?)
         });
         || {

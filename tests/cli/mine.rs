@@ -1,0 +1,83 @@
+//! `mine`, on the models that people have.
+
+use crate::ispl::with_sections;
+use crate::languages::verdicts;
+use crate::sandbox::Sandbox;
+
+fn formulas(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
+    let mined = sandbox.run(&format!("branchlearn mine {arguments} --json")).exits(0).json();
+    mined["properties"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|property| property["formula"].as_str().unwrap().to_owned())
+        .collect()
+}
+
+#[test]
+fn a_mined_list_pastes_into_its_model_and_catches_the_faulty_one() {
+    let sandbox = Sandbox::new();
+    let smv = sandbox.run("branchlearn mine examples/lock/good.smv --syntax nusmv --explain").exits(0).stdout;
+    let ispl = sandbox.run("branchlearn mine examples/bridge/good.ispl --syntax mcmas --explain").exits(0).stdout;
+    for name in ["good", "faulty"] {
+        let model = sandbox.read(&format!("examples/lock/{name}.smv"));
+        sandbox.write("m.smv", &model.replace("MODULE main\n", &format!("MODULE main\n{smv}")));
+        sandbox.write("m.ispl", &with_sections(&sandbox.read(&format!("examples/bridge/{name}.ispl")), &ispl));
+        for file in ["m.smv", "m.ispl"] {
+            let found = verdicts(&sandbox.run(&format!("branchlearn check --specs {file} --json")).json());
+            assert!(found.len() >= 8 && found[..8].contains('F') == (name == "faulty"), "{file} {name}: {found}");
+        }
+    }
+}
+
+#[test]
+fn nothing_listed_restates_the_encoding() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "m.smv",
+        "MODULE main VAR x : {a, b, c}; n : 0..99; DEFINE is_a := x = a; big := n > 50; SPEC AG (n >= 0)",
+    );
+    sandbox.write("m.dot", "digraph { __start -> s; s -> s [label=\"a/x\"]; s -> s [label=\"b/y\"]; }");
+    let list = formulas(&sandbox, "m.smv --count 100")
+        .into_iter()
+        .chain(formulas(&sandbox, "examples/bridge/good.ispl --count 100"));
+    for formula in list {
+        assert!(formula[2..].contains(['X', 'F', 'G', 'U', 'W']) && !formula.contains("States"), "{formula}");
+    }
+    let list = formulas(&sandbox, "m.dot --count 100");
+    assert!(!list.is_empty() && list.iter().all(|formula| formula.contains("out:")), "{list:?}");
+}
+
+#[test]
+fn the_flags_and_fields_of_mine_do_what_they_say() {
+    let sandbox = Sandbox::new();
+    let mined = sandbox.run("branchlearn mine examples/arbiter.sp --count 1 --explain --json").exits(0);
+    let (result, first) = (mined.json(), mined.json()["properties"][0].clone());
+    assert!(mined.stderr.contains("negatives are not used") && result["properties"][1].is_null());
+    assert_eq!((first["formula"].as_str(), first["size"].as_u64()), (Some("AG (req -> AF grant)"), Some(5)));
+    assert!(
+        first["english"].as_str().unwrap().contains("eventually grant")
+            && first["mutant"]["explanations"][0]["accepted"] == false
+    );
+    assert_eq!(first["rejects"].as_u64().unwrap() + result["survivors"].as_u64().unwrap(), result["mutants"]);
+    let narrow = formulas(&sandbox, "examples/lock/good.smv -o 'AG,!,&' --ignore locked");
+    assert!(
+        narrow.iter().all(|formula| !formula.contains(['F', 'X', 'W', '>']) && !formula.contains("locked")),
+        "{narrow:?}"
+    );
+    assert!(
+        sandbox
+            .run("branchlearn mine examples/arbiter.sp --sketch 'AG (req & grant -> ?)'")
+            .exits(1)
+            .stdout
+            .contains("hollow")
+    );
+    assert_eq!(
+        sandbox.run("branchlearn mine examples/lock/good.smv --timeout 0 --json").exits(3).json()["status"],
+        "stopped"
+    );
+    sandbox.run("branchlearn mine examples/lock/good.smv examples/pennies.json").refuses("whole sample");
+    assert!(
+        sandbox.run("branchlearn learn --positive examples/lock/good.smv").exits(0).stderr.contains("branchlearn mine")
+    );
+}
