@@ -21,6 +21,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import implication
 import plots
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -229,6 +230,56 @@ def languages(data):
     table(["Language", "Pairs", "Minimal", "Sizes", "Median", "Slowest"], map(pairs, ["smv", "ispl"]))
 
 
+def without_specifications(model):
+    sections = "MODULE|VAR|IVAR|FROZENVAR|DEFINE|CONSTANTS|ASSIGN|INIT|TRANS|INVAR|FAIRNESS|JUSTICE|COMPASSION|ISA"
+    text = re.sub(r"/--.*?--/|--[^\n]*", "", model.read_text(errors="replace"), flags=re.S)
+    path = Path(SCRATCH.name, "bare.smv")
+    path.write_text(re.sub(rf"\b((CTL|LTL|PSL|INVAR)?SPEC|COMPUTE)\b.*?(?=\b({sections})\b|\Z)", "", text, flags=re.S))
+    return path
+
+
+def recall(model):
+    """The run on a model without its specifications, and for each true one of a mined shape whether the list implies it."""
+    true = [spec["text"] for spec in once("check", "--specs", model).result.get("specs", []) if spec["holds"]]
+    formulas = [implication.parse(once("check", text, model).result["formula"]) for text in true]
+    bare = without_specifications(model)
+    inspected = once("inspect", bare).result
+    names = [proposition["name"] for proposition in inspected.get("propositions", [])]
+    wanted = [formula for formula in formulas if implication.is_minable(formula, names)]
+    wanted = [formula for formula in wanted if not inspected["structures"][0]["vacuous"] and not implication.implies([], names, formula)]
+    mined = once("mine", bare, "--count", 20) if wanted else None
+    listed = [implication.parse(each["formula"]) for each in mined.result["properties"]] if wanted else []
+    return mined, [(formula, implication.implies(listed, names, formula)) for formula in wanted]
+
+
+def small_models(data):
+    rows = [row for row in rows_of(data / "smv/expected.tsv") if row["file"].startswith("models/") and "T" in row["verdicts"]]
+    return [data / "smv" / row["file"] for row in rows if float(row["reachable_states"]) <= 10_000]
+
+
+def mining(data):
+    def planted_row(case):
+        mined, planted = once("mine", data / "specs" / case["file"]), implication.parse(case["planted"])
+        count, listed = len(implication.obligations(planted)), [implication.parse(each["formula"]) for each in mined.result["properties"]]
+        leads = implication.implies(listed[:count], [], planted) and all(implication.implies([planted], [], each) for each in listed[:count])
+        return f"`{case['file'][:-3]}`", count, "yes" if leads else "no", len(listed), mined
+
+    def pair_row(row):
+        mined = once("mine", data / "smv" / row["positive"], "--count", 20)
+        rejects = [not once("check", each["formula"], data / "smv" / row["negative"]).result["consistent"] for each in mined.result["properties"]]
+        return f"`{Path(row['negative']).stem}`", rejects.index(True) + 1 if any(rejects) else "none", sum(rejects), mined
+
+    cases = [case for case in expected(data / "specs") if "requirements" in case["file"]]
+    table(["Sample", "Planted", "They lead the list", "Listed", "Seconds"], map(planted_row, cases))
+    pairs = [row for row in rows_of(data / "smv/pairs.tsv") if re.match("mutants/(semaphore|peterson|syncarb)", row["negative"])]
+    table(["Unseen mutant", "First property that rejects it", "Of 20 that do", "Seconds"], map(pair_row, pairs))
+    runs, found = zip(*[(mined, [is_implied for _, is_implied in wanted]) for mined, wanted in map(recall, small_models(data)) if wanted])
+    seconds, everything = [run.seconds for run in runs], sum(found, [])
+    shares = f"{statistics.mean(everything):.0%}", f"{statistics.mean(map(statistics.mean, found)):.0%}"
+    row = len(runs), len(everything), *shares, f"{statistics.median(seconds):.2g}", f"{max(seconds):.2g}"
+    table(["Models", "Specifications", "Implied", "Mean over models", "Median seconds", "Slowest"], [row])
+
+
 def random_formula(size, rng):
     """A tree of this size, with a proposition of its own at each leaf."""
     leaves = (f"p{number}" for number in range(size))
@@ -345,7 +396,7 @@ def growth():
 
 
 def main():
-    on_corpus, generated = [suites, unrolled, hard, threads, specs, mutants, languages], [precheck, reading, growth, planted]
+    on_corpus, generated = [suites, unrolled, hard, threads, specs, mutants, languages, mining], [precheck, reading, growth, planted]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path)
     parser.add_argument("--baseline", type=Path)

@@ -22,6 +22,8 @@ const REJECTED: f32 = 0.05;
 /// What is left of a candidate's score with each listed property of its kind, and with each that says the same of other copies of a component.
 const SAME_KIND: f32 = 0.9;
 const SAME_PATTERN: f32 = 0.7;
+/// What so many models share is seldom a detail of one design. All properties then count as one kind, and appeal counts for little.
+const MANY_MODELS: usize = 16;
 /// The properties that are chosen at least. A later one may take the place of an earlier one.
 const LEAST_CHOSEN: usize = 20;
 
@@ -77,7 +79,8 @@ impl Chooser<'_> {
                 };
                 let novelty =
                     list.iter().map(discount).product::<f32>() * if own.is_subset(&by_any) { 0.5 } else { 1.0 };
-                self.candidates[number].appeal
+                let appeal = self.candidates[number].appeal;
+                (if self.has_many_models() { appeal.powf(0.3) } else { appeal })
                     * scales[kind]
                     * novelty
                     * (new + (REJECTED * known).min(new + 0.1)).powf(GAIN)
@@ -109,7 +112,12 @@ impl Chooser<'_> {
     }
 
     fn kind(&self, number: usize) -> Kind {
-        self.families[self.candidates[number].family].kind
+        let kind = self.families[self.candidates[number].family].kind;
+        if self.has_many_models() && kind != Kind::Query { Kind::Invariant } else { kind }
+    }
+
+    fn has_many_models(&self) -> bool {
+        self.task.sample.iter().len() >= MANY_MODELS
     }
 
     /// Whether the second speaks of every variable that the first does.
