@@ -23,17 +23,7 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> 
     let quantifiers = [Coalition::EMPTY, grammar.everyone()].into_iter().filter(|&who| grammar.allows_coalition(who));
     let who: Vec<Coalition> = quantifiers.chain(coalitions(alphabet)).collect();
     let open = sketch.nodes().iter().filter(|node| matches!(node.label, Slot::AnyCoalition(..))).count();
-    let is_goal = |id| {
-        sketch.nodes().iter().any(|node| {
-            node.right == id
-                && node.left == id
-                && matches!(node.label, Slot::Fixed(Op::Temporal(..)) | Slot::AnyCoalition(..))
-                && *node != sketch[sketch.root()]
-        })
-    };
-    let holes = sketch
-        .ids()
-        .filter(|&id| matches!(sketch[id].label, Slot::Hole { only_proposition: false, .. }) && !is_goal(id));
+    let holes = sketch.ids().filter(|&id| may_be_temporal(sketch, id));
     let openings = who.iter().flat_map(|&who| {
         [Temporal::Next, Temporal::Finally, Temporal::Globally].map(|temporal| Op::Temporal(temporal, who))
     });
@@ -79,6 +69,20 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> 
         }
     };
     templates.iter().map(family).collect()
+}
+
+/// Whether it is a hole for a whole conclusion: not a premise, nor the operand of a temporal operator within the sketch.
+fn may_be_temporal(sketch: &Dag<Slot>, hole: NodeId) -> bool {
+    let mut users = sketch.ids().filter(|&user| sketch[user].operands().any(|operand| operand == hole));
+    let concludes = |user: NodeId| match sketch[user].label {
+        Slot::Fixed(Op::And | Op::Or) => true,
+        Slot::Fixed(Op::Implies) => sketch[user].left != hole,
+        Slot::Fixed(Op::Temporal(Temporal::Globally, _)) | Slot::AnyCoalition(Temporal::Globally, _) => {
+            user == sketch.root()
+        }
+        _ => false,
+    };
+    matches!(sketch[hole].label, Slot::Hole { only_proposition: false, .. }) && users.all(concludes)
 }
 
 /// The sketch's holes and propositions become the template's holes, in their order.
