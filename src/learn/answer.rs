@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::check::{Verdict, check_metered};
 use crate::limits::{Meter, StopReason};
-use crate::logic::{Dag, Formula, FormulaError, Node, Op, Temporal};
+use crate::logic::{Dag, Formula, FormulaError};
 use crate::model::ModelError;
 use crate::reduce::Task;
 use crate::separate::Reason;
@@ -22,27 +22,9 @@ pub struct Solution {
 impl Solution {
     /// `None` if the model checker finds more errors than are allowed.
     pub(super) fn checked(dag: &Dag, task: &Task, meter: &mut Meter) -> Result<Option<Self>, StopReason> {
-        let Approximation { formula, errors, mistakes } = Approximation::checked(&plainer(dag, task), task, meter)?;
+        let Approximation { formula, errors, mistakes } = Approximation::checked(dag, task, meter)?;
         Ok((errors <= task.max_errors).then_some(Self { formula, mistakes }))
     }
-}
-
-/// `F b` for each `!b U b`, which has the same size where the negation is needed anyway. A sketch keeps its shape.
-fn plainer(dag: &Dag, task: &Task) -> Dag {
-    let negates = |a, b| dag[a] == Node::unary(Op::Not, b);
-    let plain = |&node: &Node| match node.label {
-        Op::Temporal(Temporal::Until, who) if negates(node.left, node.right) || negates(node.right, node.left) => {
-            let finally = Op::Temporal(Temporal::Finally, who);
-            if task.sketch.is_none() && task.grammar.allows(finally) { Node::unary(finally, node.right) } else { node }
-        }
-        _ => node,
-    };
-    if dag.nodes().iter().all(|node| plain(node) == *node) {
-        return dag.clone();
-    }
-    Some(Dag::from_nodes(dag.nodes().iter().map(plain)))
-        .filter(|plainer| plainer.len() == dag.len())
-        .unwrap_or_else(|| dag.clone())
 }
 
 /// A formula that may get more examples wrong than is allowed. It has been model-checked on the

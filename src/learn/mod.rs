@@ -11,6 +11,7 @@ mod schedule;
 mod engines;
 
 mod bounds;
+mod plain;
 
 mod portfolio;
 mod vocabulary;

@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use super::bounds::Bounds;
 use super::engines::{Finding, Goal, LocalEngine, SatEngine, SearchEngine, sweep_for};
 use super::options::{Engine, Options};
+use super::plain::plainer;
 use super::schedule::{BLAME_EFFORT, EngineId, Exact, Outlook, Pace, Quality, Schedule, Turn};
-use crate::check::evaluate;
 use crate::limits::{Meter, StopReason};
-use crate::logic::{Dag, Node, Op};
+use crate::logic::Dag;
 use crate::reduce::Problem;
 use crate::search::{Constructor, has_few_examples};
 use crate::separate::{Cause, Decider, Obstacle, Split, is_in_doubt, size_bound};
@@ -194,7 +194,7 @@ impl Portfolio {
                 self.local.shrink(dag.clone());
                 Finding::Formula(dag)
             }
-            Finding::Formula(dag) => Finding::Formula(meter.regardless(|meter| prefer_negation(dag, &goal, meter))),
+            Finding::Formula(dag) => Finding::Formula(meter.regardless(|meter| plainer(dag, &goal, meter))),
             Finding::NoneOfSize => {
                 self.schedule.close_size(goal.size, turn.engine);
                 Finding::NoneOfSize
@@ -213,15 +213,4 @@ impl Portfolio {
 fn impossible(obstacle: Obstacle, goal: &Goal) -> Finding {
     let exhausted = Obstacle { cause: Cause::Exhausted, examples: Vec::new() };
     Finding::Impossible(if goal.excluded.is_empty() { obstacle } else { exhausted })
-}
-
-/// `a -> b` is often consistent only because `b` fails at the initial states. `!a` says so plainly.
-fn prefer_negation(dag: Dag, goal: &Goal, meter: &mut Meter) -> Result<Dag, StopReason> {
-    let (problem, root) = (goal.problem, dag[dag.root()]);
-    if problem.sketch.is_some() || !problem.grammar.allows(Op::Not) || root.label != Op::Implies {
-        return Ok(dag);
-    }
-    let negation = Dag::from_nodes(dag.nodes().iter().copied().chain([Node::unary(Op::Not, root.left)]));
-    let value = &evaluate(&problem.quotient, negation.nodes(), meter)?[negation.root().index()];
-    Ok(if problem.is_consistent(value) && !goal.excluded.contains(value) { negation } else { dag })
 }
