@@ -1,6 +1,6 @@
 //! Expressions over 64-bit integers, each stored once. False is 0 and true is 1.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::Defect;
@@ -93,6 +93,8 @@ pub(crate) struct Traits {
     pub reads_next: bool,
     pub reads_input: bool,
     pub is_set: bool,
+    /// Whether it adds up values that a step chooses.
+    pub has_sum: bool,
     pub depth: u32,
     /// The most parts of a set that one evaluation visits.
     pub breadth: u32,
@@ -149,17 +151,39 @@ impl Exprs {
                 reads_next: all.reads_next || part.reads_next,
                 reads_input: all.reads_input || part.reads_input,
                 is_set: all.is_set || part.is_set,
+                has_sum: all.has_sum || part.has_sum,
                 depth: all.depth.max(part.depth + 1),
                 breadth: match operator {
                     Operator::Union => all.breadth.saturating_add(part.breadth.max(1)),
                     _ => all.breadth.max(part.breadth),
                 },
             };
+            let has_sum = matches!(operator, Operator::Binary(Binary::Add | Binary::Subtract))
+                && operands.iter().all(|operand| self.traits[operand.index()].is_dynamic());
+            let own = Traits { has_sum, ..own };
             self.traits.push(operands.iter().map(|operand| self.traits[operand.index()]).fold(own, inherit));
             self.operators.push(operator);
             self.operands.push(operands.iter().copied());
             ExprId::new(self.operators.len() - 1)
         })
+    }
+
+    /// The constants among the results of a `case` or the members of a set, and whether there are no others.
+    pub fn constant_results(&self, id: ExprId) -> (Vec<i64>, bool) {
+        let (mut constants, mut is_all, mut pending, mut seen) = (Vec::new(), true, vec![id], HashSet::new());
+        while let Some(id) = pending.pop() {
+            match (self.operator(id), self.operands(id)) {
+                _ if !seen.insert(id) => {}
+                (Operator::Const(value), _) => constants.push(value),
+                (Operator::Fault(_), _) => {}
+                (Operator::Case, operands) => pending.extend(operands.chunks(2).rev().map(|arm| arm[arm.len() - 1])),
+                (Operator::Switch(_), [_, results @ ..]) | (Operator::Union, results) => {
+                    pending.extend(results.iter().rev())
+                }
+                _ => is_all = false,
+            }
+        }
+        (constants, is_all)
     }
 
     /// Each variable that is compared with a constant, with that constant.

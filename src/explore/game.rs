@@ -55,7 +55,7 @@ impl Step {
             states.record(solver, step.picks.len() as u64 - 1, &mut cubes);
             states.expand(&mut cubes, &mut step.targets)?;
             match step.targets.len() > MAX_SOLUTIONS {
-                true => Err(states.too_large(&format!("one state has over {MAX_SOLUTIONS} moves"))),
+                true => Err(Abort::TooWide(format!("one state has over {MAX_SOLUTIONS} moves"))),
                 false => Ok(()),
             }
         })?;
@@ -111,10 +111,10 @@ impl Step {
 }
 
 /// The players must be sorted.
-pub(crate) fn explore_game(system: &System, players: &[Player], budget: &Budget) -> Result<Explored, Abort> {
+pub(crate) fn explore_game(system: System, players: &[Player], budget: &Budget) -> Result<Explored, Abort> {
     let kept = system.kept();
     let (mut solver, mut states) =
-        (Solver::new(system, &kept, Meter::new(budget.limits)), States::new(system, &kept, budget));
+        (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, budget));
     let initial = initial_states(&mut solver, &mut states)?;
     let mut names = Names::default();
     let numbers = |player: &Player| match player.action.map(|input| &system.variables[input.index()].domain) {
@@ -155,9 +155,9 @@ pub(crate) fn explore_game(system: &System, players: &[Player], budget: &Budget)
                 );
             }
             if kept.iter().fold(1usize, |product, kept| product.saturating_mul(kept.len())) > MAX_JOINT_ACTIONS {
-                return Err(
-                    states.too_large(&format!("one state has over {MAX_JOINT_ACTIONS} joint actions that differ"))
-                );
+                return Err(Abort::TooWide(format!(
+                    "one state has over {MAX_JOINT_ACTIONS} joint actions that differ"
+                )));
             }
             cells = step.cells(&kept);
         }

@@ -45,6 +45,7 @@ pub(super) fn initial_states(solver: &mut Solver, states: &mut States) -> Result
 
 pub(crate) fn explore(mut system: System, budget: &Budget) -> Result<Explored, Abort> {
     system.extract_rules();
+    system.narrow_inputs();
     let kept = system.kept();
     let (mut solver, mut states) =
         (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, budget));
@@ -69,6 +70,6 @@ pub(crate) fn explore(mut system: System, budget: &Budget) -> Result<Explored, A
         rows.extend(key.map(|key| (key, row)));
         arena.push_state(row);
     }
-    let (valuations, propositions, labels) = states.finish(&system);
+    let (valuations, propositions, labels) = states.finish(system);
     Ok(Explored { valuations, propositions, labels, initial, arena, actions: None, named_in_fairness: None })
 }

@@ -5,16 +5,19 @@
 //! Evaluation recurses over expressions, so their depth is limited, and it runs [`on_deep_stack`].
 
 mod build;
+mod definitions;
 mod evaluate;
 mod expr;
 mod game;
+mod inputs;
 mod kripke;
 mod propagate;
 mod solve;
+mod span;
 mod states;
 mod system;
 
-pub(crate) use expr::{Binary, ExprId, MAX_DEPTH, VarId};
+pub(crate) use expr::{Binary, ExprId, Exprs, MAX_DEPTH, VarId};
 pub(crate) use game::{Player, explore_game};
 pub(crate) use kripke::explore;
 pub use states::Exploration;

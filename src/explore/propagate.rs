@@ -70,6 +70,9 @@ impl Solver<'_> {
             (Operator::Binary(op), _) => self.invert(op, [operands[0], operands[1]], wanted),
             _ => None,
         };
+        if simpler.is_none() && exprs.traits(id).has_sum && self.spans.rule_out(&mut self.evaluator, &[goal], None) {
+            return Ok(Reduced::Failed);
+        }
         pending.extend(simpler);
         Ok(if simpler.is_some() { Reduced::Done } else { Reduced::Open(needed) })
     }
@@ -99,21 +102,5 @@ impl Solver<'_> {
             _ => return None,
         };
         Some((open, value))
-    }
-
-    /// The least and the greatest value that the inequalities among these goals leave a variable.
-    pub(super) fn bounds(&mut self, variable: VarId, goals: &[Goal]) -> (i64, i64) {
-        let (exprs, mut bounds) = (self.evaluator.exprs, (i64::MIN, i64::MAX));
-        for &(id, wanted) in goals.iter().filter(|(id, _)| exprs.operator(*id) == Operator::Binary(Binary::Less)) {
-            if let Some((known, open, is_left)) = self.half_known([0, 1].map(|place| exprs.operands(id)[place]))
-                && exprs.operator(open) == Operator::Next(variable)
-            {
-                match is_left == (wanted == 1) {
-                    true => bounds.1 = bounds.1.min(known.saturating_sub(wanted)),
-                    false => bounds.0 = bounds.0.max(known.saturating_add(wanted)),
-                }
-            }
-        }
-        bounds
     }
 }

@@ -7,13 +7,16 @@
 use super::evaluate::{Evaluator, Stuck};
 use super::expr::{ExprId, VarId};
 use super::propagate::{Goal, Reduced};
+use super::span::{Spans, of_indices};
 use super::states::Abort;
 use super::system::{Defect, Rule, System};
-use crate::limits::Meter;
+use crate::limits::{Meter, StopReason};
 use crate::model::Misses;
 
 /// The ways to meet a disjunction of at most this many are kept from overlapping.
 const DISJOINT_WAYS: usize = 8;
+/// A range with more values is halved, and a half is dropped if no value in it can meet the goals.
+const FEW_VALUES: u64 = 8;
 /// The most guesses for the successors of one state.
 const MAX_GUESSES: usize = 50_000_000;
 
@@ -25,6 +28,7 @@ pub(super) type Sink<'s> = dyn FnMut(&Solver, Misses) -> Result<(), Abort> + 's;
 pub(super) struct Solver<'a> {
     pub system: &'a System,
     pub evaluator: Evaluator<'a>,
+    pub spans: Spans<'a>,
     pub meter: Meter,
     kept: &'a [VarId],
     is_initial: bool,
@@ -32,12 +36,24 @@ pub(super) struct Solver<'a> {
     sets: Vec<Indices>,
     values: Vec<(i64, i64)>,
     guesses: usize,
+    max_guesses: usize,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(system: &'a System, kept: &'a [VarId], meter: Meter) -> Self {
         let (evaluator, sets) = (Evaluator::new(&system.exprs, system.variables.len()), vec![Vec::new(); kept.len()]);
-        Self { system, evaluator, meter, kept, is_initial: true, sets, values: Vec::new(), guesses: 0 }
+        Self {
+            system,
+            evaluator,
+            spans: Spans::new(&system.variables),
+            meter,
+            kept,
+            is_initial: true,
+            sets,
+            values: Vec::new(),
+            guesses: 0,
+            max_guesses: MAX_GUESSES,
+        }
     }
 
     /// From now on, the solutions are the successors of the state with these indices.
@@ -54,6 +70,12 @@ impl<'a> Solver<'a> {
         let constraints = if self.is_initial { &self.system.initial } else { &self.system.step };
         self.search(constraints.iter().rev().map(|&constraint| (constraint, 1)).collect(), sink)?;
         Ok(self.meter.tick(100 + 10 * std::mem::take(&mut self.evaluator.steps))?)
+    }
+
+    /// Whether so many guesses show that the goals have no solution.
+    pub fn refutes(mut self, goals: Vec<Goal>, max_guesses: usize) -> bool {
+        self.max_guesses = max_guesses;
+        self.search(goals, &mut |_, _| Err(StopReason::Cancelled.into())).is_ok()
     }
 
     /// The solution's values for the kept variable at this place: one index, or else a set.
@@ -102,8 +124,8 @@ impl<'a> Solver<'a> {
 
     fn count_guess(&mut self) -> Result<(), Abort> {
         self.guesses += 1;
-        if self.guesses > MAX_GUESSES {
-            return Err(Abort::TooLarge(format!(
+        if self.guesses > self.max_guesses {
+            return Err(Abort::TooWide(format!(
                 "it takes over {MAX_GUESSES} guesses to solve the constraints of one step"
             )));
         }
@@ -171,12 +193,22 @@ impl<'a> Solver<'a> {
             }
         }
         let (domain, level) = (&self.system.variables[variable.index()].domain, self.evaluator.level());
-        let Some((least, greatest)) = domain.indices_between(self.bounds(variable, goals)) else { return Ok(()) };
-        for index in indices.into_iter().flat_map(|(first, last)| first.max(least)..=last.min(greatest)) {
-            self.count_guess()?;
-            self.evaluator.choose(variable, domain.value(index));
-            then(self)?;
-            self.evaluator.backtrack(level);
+        indices.reverse();
+        while let Some((first, last)) = indices.pop() {
+            if last - first >= FEW_VALUES && !goals.is_empty() {
+                self.count_guess()?;
+                let (narrowed, middle) = ((variable, of_indices(domain, (first, last))), first.midpoint(last));
+                if !self.spans.rule_out(&mut self.evaluator, goals, Some(narrowed)) {
+                    indices.extend([(middle + 1, last), (first, middle)]);
+                }
+                continue;
+            }
+            for index in first..=last {
+                self.count_guess()?;
+                self.evaluator.choose(variable, domain.value(index));
+                then(self)?;
+                self.evaluator.backtrack(level);
+            }
         }
         Ok(())
     }

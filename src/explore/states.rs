@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use super::definitions::Unruled;
 use super::expr::VarId;
 use super::solve::{Indices, Solver};
 use super::system::{Defect, System};
@@ -42,8 +43,10 @@ pub(crate) struct Budget<'a> {
 #[derive(Debug)]
 pub(crate) enum Abort {
     Defect(Defect),
-    /// With what there is too much of.
+    /// With what there is too much of for the budget.
     TooLarge(String),
+    /// The same for one state, whose limits are fixed.
+    TooWide(String),
     Stopped(StopReason),
 }
 
@@ -195,14 +198,14 @@ impl<'a> States<'a> {
         Ok(solver.meter.tick(30 * moves)?)
     }
 
-    pub fn too_large(&self, cause: &str) -> Abort {
+    fn too_large(&self, cause: &str) -> Abort {
         let (found, done) = (self.valuations.len(), self.labels.len().saturating_sub(1));
         let so_far = format!(" (so far {found} states are found, and {done} explored with {} moves)", self.moves);
         Abort::TooLarge(format!("{cause}{}", if done > 0 { &so_far } else { "" }))
     }
 
     /// The valuations, the propositions and the labels.
-    pub fn finish(self, system: &System) -> (Valuations, Names, Jagged<PropId>) {
+    pub fn finish(self, system: System) -> (Valuations, Names, Jagged<PropId>) {
         let (mut names, mut labels) = (Names::default(), self.labels);
         let mut numbers = Vec::new();
         for (atom, &is_faulty) in system.atoms.iter().zip(&self.is_faulty) {
@@ -219,6 +222,6 @@ impl<'a> States<'a> {
             let all = std::mem::take(&mut labels);
             (0..all.len()).for_each(|state| labels.push(all[state].iter().filter_map(|prop| numbers[prop.index()])));
         }
-        (self.valuations, names, labels)
+        (self.valuations.defining(Arc::new(Unruled::new(system))), names, labels)
     }
 }

@@ -50,7 +50,10 @@ impl Source {
         let kind = match abort {
             Abort::Defect(defect) => return self.defect(defect),
             Abort::Stopped(reason) => ReadErrorKind::Stopped(reason),
-            Abort::TooLarge(cause) => ReadErrorKind::TooLarge(format!("the model is too large: {cause}. {advice}")),
+            Abort::TooLarge(cause) => {
+                ReadErrorKind::TooLarge(format!("the model is too large: {cause}. {advice}, or raise --state-limit"))
+            }
+            Abort::TooWide(cause) => ReadErrorKind::TooLarge(format!("the model is too large: {cause}. {advice}")),
         };
         ReadError::new(&self.name, None, kind)
     }
@@ -75,7 +78,11 @@ impl Labelling for Unconstrained<'_> {
 
 /// Each constraint is a formula of the game's own agents and propositions, evaluated over all paths.
 fn add_fairness(game: &mut Explored, constraints: &[Formula]) {
-    let players = Players { agents: game.actions.as_ref().map_or(&[], |actions| actions.agents()), has_nature: true };
+    let players = Players {
+        agents: game.actions.as_ref().map_or(&[], |actions| actions.agents()),
+        groups: &[],
+        has_nature: true,
+    };
     let numbers = |formula: &Formula| -> Vec<_> {
         formula.propositions().map(|name| game.propositions.find(name).map(PropId::new)).collect()
     };
@@ -109,15 +116,18 @@ impl Exploring {
     }
 
     pub fn read_ispl(&self, source: &Source) -> Result<Specified, ReadError> {
-        const ADVICE: &str = "Make ranges or sets of actions smaller, or raise --state-limit";
+        const ADVICE: &str = "Make ranges or sets of actions smaller";
         let work = || {
-            let ispl::Model { system, players, groups, fairness, specifications } =
+            let ispl::Model { system, players, groups, fairness, specifications, warnings } =
                 ispl::compile(&source.text).map_err(|defect| source.defect(defect))?;
+            for Defect { offset, message, .. } in warnings {
+                source.warn_at(offset.unwrap_or(0), format_args!("{message}"));
+            }
             if let Some(name) = self.needed.iter().find(|&name| system.atoms.iter().all(|atom| atom.name != *name)) {
                 return Err(ReadError::new(&source.name, None, format!("`{name}` is not a proposition of Evaluation")));
             }
             let mut explored =
-                explore_game(&system, &players, &self.budget(source)).map_err(|abort| source.abort(abort, ADVICE))?;
+                explore_game(system, &players, &self.budget(source)).map_err(|abort| source.abort(abort, ADVICE))?;
             if !fairness.is_empty() {
                 add_fairness(&mut explored, &fairness);
             }
@@ -174,8 +184,7 @@ impl Exploring {
     }
 
     fn explore_smv(&self, mut model: smv::Model, source: &Source) -> Result<Specified, ReadError> {
-        const ADVICE: &str =
-            "Leave out variables with --propositions or --ignore, make ranges smaller, or raise --state-limit";
+        const ADVICE: &str = "Leave out variables with --propositions or --ignore, or make ranges smaller";
         if let Some(offset) = model.compassion {
             source.warn_at(offset, format_args!("COMPASSION has no effect on CTL, as in NuSMV"));
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ast::{Agent, Expr, Kind, Operator, Program, Type};
 use super::formula::Vocabulary;
-use super::term::{ACTION, Scope, Terms};
+use super::term::{ACTION, ENVIRONMENT, Scope, Terms};
 use super::tokens::{Cursor, Token, tokens};
 use crate::explore::{Atom, Defect, ExprId, Player, Rule, System, VarId};
 use crate::logic::{Formula, Specification};
@@ -17,14 +17,23 @@ pub(crate) struct Model {
     pub groups: Vec<Group>,
     pub fairness: Vec<Formula>,
     pub specifications: Vec<Specification>,
+    pub warnings: Vec<Defect>,
 }
 
 pub(crate) fn compile(text: &str) -> Result<Model, Defect> {
     let tokens = tokens(text);
-    let program = Cursor::new(&tokens).program()?;
+    let (mut program, mut warnings) = (Cursor::new(&tokens).program()?, Vec::new());
+    for agent in &mut program.agents {
+        drop_repeats(&mut agent.variables, |variable| variable.name, Kept::First, &mut warnings);
+    }
+    drop_repeats(&mut program.evaluation, |line| line.0, Kept::Last, &mut warnings);
+    drop_repeats(&mut program.groups, |group| group.0, Kept::Last, &mut warnings);
     let mut terms = Terms::default();
     let mut players = program.agents.iter().map(|agent| terms.declare(agent)).collect::<Result<Vec<_>, _>>()?;
-    distinct(program.agents.iter().map(|agent| agent.name))?;
+    let mut seen = Names::default();
+    if let Some(Agent { name, .. }) = program.agents.iter().find(|agent| seen.len() != seen.intern(agent.name.text)) {
+        return name.fail(format!("`{}` is declared twice", name.text));
+    }
     if let Some(agent) = program.agents.get(MAX_AGENTS - 1) {
         return agent.name.fail(format!("more than {} agents, which is the limit", MAX_AGENTS - 1));
     }
@@ -39,7 +48,6 @@ pub(crate) fn compile(text: &str) -> Result<Model, Defect> {
     }
     terms.propositions(&program)?;
 
-    distinct(program.groups.iter().map(|group| group.0))?;
     let vocabulary = Vocabulary::new(&program, &terms.system, &players)?;
     if let Some(extra) = program.fairness.get(MAX_CONSTRAINTS) {
         return extra[0].fail(format!("more than {MAX_CONSTRAINTS} fairness constraints, which is the limit"));
@@ -56,13 +64,28 @@ pub(crate) fn compile(text: &str) -> Result<Model, Defect> {
         groups: vocabulary.groups(),
         system: terms.system,
         players,
+        warnings,
     })
 }
 
-fn distinct<'a>(names: impl IntoIterator<Item = Token<'a>>) -> Result<(), Defect> {
-    let mut seen = Names::default();
-    let repeated = names.into_iter().find(|name| seen.len() != seen.intern(name.text));
-    repeated.map_or(Ok(()), |name| name.fail(format!("`{}` is declared twice", name.text)))
+/// Which of several declarations of a name MCMAS goes by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kept {
+    First,
+    Last,
+}
+
+fn drop_repeats<'a, T>(items: &mut Vec<T>, name: impl Fn(&T) -> Token<'a>, kept: Kept, warnings: &mut Vec<Defect>) {
+    let mut offsets = BTreeMap::new();
+    for Token { text, offset } in items.iter().map(&name) {
+        let counting = offsets.entry(text).or_insert(offset);
+        if *counting != offset {
+            let which = if kept == Kept::First { "first" } else { "last" };
+            warnings.push(Defect::new(offset, format!("`{text}` is declared again; as in MCMAS, the {which} counts")));
+            *counting = if kept == Kept::First { *counting } else { offset };
+        }
+    }
+    items.retain(|item| offsets[name(item).text] == name(item).offset);
 }
 
 fn rule(values: ExprId) -> Option<Rule> {
@@ -80,7 +103,6 @@ impl<'a> Terms<'a> {
 
     fn declare(&mut self, agent: &Agent<'a>) -> Result<Player, Defect> {
         let owner = agent.name.text;
-        distinct(agent.variables.iter().map(|variable| variable.name))?;
         for declaration in &agent.variables {
             let domain = match &declaration.declared {
                 _ if declaration.name.text == ACTION => return declaration.name.fail("`Action` cannot be a variable"),
@@ -198,19 +220,22 @@ impl<'a> Terms<'a> {
     }
 
     fn propositions(&mut self, program: &Program) -> Result<(), Defect> {
-        distinct(program.evaluation.iter().map(|line| line.0))?;
         for (name, condition) in &program.evaluation {
             let holds = self.condition(condition, Scope::default())?;
             self.system.atoms.push(Atom { name: name.text.to_owned(), holds, is_optional: false });
         }
-        for agent in &program.agents {
-            let scope = Scope { agent: Some(agent), has_actions: false };
-            let lines =
-                agent.red_states.iter().map(|line| self.condition(line, scope)).collect::<Result<Vec<_>, _>>()?;
+        // Where it is left out, a formula can still name it.
+        let has_environment = program.agents.iter().any(|agent| agent.name.text == ENVIRONMENT);
+        let is_named =
+            program.fairness.iter().chain(&program.formulae).copied().flatten().any(|token| token.text == ENVIRONMENT);
+        for agent in program.agents.iter().map(Some).chain((is_named && !has_environment).then_some(None)) {
+            let (scope, lines) =
+                (Scope { agent, has_actions: false }, agent.iter().flat_map(|agent| &agent.red_states));
+            let lines = lines.map(|line| self.condition(line, scope)).collect::<Result<Vec<_>, _>>()?;
             let red = self.system.exprs.or(&lines);
             for (colour, holds) in [("Red", red), ("Green", self.system.exprs.not(red))] {
                 self.system.atoms.push(Atom {
-                    name: format!("{}.{colour}States", agent.name.text),
+                    name: format!("{}.{colour}States", agent.map_or(ENVIRONMENT, |agent| agent.name.text)),
                     holds,
                     is_optional: false,
                 });

@@ -1,6 +1,7 @@
 //! The entries of `Fairness` and `Formulae`.
 
 use super::ast::Program;
+use super::term::ENVIRONMENT;
 use super::tokens::{Cursor, Token};
 use crate::explore::{Defect, Player, System};
 use crate::logic::{FormulaBuilder, NodeId, Op, Quantifier, Specification, Temporal};
@@ -27,10 +28,11 @@ impl<'a> Vocabulary<'a> {
                 |place| Ok(AgentId::new(place)),
             )
         };
-        let groups = program
-            .groups
-            .iter()
-            .map(|(name, members)| Ok((name.text, members.iter().map(agent).collect::<Result<_, Defect>>()?)));
+        // An environment that is left out has no choices.
+        let is_there = |name: &&Token| name.text != ENVIRONMENT || agent(name).is_ok();
+        let groups = program.groups.iter().map(|(name, members)| {
+            Ok((name.text, members.iter().filter(is_there).map(agent).collect::<Result<_, Defect>>()?))
+        });
         Ok(Self {
             propositions: system.atoms.iter().map(|atom| &atom.name).collect(),
             agents: players.iter().map(|player| player.name.clone()).collect(),

@@ -5,6 +5,7 @@
 mod ast;
 mod compile;
 mod formula;
+mod fraction;
 mod parser;
 mod term;
 mod tokens;

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::ast::{Agent, Expr, Kind, Operator};
+use super::fraction::{Fraction, Integer};
 use crate::explore::{Binary, Defect, ExprId, System, VarId};
 use crate::model::{Domain, Names};
 
@@ -12,8 +13,7 @@ pub(super) const ACTION: &str = "Action";
 #[derive(Debug, Clone, Copy)]
 enum Term {
     Boolean(ExprId),
-    /// A numerator and a denominator, as division is exact.
-    Number(ExprId, ExprId),
+    Number(Fraction),
     /// A variable with an enumeration for its type, or an agent's action.
     Listed(VarId),
 }
@@ -101,25 +101,31 @@ impl<'a> Terms<'a> {
         if let Term::Boolean(id) = self.term(expr, scope)? { Ok(id) } else { expr.token.fail("this must be Boolean") }
     }
 
-    pub fn number(&mut self, expr: &Expr, scope: Scope) -> Result<[ExprId; 2], Defect> {
-        if let Term::Number(above, below) = self.term(expr, scope)? {
-            Ok([above, below])
+    pub fn number(&mut self, expr: &Expr, scope: Scope) -> Result<Fraction, Defect> {
+        if let Term::Number(number) = self.term(expr, scope)? {
+            Ok(number)
         } else {
             expr.token.fail("this must be a number")
         }
     }
 
     fn term(&mut self, expr: &Expr, scope: Scope) -> Result<Term, Defect> {
-        let one = self.system.exprs.constant(1);
         match (&expr.kind, expr.token.text) {
-            (&Kind::Integer(value), _) => Ok(Term::Number(self.system.exprs.constant(value), one)),
+            (&Kind::Integer(value), _) => {
+                let value = Integer::constant(&mut self.system.exprs, value);
+                Ok(Term::Number(Fraction::whole(&mut self.system.exprs, value)))
+            }
             (Kind::Name(None), word @ ("true" | "false")) => {
                 Ok(Term::Boolean(self.system.exprs.constant(word == "true")))
             }
             (Kind::Name(_), _) => self.variable(expr, scope).map(|variable| match self.domain(variable) {
                 Domain::Boolean(_) => Term::Boolean(self.read(variable)),
                 Domain::Listed(_) => Term::Listed(variable),
-                _ => Term::Number(self.read(variable), one),
+                domain => {
+                    let bound = domain.value(0).abs().max(domain.value(domain.last_index()).abs());
+                    let value = Integer { id: self.read(variable), bound };
+                    Term::Number(Fraction::whole(&mut self.system.exprs, value))
+                }
             }),
             (Kind::Apply(operator, operands), _) => self.operation(*operator, operands, scope),
         }
@@ -146,8 +152,11 @@ impl<'a> Terms<'a> {
         let is_swapped = is_bare_value && self.variable(&operands[1], scope).is_ok();
         let [first, second] = if is_swapped { [1, 0] } else { [0, 1] }.map(|place| &operands[place]);
         let (op, a, b) = match self.term(first, scope)? {
-            Term::Number(above, below) => {
-                return self.number(second, scope).map(|b| self.arithmetic(operator, [above, below], b));
+            Term::Number(a) => {
+                let b = self.number(second, scope)?;
+                let too_large =
+                    || second.token.fail("with this, the arithmetic could need over 63 bits, which is the limit");
+                return self.arithmetic(operator, a, b).map_or_else(too_large, Ok);
             }
             Term::Boolean(a) if is_equation => (Binary::Iff, a, self.condition(second, scope)?),
             Term::Listed(variable) if is_equation => {
@@ -159,27 +168,13 @@ impl<'a> Terms<'a> {
         Ok(Term::Boolean(if operator == Operator::Equal { equal } else { self.system.exprs.not(equal) }))
     }
 
-    /// No comparison holds of a division by zero.
-    fn arithmetic(&mut self, operator: Operator, [a, under_a]: [ExprId; 2], [b, under_b]: [ExprId; 2]) -> Term {
-        let exprs = &mut self.system.exprs;
-        let mut times = |x, y| exprs.binary(Binary::Multiply, x, y);
-        let (left, right, under) = (times(a, under_b), times(b, under_a), times(under_a, under_b));
-        let (op, left, right, is_negated) = match operator {
-            Operator::Times => return Term::Number(times(a, b), under),
-            Operator::Divide => return Term::Number(times(left, under_b), times(right, under_b)),
-            Operator::Plus => return Term::Number(exprs.binary(Binary::Add, left, right), under),
-            Operator::Minus => return Term::Number(exprs.binary(Binary::Subtract, left, right), under),
-            Operator::Less | Operator::AtLeast => {
-                (Binary::Less, times(left, under), times(right, under), operator == Operator::AtLeast)
+    fn arithmetic(&mut self, operator: Operator, a: Fraction, b: Fraction) -> Option<Term> {
+        match operator {
+            Operator::Plus | Operator::Minus | Operator::Times | Operator::Divide => {
+                a.apply(operator, b, &mut self.system.exprs).map(Term::Number)
             }
-            Operator::Greater | Operator::AtMost => {
-                (Binary::Less, times(right, under), times(left, under), operator == Operator::AtMost)
-            }
-            _ => (Binary::Equal, left, right, operator == Operator::NotEqual),
-        };
-        let (holds, is_undefined) = (exprs.binary(op, left, right), exprs.with_constant(Binary::Equal, under, 0));
-        let parts = [if is_negated { exprs.not(holds) } else { holds }, exprs.not(is_undefined)];
-        Term::Boolean(exprs.and(&parts))
+            _ => a.compare(operator, b, &mut self.system.exprs).map(Term::Boolean),
+        }
     }
 
     /// The value that an assignment gives, as a set, which is empty if that is no integer.
@@ -193,22 +188,17 @@ impl<'a> Terms<'a> {
                 (id, _) => Ok(id),
             },
             domain => {
-                let ([above, below], exprs) = (self.number(expr, scope)?, &mut self.system.exprs);
-                if exprs.as_constant(below) == Some(1) {
-                    let is_outside = exprs.as_constant(above).is_some_and(|value| domain.index(value).is_none());
-                    return if is_outside {
+                let value = self.number(expr, scope)?.integer(&mut self.system.exprs);
+                let is_literal = match &expr.kind {
+                    Kind::Apply(_, operands) => operands[0].token.offset == expr.token.offset && operands[1].depth == 0,
+                    _ => true,
+                };
+                match self.system.exprs.as_constant(value).filter(|_| is_literal) {
+                    Some(value) if domain.index(value).is_none() => {
                         expr.token.fail("this is outside of the variable's range")
-                    } else {
-                        Ok(above)
-                    };
+                    }
+                    _ => Ok(value),
                 }
-                let (quotient, nothing) = (exprs.binary(Binary::Divide, above, below), exprs.union(&[]));
-                let product = exprs.binary(Binary::Multiply, quotient, below);
-                let arms = [
-                    [exprs.with_constant(Binary::Equal, below, 0), nothing],
-                    [exprs.binary(Binary::Equal, product, above), quotient],
-                ];
-                Ok(exprs.case(&arms, nothing))
             }
         }
     }

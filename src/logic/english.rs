@@ -12,7 +12,7 @@ struct English {
 fn binary(opening: String, temporal: Temporal) -> Spelling {
     match temporal {
         Temporal::WeakUntil => Spelling::new(opening, " until ", ", or else for ever"),
-        Temporal::Release => Spelling::new(opening + "only after a step where ", " can it cease to be true that ", ""),
+        Temporal::Release => Spelling::new(opening + "up to and including the first step, if any, where ", ", ", ""),
         _ => Spelling::new(opening, " until eventually ", ""),
     }
 }

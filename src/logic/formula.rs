@@ -121,32 +121,38 @@ impl Formula {
     }
 }
 
-/// Where the agents that a text names stand among those of a structure.
+/// Where the agents and groups that a text names stand among those of a structure.
 pub(super) struct AgentBinding {
-    places: Vec<AgentId>,
+    places: Vec<Coalition>,
     everyone: Coalition,
 }
 
 impl AgentBinding {
     pub fn new(named: &[String], players: Players) -> Result<Self, FormulaError> {
         let agents = players.agents;
-        let place = |name: &String| {
+        let agent = |name: &String| {
             let unknown = || FormulaError::UnknownAgent { name: name.clone(), agents: agents.to_vec() };
             agents.iter().position(|agent| agent == name).map(AgentId::new).ok_or_else(unknown)
+        };
+        let place = |name: &String| match players.groups.iter().find(|group| group.name == *name) {
+            Some(group) if !agents.contains(name) => group.members.iter().map(agent).collect(),
+            _ => agent(name).map(|agent| [agent].into_iter().collect()),
         };
         let places = named.iter().map(place).collect::<Result<_, _>>()?;
         Ok(Self { places, everyone: Coalition::everyone(players.count()) })
     }
 
     pub fn all_named(&self) -> Coalition {
-        self.places.iter().copied().collect()
+        self.places.iter().flat_map(|place| place.members()).collect()
     }
 
     pub fn coalition(&self, quantifier: Quantifier) -> Coalition {
         match quantifier {
             Quantifier::All => Coalition::EMPTY,
             Quantifier::Exists => self.everyone,
-            Quantifier::Agents(named) => named.members().map(|agent| self.places[agent.index()]).collect(),
+            Quantifier::Agents(named) => {
+                named.members().flat_map(|agent| self.places[agent.index()].members()).collect()
+            }
         }
     }
 }

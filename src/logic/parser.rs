@@ -153,7 +153,11 @@ impl Parser<'_> {
     /// Closes constructs until another operand is due. Returns the root at the end of the text.
     fn after_operand(&mut self, mut operand: NodeId) -> Result<Option<NodeId>, FormulaError> {
         loop {
-            let token = self.lexer.next()?;
+            let token = match self.lexer.next()? {
+                Token::Name { text, quoted: false } if text == "and" => Token::Connective(Op::And),
+                Token::Name { text, quoted: false } if text == "or" => Token::Connective(Op::Or),
+                token => token,
+            };
             if let Token::Connective(op) = token {
                 // `->` groups to the right, so it leaves an open `->` alone.
                 let operand = self.reduce(operand, binding_power(op).max(2));

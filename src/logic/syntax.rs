@@ -111,7 +111,7 @@ fn render_list(
         Syntax::NuSmv => Tool::NuSmv,
         Syntax::Mcmas => Tool::Mcmas,
     };
-    let players = Players { agents, has_nature: sample.features().nature };
+    let players = Players { agents, ..sample.players() };
     let (mut propositions, mut dags) = (Names::default(), Vec::new());
     for formula in formulas {
         let binding = AgentBinding::new(&formula.agents, players)?;

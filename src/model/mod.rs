@@ -48,7 +48,7 @@ pub use sample::{Initial, Sample, Side};
 pub(crate) use state_set::StateSet;
 pub(crate) use structure::Language;
 pub use structure::{Structure, Summary};
-pub(crate) use valuations::{Domain, Valuations};
+pub(crate) use valuations::{Definitions, Domain, Valuations};
 
 /// Declares an index with a type of its own.
 macro_rules! index_type {

@@ -28,6 +28,8 @@ impl Features {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Players<'a> {
     pub agents: &'a [String],
+    /// Other names for coalitions of them.
+    pub groups: &'a [Group],
     pub has_nature: bool,
 }
 
@@ -39,7 +41,7 @@ impl Players<'_> {
 }
 
 /// A coalition that a model's file names.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Group {
     pub name: String,
     pub members: Vec<String>,

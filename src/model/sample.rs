@@ -135,7 +135,9 @@ impl Sample {
     }
 
     pub(crate) fn players(&self) -> Players<'_> {
-        Players { agents: self.agents(), has_nature: self.features.nature }
+        let mut groups = self.iter().map(|(_, structure)| structure.groups());
+        let shared = groups.next().filter(|&first| !first.is_empty() && groups.all(|other| other == first));
+        Players { agents: self.agents(), groups: shared.unwrap_or_default(), has_nature: self.features.nature }
     }
 
     pub(crate) fn get(&self, index: usize) -> &Structure {

@@ -168,10 +168,18 @@ impl Structure {
         if let StateNames::Valuations(valuations) = &self.parts.state_names { Some(valuations) } else { None }
     }
 
+    /// Whether its propositions are defined so that they cannot have these values.
+    pub(crate) fn rules_out(&self, values: &[(&str, bool)]) -> bool {
+        self.valuations().and_then(|valuations| valuations.definitions.as_ref()).is_some_and(|own| own.rule_out(values))
+    }
+
     /// Its parts, with other labels and moves for the same states.
     pub(super) fn parts_with(&self, labels: Jagged<PropId>, arena: Arena) -> Parts {
         let Parts { state_names, initial, actions, sink, census, .. } = &*self.parts;
-        let (state_names, initial, actions) = (state_names.clone(), initial.clone(), actions.clone());
+        let (mut state_names, initial, actions) = (state_names.clone(), initial.clone(), actions.clone());
+        if let StateNames::Valuations(valuations) = &mut state_names {
+            valuations.definitions = None;
+        }
         Parts { state_names, labels, initial, arena, actions, sink: *sink, leaks: None, census: *census }
     }
 
@@ -259,7 +267,7 @@ impl Structure {
     }
 
     pub(crate) fn players(&self) -> Players<'_> {
-        Players { agents: self.agents(), has_nature: self.features.nature }
+        Players { agents: self.agents(), groups: self.groups(), has_nature: self.features.nature }
     }
 
     pub(crate) fn leaks(&self) -> Option<&Leaks> {

@@ -1,5 +1,15 @@
 //! States that are values of variables, packed into words.
 
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+/// What a model's propositions mean in terms of its variables.
+pub(crate) trait Definitions: Debug + Send + Sync + RefUnwindSafe {
+    /// Whether it can show that no valuation, reachable or not, gives these propositions these values.
+    fn rule_out(&self, values: &[(&str, bool)]) -> bool;
+}
+
 /// The values that a variable can have. Each is an `i64`, and has an index from 0.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Domain {
@@ -103,6 +113,7 @@ pub(crate) struct Valuations {
     /// The words of one state.
     width: usize,
     words: Vec<u64>,
+    pub(super) definitions: Option<Arc<dyn Definitions>>,
 }
 
 impl Valuations {
@@ -114,7 +125,11 @@ impl Valuations {
             Field { name, domain, word, shift: used - bits, mask: u64::MAX >> (64 - bits) }
         };
         let fields = variables.into_iter().map(field).collect();
-        Self { fields, width: word + 1, words: Vec::new() }
+        Self { fields, width: word + 1, words: Vec::new(), definitions: None }
+    }
+
+    pub fn defining(self, definitions: Arc<dyn Definitions>) -> Self {
+        Self { definitions: Some(definitions), ..self }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::ast::{Expr, Item, Kind, Role, Time, Type};
+use super::atoms::of_definition;
 use super::flatten::{Entity, Scope};
 use super::lower::{FIRST_SYMBOL, Lowering, Sort, Typed, Value, fail};
 use super::words::word;
@@ -31,7 +32,7 @@ pub(super) struct Assembly<'a, 'b> {
 }
 
 impl<'a, 'b> Assembly<'a, 'b> {
-    /// Returns the names of the Boolean definitions.
+    /// Returns the propositions that the definitions give.
     pub fn run(lowering: &'b mut Lowering<'a>) -> Result<Vec<String>, Defect> {
         let items = lowering.flat.items.clone();
         let mut assembly = Self { lowering, variables: HashMap::new(), assigned: BTreeMap::new() };
@@ -48,19 +49,19 @@ impl<'a, 'b> Assembly<'a, 'b> {
                 assembly.variable(path, *role, declared, name, scope)?;
             }
         }
-        let mut booleans = Vec::new();
+        let mut atoms = Vec::new();
         for (path, body, scope) in defines {
             let lowering = &mut *assembly.lowering;
             let alias = lowering.path(body, scope)?.and_then(|alias| lowering.flat.entities.get(&alias));
             if !matches!(alias, Some(Entity::Instance(_)))
-                && let Some(Value::Single(Typed { sort: Sort::Boolean, .. })) = lowering.named(&path, body)?
+                && let Some(value) = lowering.named(&path, body)?
             {
-                booleans.push(path);
+                of_definition(lowering, path, &value, &mut atoms);
             }
         }
         items.into_iter().try_for_each(|(scope, item)| assembly.constrain(item, scope))?;
         assembly.make_rules();
-        Ok(booleans)
+        Ok(atoms)
     }
 
     fn declare(&mut self, name: &Expr, scope: Scope, entity: Entity<'a>) -> Result<String, Defect> {

@@ -178,10 +178,17 @@ impl<'a> Parser<'a> {
         }
         self.expect("[")?;
         let left = self.expression()?;
-        let bounds = if self.eat("BU") { Some(self.bounds()?) } else { self.expect("U").map(|()| None)? };
+        let weak = [("W", Temporal::WeakUntil), ("R", Temporal::Release)];
+        // A model's own text is NuSMV's, which has neither.
+        let weak = weak.into_iter().find(|(word, _)| self.origin.is_some() && self.eat(word));
+        let bounds = match weak {
+            Some(_) => None,
+            None if self.eat("BU") => Some(self.bounds()?),
+            None => self.expect("U").map(|()| None)?,
+        };
         let right = self.expression()?;
         self.expect("]")?;
-        Ok((Kind::Ctl(quantifier, Temporal::Until, bounds), vec![left, right]))
+        Ok((Kind::Ctl(quantifier, weak.map_or(Temporal::Until, |weak| weak.1), bounds), vec![left, right]))
     }
 
     fn bounds(&mut self) -> Result<(usize, usize), Defect> {

@@ -51,6 +51,10 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Defect> {
             '/' if rest.starts_with("/--") => {
                 (None, 6 + rest[3..].find("--/").ok_or_else(|| Defect::new(offset, "this comment is never closed"))?)
             }
+            // A line marker, which the preprocessor leaves.
+            '#' if rest[1..].trim_start_matches(' ').starts_with(|c: char| c.is_ascii_digit()) => {
+                (None, run(|c| c != '\n'))
+            }
             '#' => {
                 let message = "this needs the C preprocessor: run the file through `cpp -P`, and give the result";
                 return Err(Defect::new(offset, message));

@@ -139,9 +139,9 @@ impl Parser<'_> {
                 self.expect("of")?;
                 Ok(Type::Array(range, Box::new(self.nested(Self::declared_type)?)))
             }
-            _ if text == "word" || self.ahead(1).text == "word" => {
+            _ if [text, self.ahead(1).text].iter().any(|text| ["word", "Word"].contains(text)) => {
                 _ = self.eat("signed") || self.eat("unsigned");
-                self.expect("word").and_then(|()| self.expect("["))?;
+                if self.eat("Word") { Ok(()) } else { self.expect("word") }.and_then(|()| self.expect("["))?;
                 let width = self.expression()?;
                 self.expect("]").map(|()| Type::Word { is_signed: text == "signed", width })
             }

@@ -10,7 +10,7 @@ impl Expr {
         match self.kind {
             Kind::Infix(infix) => infix.power(),
             Kind::Ternary => TERNARY,
-            Kind::Ctl(_, Temporal::Until, _) => UNARY,
+            Kind::Ctl(_, Temporal::Until | Temporal::WeakUntil | Temporal::Release, _) => UNARY,
             Kind::Ctl(..) => COMPARISON - 1,
             Kind::Not if self.is_temporal => COMPARISON - 1,
             Kind::Not | Kind::Negate | Kind::Integer(..0) => UNARY,

@@ -83,6 +83,54 @@ fn strategies_and_propositions_are_in_the_terms_of_the_model() {
     sandbox.run("branchlearn inspect examples/bridge/good.ispl --state-limit 2").refuses("over 2 states");
 }
 
+/// A model of one agent, whose `x` is 100 and whose `y` is -3.
+fn still(evaluation: &str, rest: &str) -> String {
+    let agent = "Agent Ann Vars: x : 0..100; y : -3..3; end Vars Actions = {go}; Evolution: x = 99 + 2 if x = 0; end Evolution end Agent";
+    format!(
+        "{agent}\nEvaluation {evaluation} end Evaluation InitStates Ann.x = 100 and Ann.y = -3; end InitStates {rest}"
+    )
+}
+
+#[test]
+fn arithmetic_is_exact_or_refused() {
+    let sandbox = Sandbox::new();
+    let check = |condition: &str| {
+        let condition = condition.replace('x', "Ann.x").replace('y', "Ann.y");
+        sandbox.write("m.ispl", &still(&format!("p if {condition};"), ""));
+        sandbox.run("branchlearn check p m.ispl")
+    };
+    for (side, [below, above]) in [
+        ("x/100 + x/100 + x/100 + x/100 + x/100", [4, 6]),
+        ("x/256 + x/256 + x/256 + x/256", [1, 2]),
+        ("x/y", [-34, -33]),
+        ("x/(0 - 3)", [-34, -33]),
+        ("x/y + x/y - x/7", [-81, -80]),
+        ("(x/y)/(y/x)", [1111, 1112]),
+    ] {
+        check(&format!("{side} > {below} and {side} <= {above}")).exits(0);
+        check(&format!("{side} < {below} or {side} >= {above}")).exits(1);
+    }
+    check("x/(1/(y + 3)) = 0 or x/(1/0) <> 0 or x/0 < 1 or x/0 >= 1").exits(1);
+    check("x*x*x*x*x*x*x*x*x*x > 0").refuses("m.ispl:2: with this, the arithmetic could need over 63 bits");
+}
+
+#[test]
+fn what_mcmas_tolerates_is_read_and_its_formulas_are_too() {
+    let sandbox = Sandbox::new();
+    let sections =
+        "Groups g = {}; g = {Ann, Environment}; end Groups Formulae <g>G p; Environment.GreenStates; end Formulae";
+    sandbox.write("m.ispl", &still("p if Ann.x = 0; p if Ann.x = 100;", sections));
+    let checked = sandbox.run("branchlearn check --specs m.ispl").exits(0);
+    assert!(
+        checked.stderr.contains("m.ispl:2: `p` is declared again") && checked.stdout.contains("2 of 2"),
+        "{checked:?}"
+    );
+    sandbox
+        .run("branchlearn check '<guard>G (!crossing and (waiting or !waiting))' examples/bridge/good.ispl")
+        .exits(0);
+    sandbox.run("branchlearn check '<guard>F crossing' examples/bridge/good.ispl --explain").exits(1);
+}
+
 #[test]
 fn a_nondeterministic_game_converts_to_json_and_to_nothing_less() {
     let sandbox = Sandbox::new();

@@ -123,6 +123,51 @@ fn a_large_model_is_refused_with_advice_that_works() {
 }
 
 #[test]
+fn sums_and_wide_words_are_solved_and_not_enumerated() {
+    let sandbox = Sandbox::new();
+    let bits: Vec<String> = (0..60).map(|bit| format!("x[{bit}]")).collect();
+    for (text, states) in [
+        (format!("VAR x : array 0..59 of boolean; INVAR count({}) = 1", bits.join(", ")), 60),
+        (format!("VAR x : array 0..59 of 0..1; INVAR {} <= 1", bits.join(" + ")), 61),
+        ("IVAR i : word[32]; VAR b : boolean; ASSIGN init(b) := FALSE; next(b) := i = 0ud32_7;".into(), 2),
+        ("IVAR i : Word[40]; VAR b : word[2]; ASSIGN init(b) := 0ud2_0; next(b) := i[35:34];".into(), 4),
+        ("VAR w : word[32]; INIT (w & 0uh32_fffffffe) = 0ud32_0 TRANS next(w)[31:2] = 0ud30_0".into(), 4),
+        ("VAR w : word[32]; INIT w = 0ud32_0 TRANS next(w) + 0ud32_1 = w + 0ud32_2 & w < 0ud32_5".into(), 6),
+    ] {
+        sandbox.write("m.smv", &format!("# 1 \"m.smv\"\nMODULE main {text}"));
+        assert_eq!(
+            sandbox.run("branchlearn inspect m.smv --json").exits(0).json()["structures"][0]["valuations"],
+            states
+        );
+    }
+}
+
+#[test]
+fn assigned_constants_and_the_values_of_definitions_are_propositions() {
+    let sandbox = Sandbox::new();
+    for (model, [good, bad], learned) in [
+        ("VAR x : 0..1000; ASSIGN init(x) := #; next(x) := x;", ["300", "301"], "\"x <= 300\""),
+        ("VAR x : boolean; CONSTANTS red, green; DEFINE d := # ? red : green; INIT x", ["x", "!x"], "\"d = red\""),
+        ("VAR x : boolean; DEFINE d := [#, TRUE]; INIT x", ["x", "!x"], "\"d[0]\""),
+        ("VAR x : 0..3; DEFINE d := x + #;", ["0", "1"], "--atoms"),
+    ] {
+        sandbox.write("good.smv", &format!("MODULE main {}", model.replace('#', good)));
+        sandbox.write("bad.smv", &format!("MODULE main {}", model.replace('#', bad)));
+        let ran = sandbox.run("branchlearn learn --positive good.smv --negative bad.smv");
+        assert!(ran.stdout.contains(learned), "{ran:?}");
+    }
+}
+
+#[test]
+fn weak_until_and_release_take_the_atoms_of_smv() {
+    let sandbox = Sandbox::new();
+    sandbox.run("branchlearn check 'A[a.state = idle W a.state = waiting]' examples/lock/good.smv").exits(0);
+    sandbox.run("branchlearn check 'A[a.state = waiting R a.state = idle]' examples/lock/good.smv").exits(1);
+    sandbox.write("m.smv", "MODULE main VAR p : boolean; SPEC A[p W p]");
+    sandbox.run("branchlearn check --specs m.smv").refuses("expected `U`");
+}
+
+#[test]
 fn what_is_beyond_smv_or_its_limits_is_refused() {
     let sandbox = Sandbox::new();
     let chain: String = (0..30_000).map(|link| format!("d{} := !d{link} & b;\n", link + 1)).collect();

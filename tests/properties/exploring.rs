@@ -170,6 +170,55 @@ fn solving_finds_what_enumeration_finds() {
     assert!(compared > 120, "{compared}");
 }
 
+/// A condition on the first value of a step, which is called `name`, and is a word of 8 bits or an integer.
+fn wide_condition(rng: &mut Rng, name: &str, is_word: bool, depth: usize) -> Term {
+    if depth > 0 {
+        let [a, b] = [(); 2].map(|()| wide_condition(rng, name, is_word, depth - 1));
+        return [a.clone().join("&", b.clone(), |a, b| a & b), a.join("xor", b, |a, b| a ^ b)][rng.usize(..2)].clone();
+    }
+    let constant =
+        |value: i64| Term::new(if is_word { format!("0ud8_{value}") } else { value.to_string() }, move |_| value);
+    let (own, other, shift) = (Term::new(name.into(), |step| step[0]), constant(rng.i64(1..200)), rng.i64(1..8));
+    let side = match (rng.u8(..6), is_word) {
+        (0, true) => own.join("&", other, |a, b| a & b),
+        (1, true) => Term::new(format!("extend({name}[7:{shift}], {shift})"), move |step| step[0] >> shift),
+        (2, true) => own.join("+", other, |a, b| (a + b) % 256),
+        (0, false) => own.join("mod", other, |a, b| a % b),
+        (1, false) => own.join("/", constant(shift), |a, b| a / b),
+        (2, false) => other.join("-", own, |a, b| a - b),
+        _ => own,
+    };
+    let bound = constant(side.at(&[rng.i64(0..256); 7]).max(0));
+    match rng.u8(..3) {
+        0 => side.join("=", bound, |a, b| (a == b).into()),
+        1 => side.join("<", bound, |a, b| (a < b).into()),
+        _ => side.join(">", bound, |a, b| (a > b).into()),
+    }
+}
+
+#[test]
+fn wide_variables_and_inputs_lose_no_value_that_matters() {
+    for_seeds(600, |rng| {
+        let (is_word, depth) = (rng.bool(), rng.usize(..2));
+        let (declared, values) = if is_word { ("word[8]", 0..256) } else { ("-50..250", -50..251) };
+        let states = |text: String| {
+            let sample = Reader::new().parse("m.smv", text.as_bytes()).unwrap_or_else(|error| panic!("{error}"));
+            (sample.iter().next().unwrap().1.summary().valuations, text)
+        };
+        let [a, b] = [(); 2].map(|()| wide_condition(rng, "w", is_word, depth));
+        let (found, text) = states(format!("MODULE main FROZENVAR w : {declared}; INIT {}", a.0));
+        assert_eq!(found, Some(values.clone().filter(|&value| a.at(&[value; 7]) == 1).count()), "{text}");
+
+        let outcomes: BTreeSet<_> = values.map(|value| [&a, &b].map(|term| term.at(&[value; 7]))).collect();
+        let (found, text) = states(format!(
+            "MODULE main IVAR w : {declared}; VAR a : boolean; b : boolean; started : boolean; INIT !a & !b & !started
+            ASSIGN next(started) := TRUE; next(a) := {}; TRANS next(b) = {}",
+            a.0, b.0
+        ));
+        assert_eq!(found, Some(1 + outcomes.len()), "{text}");
+    });
+}
+
 #[test]
 fn leaving_out_variables_changes_no_verdict() {
     let mut narrowed = 0;

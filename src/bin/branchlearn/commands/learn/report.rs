@@ -1,6 +1,6 @@
 //! The results of `learn`, as text and as JSON.
 
-use branchlearn::{Approximation, Solution};
+use branchlearn::{Approximation, Cause, Solution};
 use serde_json::{Value, json};
 
 use super::args::Args;
@@ -51,7 +51,11 @@ pub fn print_ending(args: &Args, state: &State, ending: &Ending) -> Result<(), F
                 &format!("size {}, consistent; none below {bound}", best.formula.size()),
             );
         }
-        (Ending::NoMore(reason), _) if is_first => format!("not separable: {reason}"),
+        (Ending::NoMore(reason), _) if is_first => {
+            let is_smv = state.sample.iter().any(|(_, structure)| structure.summary().format == Some("smv"));
+            let scope = "\nThat is for the propositions that `inspect` lists; --atoms adds others, such as 'x = 300'.";
+            format!("not separable: {reason}{}", if is_smv && reason.cause != Cause::Vacuous { scope } else { "" })
+        }
         (Ending::NoMore(reason), _) => format!("\nno more: {reason}"),
         (Ending::SizeLimit, _) if is_first => format!("no formula up to size {limit}"),
         (Ending::SizeLimit, _) => format!("\nno more up to size {limit}"),
