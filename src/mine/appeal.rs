@@ -69,7 +69,7 @@ pub(super) fn of_parts(
 }
 
 /// Whether two names differ only in their digits, or in the instance that they belong to.
-fn are_copies(a: &str, b: &str) -> bool {
+pub(super) fn are_copies(a: &str, b: &str) -> bool {
     let [of_a, of_b] =
         [a, b].map(|name| name.split_once('.').map_or(name, |(_, rest)| rest).chars().filter(|c| !c.is_ascii_digit()));
     of_a.eq(of_b) && a.chars().filter(char::is_ascii_alphabetic).count() > 1

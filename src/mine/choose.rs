@@ -2,14 +2,18 @@
 
 use hashbrown::HashMap;
 
+use super::alphabet::Alphabet;
+use super::appeal::are_copies;
+use super::encoding::restates_encoding;
 use super::family::{Candidate, Family, Kind};
 use super::spell::spell;
+use super::strongest::strongest;
 use super::vacuity::hollowed;
 use super::variables::Variables;
 use crate::check::check_metered;
 use crate::limits::Meter;
 use crate::logic::{Dag, Formula};
-use crate::model::{Initial, Names, StateSet};
+use crate::model::{Initial, Names, PropId, StateSet};
 use crate::reduce::Task;
 
 /// A kind's gains are divided by this power of the mutants that it has yet to reject, so that no kind crowds out the others.
@@ -34,6 +38,7 @@ pub(super) struct Choice {
 
 pub(super) struct Chooser<'a> {
     pub task: &'a Task,
+    pub alphabet: &'a Alphabet<'a>,
     pub families: &'a [Family],
     pub candidates: &'a [Candidate],
     /// For each candidate, the mutants that it rejects, by their numbers.
@@ -47,6 +52,9 @@ impl Chooser<'_> {
         let Some(none) = self.rejected.first().map(|first| first.difference(first)) else { return Vec::new() };
         let mut open: Vec<usize> =
             (0..self.candidates.len()).filter(|&number| !self.rejected[number].is_empty()).collect();
+        if self.task.sketch.is_some() {
+            open = self.answers(open);
+        }
         let by_kind = |numbers: &mut dyn Iterator<Item = usize>| {
             let mut sets = [(); 4].map(|()| none.clone());
             numbers.for_each(|number| {
@@ -94,6 +102,34 @@ impl Chooser<'_> {
         list
     }
 
+    /// The strongest of a query's candidates. Those of one family must be next to each other.
+    fn answers(&self, numbers: Vec<usize>) -> Vec<usize> {
+        let of_family = |numbers: &[usize]| {
+            let candidates: Vec<Candidate> = numbers.iter().map(|&number| self.candidates[number]).collect();
+            let family = &self.families[candidates[0].family];
+            let counts = |place: usize| !self.is_encoding(&candidates[place]);
+            let places = Meter::without_limits(|meter| strongest(self.alphabet, family, &candidates, counts, meter));
+            places.into_iter().map(|place| numbers[place]).collect::<Vec<_>>()
+        };
+        numbers.chunk_by(|&a, &b| self.candidates[a].family == self.candidates[b].family).flat_map(of_family).collect()
+    }
+
+    /// That the outputs of two copies of a component exclude each other is worth saying, even if no state plays a part in it.
+    fn is_encoding(&self, candidate: &Candidate) -> bool {
+        let family = &self.families[candidate.family];
+        let props: Vec<_> = family.literals(candidate).map(|literal| literal.prop).collect();
+        let are_rivals = |[a, b]: [PropId; 2]| {
+            let (own, other) = (self.variables.of(a), self.variables.of(b));
+            own.is_derived
+                && other.is_derived
+                && own.name != other.name
+                && are_copies(&own.name, &other.name)
+                && self.alphabet.extent(a).intersection_len(self.alphabet.extent(b)) == 0
+        };
+        !props.try_into().is_ok_and(are_rivals)
+            && restates_encoding(self.task, &spell(&self.task.grammar, family, candidate))
+    }
+
     /// For each candidate, a number that it shares with those that differ only in the digits of their variables' names.
     fn patterns(&self) -> Vec<usize> {
         let (mut stems, mut numbers) = (Names::default(), HashMap::new());
@@ -135,7 +171,7 @@ impl Chooser<'_> {
             own.is_subset(&self.rejected[listed.candidate])
                 || (is_covered(listed) && !self.is_within([listed.candidate, number]))
         };
-        if list.iter().any(is_in_the_way) {
+        if list.iter().any(is_in_the_way) || self.is_encoding(candidate) {
             return false;
         }
         let dag = spell(&self.task.grammar, &self.families[candidate.family], candidate);

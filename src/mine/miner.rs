@@ -10,6 +10,7 @@ use super::family::{Candidate, Family};
 use super::mutants::{Mutant, Mutator};
 use super::pool::Pool;
 use super::score::Scorer;
+use super::strongest::{strongest, without_idle_literals};
 use super::variables::Variables;
 use super::{query, shapes};
 use crate::learn::{Error, Options};
@@ -20,11 +21,12 @@ use crate::reduce::Task;
 use crate::threads::map_in_order;
 use crate::vector::LANES;
 
-/// Mutants are drawn in rounds until there are the most, or at least the least and this much work is spent.
-const ROUND: usize = 32;
-const LEAST_MUTANTS: usize = 96;
+/// Mutants are drawn in rounds until there are the most, or at least so many and so much work is spent.
 const MOST_MUTANTS: usize = 4000;
-const WORK: u64 = 4000 * MILLISECOND;
+const ENOUGH: [(usize, u64); 2] = [(96, 4000 * MILLISECOND), (24, 30_000 * MILLISECOND)];
+/// A stop loses its round, so those on a large model are short.
+const ROUNDS: [usize; 2] = [32, 4];
+const LARGE_FIXPOINT: usize = 20 * MILLISECOND as usize;
 /// The most nodes of a sketch, written out.
 const MAX_SKETCH: usize = 200;
 
@@ -147,7 +149,8 @@ impl Miner {
 
         let Evidence { progress: MiningProgress { candidates: tried, mutants }, families, candidates, rejected } =
             &evidence;
-        let chooser = Chooser { task: &task, families, candidates, rejected, variables: &variables };
+        let chooser =
+            Chooser { task: &task, alphabet: &alphabet, families, candidates, rejected, variables: &variables };
         let mut covered = StateSet::empty(MOST_MUTANTS);
         let property = |Choice { formula, candidate }| {
             let (own, new) = (&rejected[candidate], rejected[candidate].difference(&covered));
@@ -171,8 +174,10 @@ impl Miner {
         let (threads, notify) =
             (self.options.thread_count(), |progress| self.observer.iter().for_each(|observer| observer(progress)));
         let (pool, sketch) = (Pool::new(alphabet, variables, meter)?, alphabet.task.sketch.as_ref());
-        *families =
-            sketch.map_or_else(|| shapes::families(alphabet, &pool), |sketch| query::families(alphabet, &pool, sketch));
+        *families = sketch.map_or_else(
+            || shapes::families(alphabet, variables, &pool),
+            |sketch| query::families(alphabet, &pool, sketch),
+        );
         let collector = Collector::new(alphabet, variables, &pool);
         let vectors =
             (shapes::affordable(alphabet, 20 * families.len().max(1)) * alphabet.models.len() / LANES).clamp(1, 4);
@@ -180,7 +185,9 @@ impl Miner {
         for (number, family) in families.iter().enumerate() {
             let (tried, mut found) = collector.collect(families, number, threads, meter)?;
             if sketch.is_some() {
-                found = query::strongest(alphabet, family, found, meter)?;
+                without_idle_literals(family, &mut found);
+                let counts = |place: usize| variables.are_independent(family.literals(&found[place]));
+                found = strongest(alphabet, family, &found, counts, meter)?.iter().map(|&place| found[place]).collect();
             }
             holding.extend(shortlist(family, variables, found, vectors));
             progress.candidates += tried;
@@ -195,8 +202,12 @@ impl Miner {
         let scorer = Scorer::new(alphabet, families, &holding, &collector.views, meter)?;
         (*rejected, *candidates) = (vec![StateSet::empty(MOST_MUTANTS); holding.len()], holding);
         let start = meter.work();
-        for round in (0..MOST_MUTANTS).collect::<Vec<_>>().chunks(ROUND) {
-            if candidates.is_empty() || (round[0] >= LEAST_MUTANTS && meter.work() - start > WORK) {
+        for round in
+            (0..MOST_MUTANTS).collect::<Vec<_>>().chunks(ROUNDS[usize::from(alphabet.fixpoint_cost() > LARGE_FIXPOINT)])
+        {
+            if candidates.is_empty()
+                || ENOUGH.iter().any(|&(least, work)| round[0] >= least && meter.work() - start > work)
+            {
                 break;
             }
             let try_one = |&number: &usize, meter: &mut Meter| {

@@ -5,6 +5,7 @@
 //! only those listed above it.
 
 mod alphabet;
+mod encoding;
 
 mod part;
 mod variables;
@@ -22,6 +23,7 @@ mod vacuity;
 mod query;
 
 mod collect;
+mod strongest;
 
 mod score;
 mod spell;

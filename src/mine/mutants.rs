@@ -10,7 +10,7 @@ use super::alphabet::{Alphabet, Letter, Model};
 use super::part::Literal;
 use super::template::Relabelling;
 use super::variables::{Variable, Variables};
-use crate::model::{Edit, Misses, Outcomes, PropId, StateId, Structure};
+use crate::model::{Edit, Misses, Outcomes, PropId, StateId, StateSet, Structure};
 
 /// How often to try for something that a model may not have.
 const TRIES: usize = 40;
@@ -18,6 +18,8 @@ const TRIES: usize = 40;
 const STATES_PER_RELABELLED: usize = 16;
 const MAX_RELABELLED: usize = 128;
 const MAX_CONDITIONS: usize = 5;
+/// The moves that a mutant may have beyond twice its model's. Changed states no longer share their rows.
+const SPARE_MOVES: usize = 200_000;
 
 /// A model with one fault.
 #[derive(Debug, Clone)]
@@ -36,6 +38,11 @@ impl Mutant {
     /// The fault, in English.
     pub fn description(&self) -> &str {
         &self.description
+    }
+
+    /// The names of the states whose propositions the fault changes. Their names and variables stay as they were.
+    pub fn relabelled_states(&self) -> Vec<String> {
+        self.edit.relabelled.iter().map(|&state| self.original.place(state).0.into_owned()).collect()
     }
 
     /// Builds the model with the fault.
@@ -231,12 +238,15 @@ impl<'a> Draw<'a> {
         Some(Fault { relabelling, ..self.fault(edit, format!("{place}, a fault makes {}", self.describe(&step)))? })
     }
 
-    fn has_value(&self, step: &Step, side: usize, state: StateId) -> bool {
-        let (letter, alphabet) = (self.model.letters[state.index()], self.mutator.alphabet);
-        step.variable
-            .props
-            .iter()
-            .all(|&prop| alphabet.extent(prop).contains(letter) == step.values[side].contains(&prop))
+    /// Tells whether the step's variable has its first value, or its second, at a state.
+    fn has_value(&self, step: &Step, side: usize) -> impl Fn(StateId) -> bool + use<'a> {
+        let (model, alphabet) = (self.model, self.mutator.alphabet);
+        let agreeing = |letters: StateSet, prop: &PropId| match step.values[side].contains(prop) {
+            true => letters.intersection(alphabet.extent(*prop)),
+            false => letters.difference(alphabet.extent(*prop)),
+        };
+        let letters = step.variable.props.iter().fold(StateSet::empty(alphabet.letters.len()).complement(), agreeing);
+        move |state| letters.contains(model.letters[state.index()])
     }
 
     /// Some states like this one, with their description. In a large model, a fault at a single state would meet few properties.
@@ -246,8 +256,9 @@ impl<'a> Draw<'a> {
             (self.model.reachable.len() / STATES_PER_RELABELLED).min(MAX_RELABELLED) >> self.rng.u8(..3),
         );
         let candidates = self.model.reachable.iter().copied().take_while(|_| most > 1);
+        let has_old = self.has_value(step, 0);
         let (mut states, mut conditions): (Vec<StateId>, _) =
-            (candidates.filter(|&state| self.has_value(step, 0, state)).collect(), Vec::new());
+            (candidates.filter(|&state| has_old(state)).collect(), Vec::new());
         for _ in 0..TRIES {
             let variable = self
                 .rng
@@ -318,18 +329,23 @@ impl<'a> Draw<'a> {
         let is_telling =
             |prop: &PropId| !step.variable.props.contains(prop) && alphabet.is_proper(alphabet.extent(*prop));
         let condition = condition.filter(|prop| is_telling(prop) && self.rng.u8(..3) == 0);
-        let has_value = |side, state| self.has_value(&step, side, state);
+        let (has_old, has_new, arena) =
+            (self.has_value(&step, 0), self.has_value(&step, 1), self.model.structure.arena());
         let undone = fingerprint(self.mutator.variables, &step.values.concat());
+        let can_stall = |&state: &StateId| {
+            has_old(state)
+                && condition.is_none_or(|prop| self.letter(state).has(prop))
+                && arena.moves(state).targets.iter().any(|&target| has_new(target))
+        };
+        let mut spare = SPARE_MOVES + 2 * arena.size();
+        let afford =
+            |state| spare.checked_sub(arena.moves(state).targets.len()).map(|left| spare = left).map(|()| state);
+        let states: Vec<StateId> =
+            self.model.reachable.iter().copied().filter(can_stall).map(afford).collect::<Option<_>>()?;
         let mut edit = Edit::default();
-        for &state in self.model.reachable.iter().filter(|&&state| has_value(0, state)) {
-            let targets = self.model.structure.arena().moves(state).targets;
-            if condition.is_some_and(|prop| !self.letter(state).has(prop))
-                || !targets.iter().any(|&target| has_value(1, target))
-            {
-                continue;
-            }
+        for state in states {
             let stalled = |&(target, misses): &(StateId, Misses)| {
-                let instead = has_value(1, target).then(|| {
+                let instead = has_new(target).then(|| {
                     let wanted = self.mutator.fingerprints[self.model.letters[target.index()].index()] ^ undone;
                     let stays = wanted == self.mutator.fingerprints[self.model.letters[state.index()].index()];
                     (self.mutator.states[self.place].get(&wanted).filter(|_| !stays).copied().unwrap_or(state), misses)

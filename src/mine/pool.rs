@@ -6,7 +6,7 @@ use super::alphabet::Alphabet;
 use super::part::{Literal, Part};
 use super::variables::Variables;
 use crate::limits::{Meter, StopReason};
-use crate::logic::Op;
+use crate::logic::{Grammar, Op};
 
 const MAX_LITERALS: usize = 2000;
 const MAX_PAIRS: usize = 20_000;
@@ -25,6 +25,8 @@ pub(super) struct Pool {
     pub both: Vec<Part>,
     /// Disjunctions of two values of one variable.
     pub either: Vec<Part>,
+    /// Literals of two variables that never hold together.
+    exclusive: Vec<(Literal, Literal)>,
 }
 
 /// All pairs of a list, those of its earlier items first.
@@ -77,8 +79,22 @@ impl Pool {
                 .map(|(a, b)| Part::Either(a, b)),
         )?;
         let both = novel(&mut pairs(&distinct).filter(|_| grammar.allows(Op::And)).map(|(a, b)| Part::Both(a, b)))?;
+        let excludes = |&(a, b): &(Literal, Literal)| {
+            !variables.is_same(a.prop, b.prop) && Part::Both(a, b).extent(alphabet).is_empty()
+        };
+        let exclusive = pairs(&literals).take(4 * limit).filter(excludes).take(limit).collect();
         let [constant, literals, distinct] =
             [constant, literals, distinct].map(|list| list.into_iter().map(Part::One).collect());
-        Ok(Self { constant, literals, distinct, both, either })
+        Ok(Self { constant, literals, distinct, both, either, exclusive })
+    }
+
+    /// The parts that have this value in all letters.
+    pub fn fixed(&self, grammar: &Grammar, value: bool) -> Vec<Part> {
+        let constant = self.constant.iter().flat_map(|part| part.literals());
+        let literals = constant.map(|literal| Part::One(if value { literal } else { literal.negated() }));
+        let pairs = self.exclusive.iter().filter(|_| grammar.allows(if value { Op::Or } else { Op::And }));
+        let pairs = pairs.map(|&(a, b)| if value { Part::Either(a.negated(), b.negated()) } else { Part::Both(a, b) });
+        let can_write = |part: &Part| grammar.allows(Op::Not) || part.literals().all(|literal| literal.is_positive);
+        literals.chain(pairs).filter(can_write).collect()
     }
 }

@@ -3,19 +3,17 @@
 use hashbrown::HashMap;
 
 use super::alphabet::Alphabet;
-use super::family::{Candidate, Family, Kind};
+use super::family::{Family, Kind};
 use super::part::{Literal, Part};
 use super::pool::Pool;
 use super::shapes::{affordable, coalitions};
 use super::template::{Filling, Template};
-use super::vacuity::polarities;
-use crate::limits::{Meter, StopReason};
+use super::vacuity::{hastened, hollowed, polarities};
 use crate::logic::{Dag, DagBuilder, Node, NodeId, Op, Slot, Temporal};
-use crate::model::{Coalition, PropId, StateSet};
+use crate::model::{Coalition, PropId};
 
 /// The ways to choose coalitions and operators that are tried.
 const MAX_TEMPLATES: usize = 64;
-const MAX_STRONGEST: usize = 2000;
 
 /// One family for each choice of coalitions, and each operator that one hole may start with.
 pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> Vec<Family> {
@@ -23,11 +21,16 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> 
     let quantifiers = [Coalition::EMPTY, grammar.everyone()].into_iter().filter(|&who| grammar.allows_coalition(who));
     let who: Vec<Coalition> = quantifiers.chain(coalitions(alphabet)).collect();
     let open = sketch.nodes().iter().filter(|node| matches!(node.label, Slot::AnyCoalition(..))).count();
-    let holes = sketch.ids().filter(|&id| may_be_temporal(sketch, id));
+    let mut signs = hole_signs(&template(sketch, None, &[])).into_iter();
+    let leaves = sketch.ids().filter(|&id| is_leaf_to_fill(&sketch[id]));
+    let holes: Vec<NodeId> =
+        leaves.filter(|&id| signs.next() == Some(Some(true)) && may_be_temporal(sketch, id)).collect();
     let openings = who.iter().flat_map(|&who| {
         [Temporal::Next, Temporal::Finally, Temporal::Globally].map(|temporal| Op::Temporal(temporal, who))
     });
-    let openings = holes.flat_map(|id| openings.clone().filter(|&op| grammar.allows(op)).map(move |op| Some((id, op))));
+    let openings = holes
+        .into_iter()
+        .flat_map(|id| openings.clone().filter(|&op| grammar.allows(op)).map(move |op| Some((id, op))));
     let choices =
         || tuples(vec![who.len(); open]).map(|places| places.into_iter().map(|place| who[place]).collect::<Vec<_>>());
     let variants =
@@ -39,18 +42,25 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> 
 
     let family = |(is_opened, template): &(bool, Template)| {
         let signs = hole_signs(template);
-        let leaves =
-            sketch.nodes().iter().filter(|node| matches!(node.label, Slot::Hole { .. } | Slot::Fixed(Op::Prop(_))));
-        let parts = |(node, sign): (&Node<Slot>, Option<bool>)| match node.label {
+        let leaves = sketch.nodes().iter().filter(|node| is_leaf_to_fill(node));
+        let parts = |(hole, (node, sign)): (usize, (&Node<Slot>, Option<bool>))| match node.label {
             Slot::Fixed(Op::Prop(prop)) => vec![Part::One(Literal { prop, is_positive: true })],
             Slot::Hole { only_proposition: true, .. } => {
                 let parts = pool.constant.iter().chain(&pool.literals).copied();
                 parts.filter(|part| part.literals().all(|literal| literal.is_positive)).collect()
             }
-            _ => [if sign == Some(true) { &pool.constant[..] } else { &[] }, &pool.literals, &pool.either, &pool.both]
-                .concat(),
+            _ => {
+                let redundant = sign.filter(|_| distributes(template, hole));
+                let fixed = sign.into_iter().flat_map(|sign| pool.fixed(grammar, sign));
+                let either = pool.either.iter().copied().filter(|_| redundant != Some(false));
+                let both = pool.both.iter().copied().filter(|_| redundant != Some(true));
+                let mut parts: Vec<Part> =
+                    fixed.chain(pool.literals.iter().copied()).chain(either).chain(both).collect();
+                parts.sort_by_key(|part| part.literals().count());
+                parts
+            }
         };
-        let parts: Vec<Vec<Part>> = leaves.zip(signs).map(parts).collect();
+        let parts: Vec<Vec<Part>> = leaves.zip(signs).enumerate().map(parts).collect();
         let limit = if *is_opened {
             affordable(alphabet, 1 + templates.len() / 4)
         } else {
@@ -62,7 +72,7 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> 
         Family {
             kind: Kind::Query,
             template: template.clone(),
-            rivals: Vec::new(),
+            rivals: hollowed(&template.0).chain(hastened(&template.0)).map(Template).collect(),
             fillings,
             plain: 0,
             appeal: [if *is_opened { 0.5 } else { 1.0 }, 0.0, 0.0],
@@ -71,11 +81,21 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> 
     templates.iter().map(family).collect()
 }
 
-/// Whether it is a hole for a whole conclusion: not a premise, nor the operand of a temporal operator within the sketch.
+fn is_leaf_to_fill(node: &Node<Slot>) -> bool {
+    matches!(node.label, Slot::Hole { .. } | Slot::Fixed(Op::Prop(_)))
+}
+
+/// Whether it is a hole for a whole conclusion: not a premise, not joined to another hole, and not the operand of a
+/// temporal operator within the sketch.
 fn may_be_temporal(sketch: &Dag<Slot>, hole: NodeId) -> bool {
+    let mut has_hole: Vec<bool> = Vec::new();
+    for node in sketch.nodes() {
+        has_hole
+            .push(matches!(node.label, Slot::Hole { .. }) || node.operands().any(|operand| has_hole[operand.index()]));
+    }
     let mut users = sketch.ids().filter(|&user| sketch[user].operands().any(|operand| operand == hole));
     let concludes = |user: NodeId| match sketch[user].label {
-        Slot::Fixed(Op::And | Op::Or) => true,
+        Slot::Fixed(Op::And | Op::Or) => sketch[user].operands().all(|other| other == hole || !has_hole[other.index()]),
         Slot::Fixed(Op::Implies) => sketch[user].left != hole,
         Slot::Fixed(Op::Temporal(Temporal::Globally, _)) | Slot::AnyCoalition(Temporal::Globally, _) => {
             user == sketch.root()
@@ -132,7 +152,7 @@ pub(super) fn tuples(bounds: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
 }
 
 /// For each hole, whether a stronger part makes the whole stronger or weaker, if that is so at all its places.
-fn hole_signs(template: &Template) -> Vec<Option<bool>> {
+pub(super) fn hole_signs(template: &Template) -> Vec<Option<bool>> {
     let mut signs: HashMap<PropId, Option<bool>> = HashMap::new();
     for (node, is_positive) in polarities(&template.0) {
         if let Op::Prop(hole) = node.label {
@@ -145,42 +165,24 @@ fn hole_signs(template: &Template) -> Vec<Option<bool>> {
     (0..signs.len()).map(|hole| signs[&PropId::new(hole)]).collect()
 }
 
-/// Drops each candidate that says no more, in these models, than another with its template.
-pub(super) fn strongest(
-    alphabet: &Alphabet,
-    family: &Family,
-    candidates: Vec<Candidate>,
-    meter: &mut Meter,
-) -> Result<Vec<Candidate>, StopReason> {
-    let signs = hole_signs(&family.template);
-    let oriented = |candidate: &Candidate| -> Vec<StateSet> {
-        let extents = family.fillings[candidate.filling].iter().map(|part| part.extent(alphabet));
-        extents
-            .zip(&signs)
-            .map(|(extent, sign)| if *sign == Some(false) { extent.complement() } else { extent })
-            .collect()
-    };
-    let size = |extents: &[StateSet]| extents.iter().map(StateSet::len).sum::<usize>();
-    let mut candidates = candidates;
-    candidates.sort_by_cached_key(|candidate| size(&oriented(candidate)));
-    let mut kept: Vec<(Candidate, Vec<StateSet>, usize)> = Vec::new();
-    for candidate in candidates {
-        meter.tick(200 + 20 * kept.len())?;
-        let own = oriented(&candidate);
-        let own_size = size(&own);
-        let is_stronger = |(_, other, size): &(_, Vec<StateSet>, usize)| {
-            *size < own_size
-                && other
-                    .iter()
-                    .zip(&own)
-                    .zip(&signs)
-                    .all(|((other, own), sign)| if sign.is_some() { other.is_subset(own) } else { other == own })
-        };
-        // What holds in all letters is an invariant of its own, and no weaker form of the others.
-        let is_constant = own.iter().any(|extent| extent.len() == alphabet.letters.len());
-        if kept.len() < MAX_STRONGEST && (is_constant || !kept.iter().any(is_stronger)) {
-            kept.push((candidate, own, own_size));
+/// Whether a hole's conjunctions would only say of two fillings that both hold. For a hole that the formula is
+/// antitone in, the same goes for disjunctions.
+fn distributes(template: &Template, hole: usize) -> bool {
+    let tree = polarities(&template.0);
+    // For each node, how often the hole is below it.
+    let mut counts: Vec<usize> = Vec::new();
+    for &(node, is_positive) in &tree {
+        let below: usize = node.operands().map(|operand| counts[operand.index()]).sum();
+        let is_universal = matches!(node.label, Op::Temporal(Temporal::Next | Temporal::Globally, Coalition::EMPTY));
+        let is_existential =
+            matches!(node.label, Op::Temporal(Temporal::Next | Temporal::Finally, who) if who != Coalition::EMPTY);
+        if below > 0
+            && matches!(node.label, Op::Temporal(..))
+            && !if is_positive { is_universal } else { is_existential }
+        {
+            return false;
         }
+        counts.push(below + usize::from(node.label == Op::Prop(PropId::new(hole))));
     }
-    Ok(kept.into_iter().map(|entry| entry.0).collect())
+    counts.last() == Some(&1)
 }

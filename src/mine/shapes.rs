@@ -8,8 +8,9 @@ use super::family::{Family, Kind};
 use super::part::Part;
 use super::pool::{Pool, pairs};
 use super::template::{Filling, Template};
+use super::variables::Variables;
 use crate::limits::MILLISECOND;
-use crate::logic::Temporal::{Finally, Globally, Next, Until, WeakUntil};
+use crate::logic::Temporal::{Finally, Globally, Next, Release, Until, WeakUntil};
 use crate::logic::{Op, Temporal};
 use crate::model::Coalition;
 use crate::vector::LANES;
@@ -17,7 +18,9 @@ use crate::vector::LANES;
 /// The work that the fillings of one template may take.
 const WORK_PER_FAMILY: usize = 120 * MILLISECOND as usize;
 const MAX_FILLINGS: usize = 200_000;
-const MAX_COALITIONS: usize = 12;
+/// The coalitions that are tried, and the work of a fixpoint for each of them, which a large game has to keep to.
+const COALITIONS: (usize, usize) = (2, 12);
+const WORK_FOR_COALITIONS: usize = 250 * MILLISECOND as usize;
 
 /// How many fillings one of so many equal shares of that work is enough for.
 pub(super) fn affordable(alphabet: &Alphabet, shares: usize) -> usize {
@@ -32,8 +35,7 @@ pub(super) fn coalitions(alphabet: &Alphabet) -> Vec<Coalition> {
     let is_of_agents = |coalition: &Coalition| {
         (1..=grammar.own_agents()).contains(&coalition.len()) && *coalition != grammar.everyone()
     };
-    let mut list: Vec<Coalition> =
-        grammar.open_coalitions(choosers).filter(is_of_agents).take(MAX_COALITIONS).collect();
+    let mut list: Vec<Coalition> = grammar.open_coalitions(choosers).filter(is_of_agents).take(COALITIONS.1).collect();
     let others: Vec<Coalition> = list.iter().map(|&coalition| choosers.toggled(coalition)).collect();
     let mut seen: HashSet<Coalition> = list.iter().copied().collect();
     list.extend(
@@ -41,11 +43,12 @@ pub(super) fn coalitions(alphabet: &Alphabet) -> Vec<Coalition> {
             .into_iter()
             .filter(|other| is_of_agents(other) && grammar.allows_coalition(*other) && seen.insert(*other)),
     );
-    list.truncate(MAX_COALITIONS.max(grammar.listed_coalitions().map_or(0, |listed| listed.len())));
+    let affordable = (WORK_FOR_COALITIONS / alphabet.fixpoint_cost()).clamp(COALITIONS.0, COALITIONS.1);
+    list.truncate(affordable.max(grammar.listed_coalitions().map_or(0, |listed| listed.len())));
     list
 }
 
-pub(super) fn families(alphabet: &Alphabet, pool: &Pool) -> Vec<Family> {
+pub(super) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) -> Vec<Family> {
     let (grammar, coalitions) = (&alphabet.task.grammar, coalitions(alphabet));
     let of = |temporal: Temporal, who| Template::of(Op::Temporal(temporal, who));
     let (all, some) = (|temporal| of(temporal, Coalition::EMPTY), |temporal| of(temporal, grammar.everyone()));
@@ -73,12 +76,18 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool) -> Vec<Family> {
         appeal,
     };
     let (plain, invariants) = (literals.len(), singly(&[&pool.constant, &pool.literals], usize::MAX));
+    // That an input can have any value says nothing about the model.
+    let bound = |fillings: &[Filling]| -> Vec<Filling> {
+        let is_bound = |filling: &&Filling| filling[0].literals().any(|literal| !variables.of(literal.prop).is_free);
+        fillings.iter().filter(is_bound).cloned().collect()
+    };
+    let (bound_goals, bound_literals) = (bound(&goals), bound(&literals));
     let mut families = vec![
         family(now(0), &[], &invariants, invariants.len(), [0.0, 1.0, 1.0]),
         family(all(Finally), &[now(0), all(Next)], &goals, plain, [0.3, 1.0, 1.0]),
-        family(some(Finally), &[now(0), some(Next), all(Finally)], &goals, 0, [0.2, 0.8, 0.4]),
+        family(some(Finally), &[now(0), some(Next), all(Finally)], &bound_goals, 0, [0.2, 0.8, 0.4]),
         family(all(Next), &[all(Globally)], &singly(&[&pool.distinct, &pool.either], limit), plain, [0.0, 0.3, 0.6]),
-        family(some(Next), &[all(Next)], &literals, plain, [0.0, 0.05, 0.35]),
+        family(some(Next), &[all(Next)], &bound_literals, bound_literals.len(), [0.0, 0.05, 0.35]),
         family(all(Globally), &[], &literals, 0, [0.0, 0.0, 0.9]),
         family(all(Until), &[now(1), now(1).under(Op::Temporal(Next, Coalition::EMPTY))], &untils, 0, [0.3, 0.0, 0.5]),
         family(
@@ -89,6 +98,13 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool) -> Vec<Family> {
             [0.8, 0.0, 0.35],
         ),
     ];
+    if grammar.allows(Op::Temporal(Release, Coalition::EMPTY)) {
+        let overlap = |&(a, b): &(Part, Part)| !a.extent(alphabet).intersection(&b.extent(alphabet)).is_empty();
+        let releases = pairs(&pool.distinct).flat_map(|(a, b)| [(a, b), (b, a)]).take(4 * limit).filter(overlap);
+        let releases: Vec<Filling> = releases.take(limit).map(|(left, right)| smallvec![left, right]).collect();
+        let rivals = [Template::of(Op::And), now(1).under(Op::Temporal(Globally, Coalition::EMPTY))];
+        families.push(family(all(Release), &rivals, &releases, 0, [0.8, 0.0, 0.35]));
+    }
     let goals = &goals[..goals.len().min(affordable(alphabet, 1 + coalitions.len()))];
     for &coalition in &coalitions {
         let weight = 0.9_f32.powi(coalition.len() as i32);
@@ -108,11 +124,12 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool) -> Vec<Family> {
 
     let allows = |template: &Template| template.0.nodes().iter().all(|node| grammar.allows(node.label));
     let can_imply = grammar.allows(Op::Implies) || (grammar.allows(Op::Not) && grammar.has_lattice());
+    let can_say_always = allows(&all(Globally)) || (grammar.allows(Op::Not) && allows(&some(Finally)));
     families.retain(|family| allows(&family.template));
     for family in &mut families {
-        // The goal alone is a rival that makes a candidate hollow. The others only matter if they can be listed.
-        family.rivals.retain(allows);
-        let possible = [true, allows(&all(Globally)), allows(&all(Globally)) && can_imply];
+        // The goal at once is a rival that makes a candidate hollow. The others only matter if they can be listed.
+        family.rivals.retain(|rival| allows(rival) || *rival == Template::of(Op::And));
+        let possible = [true, can_say_always, can_say_always && can_imply];
         family.appeal.iter_mut().zip(possible).for_each(|(appeal, possible)| *appeal *= f32::from(possible));
     }
     families

@@ -29,7 +29,7 @@ pub(super) fn spell(grammar: &Grammar, family: &Family, candidate: &Candidate) -
             speller.implication(grammar, condition, body)
         }
     };
-    let root = speller.0.add(Node::unary(Op::Temporal(Temporal::Globally, Coalition::EMPTY), inside));
+    let root = speller.always(grammar, inside);
     speller.0.extract(root)
 }
 
@@ -73,6 +73,16 @@ impl Speller {
             (Some(premises), None) => self.not(premises),
             (None, conclusions) => conclusions.expect("a clause has a literal"),
         }
+    }
+
+    fn always(&mut self, grammar: &Grammar, body: NodeId) -> NodeId {
+        let always = Op::Temporal(Temporal::Globally, Coalition::EMPTY);
+        if grammar.allows(always) {
+            return self.0.add(Node::unary(always, body));
+        }
+        let failure = self.not(body);
+        let ever = self.0.add(Node::unary(Op::Temporal(Temporal::Finally, grammar.everyone()), failure));
+        self.not(ever)
     }
 
     fn implication(&mut self, grammar: &Grammar, condition: NodeId, body: NodeId) -> NodeId {

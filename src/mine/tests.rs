@@ -46,7 +46,7 @@ fn the_candidates_are_those_that_hold_and_have_no_stronger_rival() {
     let mut count = 0;
     for_models(40, 5, |case, alphabet, variables, pool, meter| {
         let (families, collector, semantics) =
-            (families(alphabet, pool), Collector::new(alphabet, variables, pool), case.semantics());
+            (families(alphabet, variables, pool), Collector::new(alphabet, variables, pool), case.semantics());
         for (number, family) in families.iter().enumerate().filter(|(_, family)| family.kind != Kind::Invariant) {
             let found = collector.collect(&families, number, 1, meter).unwrap().1;
             let scopes = [(0, Scope::Initially), (1, Scope::Always)]
@@ -87,7 +87,8 @@ fn a_mutant_refutes_the_candidates_that_the_model_checker_finds_false_on_it() {
     let (mut refutations, mut regions) = (0, 0);
     for (seeds, states) in [(60, 6), (30, 64)] {
         for_models(seeds, states, |_, alphabet, variables, pool, meter| {
-            let (families, collector) = (families(alphabet, pool), Collector::new(alphabet, variables, pool));
+            let (families, collector) =
+                (families(alphabet, variables, pool), Collector::new(alphabet, variables, pool));
             let of_family = |(number, family)| {
                 shortlist(family, variables, collector.collect(&families, number, 1, meter).unwrap().1, 1)
                     .into_iter()

@@ -3,7 +3,7 @@
 //! Every operator is monotone or antitone in each operand. So a part does not matter just if the formula still
 //! holds with the worst constant in its place, and then the same goes for each leaf in it.
 
-use crate::logic::{Dag, Node, NodeId, Op};
+use crate::logic::{Dag, Node, NodeId, Op, Temporal};
 
 /// The formula written out as a tree, operands first. Each node comes with whether the root is monotone in it.
 pub(super) fn polarities(dag: &Dag) -> Vec<(Node, bool)> {
@@ -34,5 +34,21 @@ pub(super) fn hollowed(dag: &Dag) -> impl Iterator<Item = Dag> {
             if place == hollow { Node::leaf(Op::Const(!is_positive)) } else { node }
         };
         matches!(tree[hollow].0.label, Op::Prop(_)).then(|| Dag::from_nodes(tree.iter().enumerate().map(node)))
+    })
+}
+
+/// The formula with each eventuality or until that it claims met at once, in turn. If one of these holds, that
+/// operator says nothing.
+pub(super) fn hastened(dag: &Dag) -> impl Iterator<Item = Dag> {
+    let tree = polarities(dag);
+    (0..tree.len()).filter_map(move |hasty| {
+        let (node @ Node { label: Op::Temporal(temporal, _), left, right }, true) = tree[hasty] else { return None };
+        let left = match temporal {
+            Temporal::Finally | Temporal::Until | Temporal::WeakUntil => right,
+            Temporal::Release => left,
+            Temporal::Next | Temporal::Globally => return None,
+        };
+        let at_once = Node { label: Op::And, left, ..node };
+        Some(Dag::from_nodes(tree.iter().enumerate().map(|(place, own)| if place == hasty { at_once } else { own.0 })))
     })
 }

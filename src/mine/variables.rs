@@ -17,6 +17,10 @@ pub(super) struct Variable {
     pub name: String,
     /// Whether it is an SMV model's `DEFINE`, or an expression, which has no moves of its own.
     pub is_derived: bool,
+    /// Whether it is known to be no function of other variables.
+    is_plain: bool,
+    /// Whether every move can give it any value, as it can an input.
+    pub is_free: bool,
     pub props: Vec<PropId>,
     /// For each value that it can have, those of them that hold.
     pub values: Vec<Vec<PropId>>,
@@ -128,12 +132,30 @@ impl Columns {
     }
 }
 
+/// Whether each state has a successor with the proposition and one without it, unless it never changes.
+fn is_free(alphabet: &Alphabet, prop: PropId) -> bool {
+    let is_open = |model: &Model, state: StateId| {
+        let targets = model.structure.arena().moves(state).targets;
+        let holds = |target: &StateId| alphabet.extent(prop).contains(model.letters[target.index()]);
+        targets.iter().any(|target| holds(target) != holds(&targets[0]))
+    };
+    let is_open_everywhere = |model: &Model| {
+        let mut rows = HashSet::new();
+        model
+            .reachable
+            .iter()
+            .all(|&state| !rows.insert(model.structure.arena().row_of(state)) || is_open(model, state))
+    };
+    !alphabet.is_proper(alphabet.extent(prop)) || alphabet.models.iter().all(is_open_everywhere)
+}
+
 impl Variables {
     pub fn new(alphabet: &Alphabet) -> Self {
         let has_columns = |model: &&Model| model.structure.valuations().is_some() || model.structure.is_edge_labelled();
         let columns: Vec<(&Model, Columns)> =
             alphabet.models.iter().filter(has_columns).map(|model| (model, Columns::new(model))).collect();
         let is_smv = alphabet.models.iter().any(|model| model.structure.language() == Some(Language::Smv));
+        let has_variables = alphabet.models.iter().any(|model| model.structure.language().is_some());
         let is_declared = |name: &str| is_smv && columns.iter().any(|(_, columns)| columns.names.find(name).is_some());
         let variable_of = |prop: PropId| {
             let name = alphabet.name(prop);
@@ -169,13 +191,18 @@ impl Variables {
             list.extend((place == list.len()).then(|| Variable {
                 name: names.name(place).to_owned(),
                 is_derived: is_smv && !is_declared(names.name(place)),
+                is_plain: is_declared(names.name(place)) || !has_variables,
+                is_free: false,
                 props: Vec::new(),
                 values: Vec::new(),
             }));
             list[place].props.push(prop);
             places[prop.index()] = place;
         }
-        list.iter_mut().for_each(|variable| variable.find_values(alphabet));
+        for variable in &mut list {
+            variable.find_values(alphabet);
+            variable.is_free = !columns.is_empty() && variable.props.iter().all(|&prop| is_free(alphabet, prop));
+        }
         let mentioned = |prop: PropId| {
             let words = alphabet.name(prop).split(|c| !is_path_char(c)).filter_map(|word| names.find(word));
             Some((prop, words.filter(|&place| is_smv && place != places[prop.index()]).collect::<Vec<_>>()))
@@ -198,6 +225,14 @@ impl Variables {
 
     pub fn is_same(&self, a: PropId, b: PropId) -> bool {
         self.places[a.index()] == self.places[b.index()]
+    }
+
+    /// Whether they are known to speak of different variables, so that any of them can hold together.
+    pub fn are_independent(&self, literals: impl Iterator<Item = Literal>) -> bool {
+        let mut seen = HashSet::new();
+        literals
+            .into_iter()
+            .all(|literal| self.of(literal.prop).is_plain && seen.insert(self.places[literal.prop.index()]))
     }
 
     /// Whether one is an expression over several variables, of which the other speaks too. Mutants do not keep those in step.

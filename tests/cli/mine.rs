@@ -19,6 +19,7 @@ fn a_mined_list_pastes_into_its_model_and_catches_the_faulty_one() {
     let sandbox = Sandbox::new();
     let smv = sandbox.run("branchlearn mine examples/lock/good.smv --syntax nusmv --explain").exits(0).stdout;
     let ispl = sandbox.run("branchlearn mine examples/bridge/good.ispl --syntax mcmas --explain").exits(0).stdout;
+    assert!(smv.contains("the fault strikes here"), "{smv}");
     for name in ["good", "faulty"] {
         let model = sandbox.read(&format!("examples/lock/{name}.smv"));
         sandbox.write("m.smv", &model.replace("MODULE main\n", &format!("MODULE main\n{smv}")));
@@ -38,14 +39,38 @@ fn nothing_listed_restates_the_encoding() {
         "MODULE main VAR x : {a, b, c}; n : 0..99; DEFINE is_a := x = a; big := n > 50; SPEC AG (n >= 0)",
     );
     sandbox.write("m.dot", "digraph { __start -> s; s -> s [label=\"a/x\"]; s -> s [label=\"b/y\"]; }");
-    let list = formulas(&sandbox, "m.smv --count 100")
-        .into_iter()
-        .chain(formulas(&sandbox, "examples/bridge/good.ispl --count 100"));
-    for formula in list {
+    assert_eq!(sandbox.run("branchlearn mine m.smv --json").exits(1).json()["properties"], serde_json::json!([]));
+    for formula in formulas(&sandbox, "examples/bridge/good.ispl --count 100") {
         assert!(formula[2..].contains(['X', 'F', 'G', 'U', 'W']) && !formula.contains("States"), "{formula}");
     }
+    sandbox.write(
+        "go.smv",
+        "MODULE main VAR req : boolean; s : {idle, busy}; DEFINE go := req & s = idle;
+        ASSIGN init(s) := idle; next(s) := go ? busy : idle;",
+    );
+    let list = formulas(&sandbox, "go.smv --count 100");
+    let is_hollow = |formula: &String| !formula[2..].contains(['X', 'F', 'G', 'U', 'W']) || formula.ends_with("EX req");
+    assert!(list.len() > 3 && !list.iter().any(is_hollow), "{list:?}");
     let list = formulas(&sandbox, "m.dot --count 100");
     assert!(!list.is_empty() && list.iter().all(|formula| formula.contains("out:")), "{list:?}");
+}
+
+#[test]
+fn no_hollow_filling_hides_the_answers_to_a_query() {
+    let sandbox = Sandbox::new();
+    for (model, sketch, answer) in [
+        ("lock/good.smv", "AG (? -> locked)", r#"AG ("a.state = critical" -> locked)"#),
+        ("lock/good.smv", "AG (a.state = critical -> ?)", r#"AG ("a.state = critical" -> locked)"#),
+        ("coffee/good.dot", r#"AG (? -> "in:coin")"#, r#"AG ("out:beep" -> "in:coin")"#),
+        ("mutex.sp", "!EF ?", "!EF (crit1 & crit2)"),
+        ("mutex.sp", "AG !(crit1 & ?)", "AG !(crit1 & crit2)"),
+        ("arbiter.sp", "A[req R ?]", "A[req R !grant]"),
+    ] {
+        let list = formulas(&sandbox, &format!("examples/{model} --sketch '{sketch}'"));
+        assert!(list.iter().take(2).any(|formula| formula == answer), "{sketch}: {list:?}");
+    }
+    assert_eq!(formulas(&sandbox, "examples/mutex.sp -o 'EF,!,&'")[0], "!EF (crit1 & crit2)");
+    assert_eq!(formulas(&sandbox, "examples/arbiter.sp -o 'R,!'"), ["A[req R !grant]"]);
 }
 
 #[test]

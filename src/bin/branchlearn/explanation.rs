@@ -54,13 +54,13 @@ impl Account {
         })
     }
 
-    /// The path behind the first verdict.
-    pub fn first_path(&self) -> Vec<String> {
+    /// The path behind the first verdict, with a mark at each of a mutant's `relabelled` states.
+    pub fn first_path(&self, relabelled: &[String]) -> Vec<String> {
         self.cases
             .iter()
             .flat_map(|case| &case.1)
             .take(1)
-            .flat_map(|explanation| self.path_lines(explanation))
+            .flat_map(|explanation| self.path_lines(explanation, relabelled))
             .collect()
     }
 
@@ -78,7 +78,7 @@ impl Account {
                 lines.extend([String::new(), format!("{} is {}:", verdict.name, verdict_word(verdict))]);
                 // In a game, the strategies say all that a path would.
                 if !verdict.accepted || verdict.errors > 0 || explanation.strategies.is_empty() {
-                    lines.extend(self.path_lines(explanation));
+                    lines.extend(self.path_lines(explanation, &[]));
                 }
                 if !explanation.trace.run.is_empty() {
                     lines.push(format!(
@@ -93,7 +93,7 @@ impl Account {
         lines
     }
 
-    fn path_lines(&self, explanation: &Explanation) -> Vec<String> {
+    fn path_lines(&self, explanation: &Explanation, relabelled: &[String]) -> Vec<String> {
         let trace = &explanation.trace;
         let has_variables = trace.steps.iter().any(|step| !step.changes.is_empty());
         let place = |(number, step): (usize, &PathStep)| {
@@ -119,6 +119,8 @@ impl Account {
                 .facts
                 .iter()
                 .map(|(formula, holds)| format!("{} {}", short(formula), if *holds { "holds" } else { "fails" }));
+            let is_relabelled = has_variables && relabelled.contains(&step.state);
+            let facts = is_relabelled.then(|| "the fault strikes here".to_owned()).into_iter().chain(facts);
             format!("{place:width$}   {}", facts.collect::<Vec<_>>().join("; ")).trim_end().to_owned()
         };
         let mut lines = abridged(places.into_iter().zip(&trace.steps).map(line).collect());

@@ -64,11 +64,11 @@ impl Narrowing {
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "The formula")]
 pub struct Shape {
-    /// The operators allowed, such as 'AG,EF,!,&'; there are also W and R [default: !,&,|,->,X,F,G,U]
+    /// The operators allowed, such as 'AG,EF,!,&'; there are also W and R [default: !,&,|,->,X,F,G,U; `mine` adds W to these]
     #[arg(short, long, value_name = "LIST", allow_hyphen_values = true)]
     operators: Option<String>,
 
-    /// Do not use U
+    /// Do not use U, W or R
     #[arg(short, long)]
     without_until: bool,
 

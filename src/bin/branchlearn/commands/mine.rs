@@ -114,10 +114,12 @@ fn lines(args: &Args, mined: &Mined, sample: &Sample) -> Result<Vec<String>, Fai
     };
     let mut lines = Vec::new();
     if formulas.is_empty() {
-        let what = if args.shape.has_sketch() { "no filling of the sketch" } else { "no candidate" };
-        lines.extend(
-            mined.stopped.is_none().then(|| style.note(&format!("{what} that was tried holds without being hollow"))),
-        );
+        let what = if args.shape.has_sketch() { "fillings of the sketch" } else { "candidates" };
+        let note = match mined.candidates {
+            0 => format!("there are no {what}: no allowed proposition ever changes, or too few operators are allowed"),
+            count => format!("each of the {count} {what} that were tried fails, or is hollow"),
+        };
+        lines.extend(mined.stopped.is_none().then(|| style.note(&note)));
     } else {
         let list = style.render_list(&formulas, sample)?;
         lines.extend(list.opening);
@@ -137,7 +139,7 @@ fn lines(args: &Args, mined: &Mined, sample: &Sample) -> Result<Vec<String>, Fai
                     property.mutant.model(),
                     property.mutant.description()
                 ));
-                remarks.extend(account(property)?.first_path());
+                remarks.extend(account(property)?.first_path(&property.mutant.relabelled_states()));
             }
             lines.extend([text].into_iter().chain(remarks.iter().map(|remark| style.note(&format!("    {remark}")))));
         }
@@ -158,7 +160,7 @@ fn json(args: &Args, mined: &Mined, sample: &Sample) -> Result<Value, Failure> {
             let explanations = account(property)?.json().remove("explanations");
             fields.insert(
                 "mutant".into(),
-                json!({"model": mutant.model(), "description": mutant.description(), "explanations": explanations}),
+                json!({"model": mutant.model(), "description": mutant.description(), "relabelled_states": mutant.relabelled_states(), "explanations": explanations}),
             );
         }
         Ok(fields.into())
