@@ -19,8 +19,8 @@ const TYPICAL_SOLVER_COST: SolverCost = SolverCost { size: 4, work: 10 * MILLISE
 const SOLVER_GROWTH: u64 = 12;
 /// Before a quick search ends, they get half of the local search's work, up to this much.
 const LAST_CHANCE: u64 = SECOND / 4;
-/// Where one size is left that is expected to cost at most this many times the local search's work, they get as much as it.
-const GAP_IN_REACH: u64 = 4;
+/// If only one size is left, and is expected to cost less than this, they get up to twice this much.
+const GAP_IN_REACH: u64 = 2 * SECOND;
 
 // The search for the propositions that a formula must mention.
 /// It gets this part of what the open size is expected to cost, which falls as it succeeds.
@@ -292,9 +292,8 @@ impl Schedule {
 
     /// Whether a search that needs no proof may end with the bounds apart.
     pub fn may_end(&self, outlook: &Outlook) -> bool {
-        let is_in_reach =
-            outlook.size == outlook.last_size && self.exact_estimates(outlook)[0] / GAP_IN_REACH < self.local_work;
-        let owed = if is_in_reach { self.local_work } else { LAST_CHANCE.min(self.local_work / 2) };
+        let is_in_reach = outlook.size == outlook.last_size && self.exact_estimates(outlook)[0] < GAP_IN_REACH;
+        let owed = if is_in_reach { 2 * GAP_IN_REACH } else { LAST_CHANCE.min(self.local_work / 2) };
         let is_owed_a_turn = outlook.pace == Pace::Quick && self.exact_work < owed;
         self.has_stalled(outlook) && !is_owed_a_turn
     }
