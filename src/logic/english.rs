@@ -1,5 +1,7 @@
 //! Formulas as English sentences.
 
+use std::collections::BTreeSet;
+
 use super::print::{self, Spelling, Style, agent_name, proposition_name};
 use super::{Dag, Formula, Node, Op, Quantifier, Temporal};
 use crate::model::{Coalition, PropId};
@@ -76,7 +78,38 @@ impl Style for English {
     }
 }
 
+/// The pairs of `AG (!(a & b) & !(a & c) & ...)`.
+fn exclusions(formula: &Formula) -> Option<Vec<[PropId; 2]>> {
+    let dag = &formula.dag;
+    let root = dag[dag.root()];
+    let (mut pairs, mut pending) = (Vec::new(), vec![dag[root.right]]);
+    while let Some(node) = pending.pop() {
+        let inner = dag[node.right];
+        match (node.label, inner.label, dag[inner.left].label, dag[inner.right].label) {
+            (Op::And, ..) if pairs.len() < dag.len() => pending.extend([inner, dag[node.left]]),
+            (Op::Not, Op::And, Op::Prop(a), Op::Prop(b)) if a != b => pairs.push([a, b]),
+            _ => return None,
+        }
+    }
+    (root.label == Op::Temporal(Temporal::Globally, Quantifier::All) && pairs.len() > 1).then_some(pairs)
+}
+
+fn mutual_exclusion(formula: &Formula, pairs: &[[PropId; 2]]) -> String {
+    let name = |&prop: &PropId| proposition_name(formula.proposition(prop)).to_string();
+    let props: BTreeSet<PropId> = pairs.iter().flatten().copied().collect();
+    let distinct: BTreeSet<_> = pairs.iter().map(|&[a, b]| (a.min(b), a.max(b))).collect();
+    if 2 * distinct.len() == props.len() * (props.len() - 1) {
+        let names: Vec<String> = props.iter().map(name).collect();
+        return format!("In every reachable state, at most one of these holds: {}.", names.join(", "));
+    }
+    let pairs: Vec<String> = pairs.iter().map(|[a, b]| format!("{} and {}", name(a), name(b))).collect();
+    format!("In every reachable state, none of these pairs holds together: {}.", pairs.join("; "))
+}
+
 pub(super) fn sentence(formula: &Formula) -> String {
+    if let Some(pairs) = exclusions(formula) {
+        return mutual_exclusion(formula, &pairs);
+    }
     let (formula, negated) = fold_negations(formula);
     let mut text = print::print(&formula, &English { negated });
     // A name keeps its case.

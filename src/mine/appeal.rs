@@ -68,9 +68,12 @@ pub(super) fn of_parts(
     Some(length * kinship * if is_exclusion { 1.0 } else { literals.map(clarity).product() })
 }
 
-/// Whether two names differ only in their digits, or in the instance that they belong to.
+/// A name without its digits, and without the instance that it belongs to.
+pub(super) fn stem(name: &str) -> impl Iterator<Item = char> {
+    name.split_once('.').map_or(name, |(_, rest)| rest).chars().filter(|c| !c.is_ascii_digit())
+}
+
+/// Whether two variables are the same one in different copies of a component.
 pub(super) fn are_copies(a: &str, b: &str) -> bool {
-    let [of_a, of_b] =
-        [a, b].map(|name| name.split_once('.').map_or(name, |(_, rest)| rest).chars().filter(|c| !c.is_ascii_digit()));
-    of_a.eq(of_b) && a.chars().filter(char::is_ascii_alphabetic).count() > 1
+    stem(a).eq(stem(b)) && a.chars().filter(char::is_ascii_alphabetic).count() > 1
 }

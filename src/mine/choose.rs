@@ -5,8 +5,9 @@ use hashbrown::HashMap;
 use super::alphabet::Alphabet;
 use super::appeal::are_copies;
 use super::encoding::restates_encoding;
+use super::exclusions::{Exclusion, MOST_PAIRS};
 use super::family::{Candidate, Family, Kind};
-use super::spell::spell;
+use super::spell::{spell, spell_exclusions};
 use super::strongest::strongest;
 use super::vacuity::hollowed;
 use super::variables::Variables;
@@ -33,7 +34,11 @@ const LEAST_CHOSEN: usize = 20;
 
 pub(super) struct Choice {
     pub formula: Formula,
-    pub candidate: usize,
+    /// The mutants that it rejects.
+    pub rejected: StateSet,
+    /// The candidate that it was chosen for, and all of which it is the conjunction.
+    candidate: usize,
+    members: Vec<usize>,
 }
 
 pub(super) struct Chooser<'a> {
@@ -65,7 +70,7 @@ impl Chooser<'_> {
         let within_reach = by_kind(&mut open.iter().copied()).map(|set| set.len() as f32);
         let (mut list, patterns): (Vec<Choice>, _) = (Vec::new(), self.patterns());
         while list.len() < count.max(LEAST_CHOSEN) {
-            let covered = by_kind(&mut list.iter().map(|choice| choice.candidate));
+            let covered = by_kind(&mut list.iter().flat_map(|choice| choice.members.iter().copied()));
             let by_any = covered.iter().fold(none.clone(), |all, set| all.union(set));
             let is_useful = |number: usize, covered: &StateSet| {
                 self.kind(number) == Kind::Query || !self.rejected[number].is_subset(covered)
@@ -156,33 +161,63 @@ impl Chooser<'_> {
         self.task.sample.iter().len() >= MANY_MODELS
     }
 
-    /// Whether the second speaks of every variable that the first does.
-    fn is_within(&self, numbers: [usize; 2]) -> bool {
-        let [mut inner, outer] =
-            numbers.map(|number| self.families[self.candidates[number].family].literals(&self.candidates[number]));
-        inner.all(|own| outer.clone().any(|other| self.variables.is_same(own.prop, other.prop)))
+    /// Whether the outer ones speak of every variable that the inner ones do.
+    fn is_within(&self, inner: &[usize], outer: &[usize]) -> bool {
+        let literals =
+            |&number: &usize| self.families[self.candidates[number].family].literals(&self.candidates[number]);
+        let is_in_outer = |prop| outer.iter().flat_map(literals).any(|other| self.variables.is_same(prop, other.prop));
+        inner.iter().flat_map(literals).all(|own| is_in_outer(own.prop))
+    }
+
+    fn spelled(&self, number: usize) -> Dag {
+        spell(&self.task.grammar, &self.families[self.candidates[number].family], &self.candidates[number])
+    }
+
+    fn is_hollow(&self, number: usize) -> bool {
+        self.is_encoding(&self.candidates[number]) || hollowed(&self.spelled(number)).any(|hollow| self.holds(&hollow))
+    }
+
+    /// An exclusion between two copies of a component, together with the same between all others.
+    fn among_all_copies(&self, number: usize) -> Option<(Vec<usize>, Dag)> {
+        let exclusion = |number: usize| {
+            let candidate = &self.candidates[number];
+            Exclusion::of(self.alphabet, self.variables, &self.families[candidate.family], candidate)
+        };
+        let pattern = exclusion(number)?.pattern;
+        let pair_of = |other| exclusion(other).filter(|own| own.pattern == pattern).map(|own| (own.pair, other));
+        let mut all: Vec<_> = (0..self.candidates.len()).filter_map(pair_of).collect();
+        if !(2..=MOST_PAIRS).contains(&all.len()) {
+            return None;
+        }
+        all.retain(|&(_, other)| other == number || !self.is_hollow(other));
+        all.sort_unstable();
+        let (pairs, members): (Vec<_>, _) = all.into_iter().unzip();
+        Some((members, spell_exclusions(&self.task.grammar, &pairs)?))
     }
 
     /// Lists the candidate, unless it is hollow. It takes the place of those about the same things that it may imply.
     fn admit(&self, number: usize, list: &mut Vec<Choice>) -> bool {
-        let (candidate, own) = (&self.candidates[number], &self.rejected[number]);
-        let is_covered = |listed: &Choice| self.rejected[listed.candidate].is_subset(own);
-        let is_in_the_way = |listed: &Choice| {
-            own.is_subset(&self.rejected[listed.candidate])
-                || (is_covered(listed) && !self.is_within([listed.candidate, number]))
+        let rejected_by = |members: &[usize]| {
+            members.iter().fold(self.rejected[number].clone(), |all, &member| all.union(&self.rejected[member]))
         };
-        if list.iter().any(is_in_the_way) || self.is_encoding(candidate) {
+        let has_room = |members: &[usize]| {
+            let own = rejected_by(members);
+            list.iter().all(|listed| {
+                !own.is_subset(&listed.rejected)
+                    && (!listed.rejected.is_subset(&own) || self.is_within(&listed.members, members))
+            })
+        };
+        if !has_room(&[number]) || self.is_hollow(number) {
             return false;
         }
-        let dag = spell(&self.task.grammar, &self.families[candidate.family], candidate);
-        let formula = self.named(&dag);
-        if hollowed(&dag).any(|hollow| self.holds(&hollow)) {
-            return false;
-        }
+        let joint = self.among_all_copies(number).filter(|(members, _)| has_room(members));
+        let (members, dag) = joint.unwrap_or_else(|| (vec![number], self.spelled(number)));
+        let (formula, rejected) = (self.named(&dag), rejected_by(&members));
         assert!(self.holds(&dag), "`{formula}` was mined, and the model checker refutes it");
+        let is_covered = |listed: &Choice| listed.rejected.is_subset(&rejected);
         let place = list.iter().position(is_covered).unwrap_or(list.len());
         list.retain(|listed| !is_covered(listed));
-        list.insert(place, Choice { formula, candidate: number });
+        list.insert(place, Choice { formula, rejected, candidate: number, members });
         true
     }
 

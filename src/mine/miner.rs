@@ -152,9 +152,9 @@ impl Miner {
         let chooser =
             Chooser { task: &task, alphabet: &alphabet, families, candidates, rejected, variables: &variables };
         let mut covered = StateSet::empty(MOST_MUTANTS);
-        let property = |Choice { formula, candidate }| {
-            let (own, new) = (&rejected[candidate], rejected[candidate].difference(&covered));
-            covered = covered.union(own);
+        let property = |Choice { formula, rejected: own, .. }| {
+            let new = own.difference(&covered);
+            covered = covered.union(&own);
             let mutant = mutator.draw(new.iter().chain(own.iter()).next()?.index())?.mutant;
             Some(Property { formula, rejects: own.len(), newly_rejects: new.len(), mutant })
         };

@@ -20,6 +20,7 @@ mod appeal;
 mod shapes;
 mod vacuity;
 
+mod exclusions;
 mod query;
 
 mod collect;

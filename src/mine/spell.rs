@@ -3,7 +3,7 @@
 use super::family::{Candidate, Family, Kind};
 use super::part::{Literal, Part, Scope};
 use crate::logic::{Dag, DagBuilder, Grammar, Node, NodeId, Op, Temporal};
-use crate::model::Coalition;
+use crate::model::{Coalition, PropId};
 
 pub(super) fn spell(grammar: &Grammar, family: &Family, candidate: &Candidate) -> Dag {
     let (mut speller, filling) = (Speller(DagBuilder::default()), &family.fillings[candidate.filling]);
@@ -31,6 +31,16 @@ pub(super) fn spell(grammar: &Grammar, family: &Family, candidate: &Candidate) -
     };
     let root = speller.always(grammar, inside);
     speller.0.extract(root)
+}
+
+/// That no pair ever holds together. It takes `!` and `&`.
+pub(super) fn spell_exclusions(grammar: &Grammar, pairs: &[[PropId; 2]]) -> Option<Dag> {
+    let mut speller = Speller(DagBuilder::default());
+    let clause = |pair: &[PropId; 2]| speller.clause(pair.map(|prop| Literal { prop, is_positive: false }).to_vec());
+    let clauses: Vec<NodeId> = pairs.iter().map(clause).collect();
+    let body = clauses.into_iter().reduce(|left, right| speller.binary(Op::And, left, right))?;
+    let root = speller.always(grammar, body);
+    (grammar.allows(Op::Not) && grammar.allows(Op::And)).then(|| speller.0.extract(root))
 }
 
 struct Speller(DagBuilder);

@@ -56,6 +56,36 @@ fn nothing_listed_restates_the_encoding() {
 }
 
 #[test]
+fn mutual_exclusion_among_all_copies_is_one_property() {
+    let sandbox = Sandbox::new();
+    let model = |third_asks: &str| {
+        format!(
+            "MODULE user(may) VAR busy : boolean; ASSIGN init(busy) := FALSE; next(busy) := may ? {{TRUE, FALSE}} : FALSE;
+            MODULE main IVAR turn : 1..3; VAR u1 : user(turn = 1); u2 : user(turn = 2); u3 : user({third_asks});"
+        )
+    };
+    sandbox.write("three.smv", &model("turn = 3"));
+    let first = sandbox.run("branchlearn mine three.smv --json").exits(0).json()["properties"][0].clone();
+    assert_eq!(
+        first["formula"],
+        r#"AG (!("u1.busy" & "u2.busy") & !("u1.busy" & "u3.busy") & !("u2.busy" & "u3.busy"))"#
+    );
+    assert_eq!(
+        first["english"],
+        r#"In every reachable state, at most one of these holds: "u1.busy", "u2.busy", "u3.busy"."#
+    );
+    let single = formulas(&sandbox, "three.smv --count 100 -o 'AG,!,|'");
+    assert!(!single.is_empty() && single.iter().all(|formula| !formula.contains('&')), "{single:?}");
+
+    sandbox.write("two.smv", &model("turn = 2"));
+    let first = sandbox.run("branchlearn mine two.smv --json").exits(0).json()["properties"][0].clone();
+    assert_eq!(first["formula"], r#"AG (!("u1.busy" & "u2.busy") & !("u1.busy" & "u3.busy"))"#);
+    assert!(
+        first["english"].as_str().unwrap().ends_with(r#"together: "u1.busy" and "u2.busy"; "u1.busy" and "u3.busy"."#)
+    );
+}
+
+#[test]
 fn no_hollow_filling_hides_the_answers_to_a_query() {
     let sandbox = Sandbox::new();
     for (model, sketch, answer) in [
