@@ -82,6 +82,9 @@ impl Style for English {
 fn exclusions(formula: &Formula) -> Option<Vec<[PropId; 2]>> {
     let dag = &formula.dag;
     let root = dag[dag.root()];
+    if root.label != Op::Temporal(Temporal::Globally, Quantifier::All) {
+        return None;
+    }
     let (mut pairs, mut pending) = (Vec::new(), vec![dag[root.right]]);
     while let Some(node) = pending.pop() {
         let inner = dag[node.right];
@@ -91,11 +94,11 @@ fn exclusions(formula: &Formula) -> Option<Vec<[PropId; 2]>> {
             _ => return None,
         }
     }
-    (root.label == Op::Temporal(Temporal::Globally, Quantifier::All) && pairs.len() > 1).then_some(pairs)
+    (pairs.len() > 1).then_some(pairs)
 }
 
 fn mutual_exclusion(formula: &Formula, pairs: &[[PropId; 2]]) -> String {
-    let name = |&prop: &PropId| proposition_name(formula.proposition(prop)).to_string();
+    let name = |&prop: &PropId| proposition_name(formula.proposition(prop));
     let props: BTreeSet<PropId> = pairs.iter().flatten().copied().collect();
     let distinct: BTreeSet<_> = pairs.iter().map(|&[a, b]| (a.min(b), a.max(b))).collect();
     if 2 * distinct.len() == props.len() * (props.len() - 1) {

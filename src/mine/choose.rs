@@ -3,9 +3,8 @@
 use hashbrown::HashMap;
 
 use super::alphabet::Alphabet;
-use super::appeal::are_copies;
 use super::encoding::restates_encoding;
-use super::exclusions::{Exclusion, MOST_PAIRS};
+use super::exclusions::{Exclusion, MOST_PAIRS, are_of_two_copies};
 use super::family::{Candidate, Family, Kind};
 use super::spell::{spell, spell_exclusions};
 use super::strongest::strongest;
@@ -112,7 +111,7 @@ impl Chooser<'_> {
         let of_family = |numbers: &[usize]| {
             let candidates: Vec<Candidate> = numbers.iter().map(|&number| self.candidates[number]).collect();
             let family = &self.families[candidates[0].family];
-            let counts = |place: usize| !self.is_encoding(&candidates[place]);
+            let counts = |place: usize| !self.is_encoding(numbers[place]);
             let places = Meter::without_limits(|meter| strongest(self.alphabet, family, &candidates, counts, meter));
             places.into_iter().map(|place| numbers[place]).collect::<Vec<_>>()
         };
@@ -120,19 +119,14 @@ impl Chooser<'_> {
     }
 
     /// That the outputs of two copies of a component exclude each other is worth saying, even if no state plays a part in it.
-    fn is_encoding(&self, candidate: &Candidate) -> bool {
-        let family = &self.families[candidate.family];
-        let props: Vec<_> = family.literals(candidate).map(|literal| literal.prop).collect();
-        let are_rivals = |[a, b]: [PropId; 2]| {
-            let (own, other) = (self.variables.of(a), self.variables.of(b));
-            own.is_derived
-                && other.is_derived
-                && own.name != other.name
-                && are_copies(&own.name, &other.name)
+    fn is_encoding(&self, number: usize) -> bool {
+        let props: Vec<_> = self.props(number).collect();
+        let are_rivals = |pair @ [a, b]: [PropId; 2]| {
+            pair.iter().all(|&prop| self.variables.of(prop).is_derived)
+                && are_of_two_copies(self.variables, pair)
                 && self.alphabet.extent(a).intersection_len(self.alphabet.extent(b)) == 0
         };
-        !props.try_into().is_ok_and(are_rivals)
-            && restates_encoding(self.task, &spell(&self.task.grammar, family, candidate))
+        !props.try_into().is_ok_and(are_rivals) && restates_encoding(self.task, &self.spelled(number))
     }
 
     /// For each candidate, a number that it shares with those that differ only in the digits of their variables' names.
@@ -163,10 +157,14 @@ impl Chooser<'_> {
 
     /// Whether the outer ones speak of every variable that the inner ones do.
     fn is_within(&self, inner: &[usize], outer: &[usize]) -> bool {
-        let literals =
-            |&number: &usize| self.families[self.candidates[number].family].literals(&self.candidates[number]);
-        let is_in_outer = |prop| outer.iter().flat_map(literals).any(|other| self.variables.is_same(prop, other.prop));
-        inner.iter().flat_map(literals).all(|own| is_in_outer(own.prop))
+        let props = |&number: &usize| self.props(number);
+        let is_in_outer = |prop| outer.iter().flat_map(props).any(|other| self.variables.is_same(prop, other));
+        inner.iter().flat_map(props).all(is_in_outer)
+    }
+
+    fn props(&self, number: usize) -> impl Iterator<Item = PropId> {
+        let candidate = &self.candidates[number];
+        self.families[candidate.family].literals(candidate).map(|literal| literal.prop)
     }
 
     fn spelled(&self, number: usize) -> Dag {
@@ -174,7 +172,7 @@ impl Chooser<'_> {
     }
 
     fn is_hollow(&self, number: usize) -> bool {
-        self.is_encoding(&self.candidates[number]) || hollowed(&self.spelled(number)).any(|hollow| self.holds(&hollow))
+        self.is_encoding(number) || hollowed(&self.spelled(number)).any(|hollow| self.holds(&hollow))
     }
 
     /// An exclusion between two copies of a component, together with the same between all others.

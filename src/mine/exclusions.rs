@@ -10,6 +10,11 @@ use crate::model::PropId;
 /// The most pairs in one property: those of six copies.
 pub(super) const MOST_PAIRS: usize = 15;
 
+pub(super) fn are_of_two_copies(variables: &Variables, props: [PropId; 2]) -> bool {
+    let [own, other] = props.map(|prop| &variables.of(prop).name);
+    own != other && are_copies(own, other)
+}
+
 /// That propositions about two copies of a variable never hold together.
 pub(super) struct Exclusion {
     /// In ascending order.
@@ -33,8 +38,7 @@ impl Exclusion {
             stem(subject).chain(rest.chars()).collect::<String>()
         });
         pattern.sort_unstable();
-        let [own, other] = pair.map(|prop| &variables.of(prop).name);
-        (condition.is_positive && !goal.is_positive && own != other && are_copies(own, other))
+        (condition.is_positive && !goal.is_positive && are_of_two_copies(variables, pair))
             .then_some(Self { pair, pattern })
     }
 }

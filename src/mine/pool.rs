@@ -25,7 +25,7 @@ pub(super) struct Pool {
     pub both: Vec<Part>,
     /// Disjunctions of two values of one variable.
     pub either: Vec<Part>,
-    /// Literals of two variables that never hold together.
+    /// Literals of two variables that never hold together. Only a query needs them.
     exclusive: Vec<(Literal, Literal)>,
 }
 
@@ -82,7 +82,8 @@ impl Pool {
         let excludes = |&(a, b): &(Literal, Literal)| {
             !variables.is_same(a.prop, b.prop) && Part::Both(a, b).extent(alphabet).is_empty()
         };
-        let exclusive = pairs(&literals).take(4 * limit).filter(excludes).take(limit).collect();
+        let wanted = if alphabet.task.sketch.is_some() { limit } else { 0 };
+        let exclusive = pairs(&literals).take(4 * wanted).filter(excludes).take(wanted).collect();
         let [constant, literals, distinct] =
             [constant, literals, distinct].map(|list| list.into_iter().map(Part::One).collect());
         Ok(Self { constant, literals, distinct, both, either, exclusive })

@@ -60,8 +60,11 @@ pub(super) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) 
         let [left, right] = [left, right].map(|part| part.extent(alphabet));
         alphabet.is_proper(&left.union(&right)) && !left.is_subset(&right)
     };
-    let untils = pairs(&pool.distinct).flat_map(|(a, b)| [(a, b), (b, a)]).take(4 * limit).filter(is_open);
-    let untils: Vec<Filling> = untils.take(limit).map(|(left, right)| smallvec![left, right]).collect();
+    let doubly = |is_kept: &dyn Fn(&(Part, Part)) -> bool| -> Vec<Filling> {
+        let tried = pairs(&pool.distinct).flat_map(|(a, b)| [(a, b), (b, a)]).take(4 * limit);
+        tried.filter(is_kept).take(limit).map(|(left, right)| smallvec![left, right]).collect()
+    };
+    let untils = doubly(&is_open);
     let (literals, goals) = (singly(&[&pool.distinct], limit), singly(&[&pool.distinct, &pool.both], limit));
     let family = |template: Template, rivals: &[Template], fillings: &[Filling], plain, appeal| Family {
         kind: match template.0[template.0.root()].label {
@@ -100,10 +103,8 @@ pub(super) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) 
     ];
     if grammar.allows(Op::Temporal(Release, Coalition::EMPTY)) {
         let overlap = |&(a, b): &(Part, Part)| !a.extent(alphabet).intersection(&b.extent(alphabet)).is_empty();
-        let releases = pairs(&pool.distinct).flat_map(|(a, b)| [(a, b), (b, a)]).take(4 * limit).filter(overlap);
-        let releases: Vec<Filling> = releases.take(limit).map(|(left, right)| smallvec![left, right]).collect();
         let rivals = [Template::of(Op::And), now(1).under(Op::Temporal(Globally, Coalition::EMPTY))];
-        families.push(family(all(Release), &rivals, &releases, 0, [0.8, 0.0, 0.35]));
+        families.push(family(all(Release), &rivals, &doubly(&overlap), 0, [0.8, 0.0, 0.35]));
     }
     let goals = &goals[..goals.len().min(affordable(alphabet, 1 + coalitions.len()))];
     for &coalition in &coalitions {
