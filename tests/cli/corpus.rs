@@ -203,18 +203,18 @@ fn more_formulas_have_the_verdicts_of_mcmas() {
     let rows = table(&folder("ispl").join("extra.tsv"));
     assert_eq!(rows.len(), 600);
     let mut refused = Vec::new();
-    for rows in rows.chunk_by(|a, b| a("file") == b("file") && a("groups") == b("groups")) {
-        let file = rows[0]("file");
-        if refused.contains(&file)
-            || run(&folder("ispl"), &["inspect", &file, "--state-limit", "600000"]).stderr.contains("too large")
-        {
-            refused.extend((!refused.contains(&file)).then_some(file));
+    for of_model in rows.chunk_by(|a, b| a("file") == b("file")) {
+        let file = of_model[0]("file");
+        if run(&folder("ispl"), &["inspect", &file, "--state-limit", "600000"]).stderr.contains("too large") {
+            refused.push(file);
             continue;
         }
-        let formulas: String = rows.iter().map(|row| row("formula") + ";\n").collect();
-        let sections = format!("Groups {} end Groups Formulae {formulas} end Formulae", rows[0]("groups"));
-        let expected: String = rows.iter().map(|row| row("verdict")).collect();
-        assert_eq!(verdicts_with(&file, &sections), expected, "{file}");
+        for rows in of_model.chunk_by(|a, b| a("groups") == b("groups")) {
+            let formulas: String = rows.iter().map(|row| row("formula") + ";\n").collect();
+            let sections = format!("Groups {} end Groups Formulae {formulas} end Formulae", rows[0]("groups"));
+            let expected: String = rows.iter().map(|row| row("verdict")).collect();
+            assert_eq!(verdicts_with(&file, &sections), expected, "{file}");
+        }
     }
     assert!(refused.len() <= 1, "{refused:?}");
 }
