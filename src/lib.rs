@@ -35,65 +35,43 @@
 //!
 //! The default feature `cli` builds the binary. Turn it off to leave out its dependencies.
 
-// Each module uses only those above it.
-mod limits;
-
-mod threads;
+// Each part uses only those above it.
+mod base;
 
 mod model;
 
 mod logic;
 
-mod check;
+mod lang;
 
-mod explore;
+mod verify;
 
-mod ispl;
-mod smv;
+mod io;
 
-mod format;
+mod synth;
 
-mod reduce;
+mod tasks;
 
-mod separate;
-
-mod support;
-
-mod sat;
-
-mod encode;
-
-mod vector;
-
-mod sweep;
-
-mod search;
-
-mod learn;
-
-mod draw;
-mod generate;
-mod mine;
-
-pub use check::{
-    Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, check_as_mcmas,
-    explain, shortest_divergence,
-};
-pub use draw::Drawing;
-pub use encode::Encoding;
-pub use explore::Exploration;
-pub use format::{Dialect, Format, JSON_SCHEMA, ReadError, ReadErrorKind, Reader, WriteError};
-pub use generate::{GenerateError, Generator, StructureKind};
-pub use learn::{
+pub use base::{Advice, CancelHandle, StopReason, Warning, WarningKind};
+pub use io::Drawing;
+pub use io::{Dialect, Format, JSON_SCHEMA, Reader, WriteError};
+pub use lang::{ReadError, ReadErrorKind};
+pub use logic::{Formula, FormulaError, Fragment, Rendered, RenderedList, Sketch, Specification, Syntax};
+pub use model::{Initial, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
+pub use synth::encode::Encoding;
+pub use synth::learner::{
     Alternatives, Approximation, Cnf, Engine, Error, IncrementalLearner, Options, Outcome, Progress, Separability,
     SettledBy, SizeStats, Solution, Stats, Step, learn, separable,
 };
-pub use limits::{CancelHandle, StopReason};
-pub use logic::{Formula, FormulaError, Fragment, Rendered, RenderedList, Sketch, Specification, Syntax};
-pub use mine::{Mined, Miner, MiningProgress, Mutant, Property};
-pub use model::{Initial, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
-pub use sat::solver_signature;
-pub use separate::{Cause, Culprit, Reason};
+pub use synth::mine::{Mined, Miner, MiningProgress, Mutant, Property};
+pub use synth::sat::solver_signature;
+pub use synth::separate::{Cause, Culprit, Reason};
+pub use tasks::generate::{GenerateError, Generator, StructureKind};
+pub use verify::check::{
+    Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, check_as_mcmas,
+    explain, shortest_divergence,
+};
+pub use verify::explore::Exploration;
 
 // The unit tests share the oracle of the integration tests, which names this crate.
 #[cfg(test)]

@@ -4,7 +4,8 @@ use hashbrown::HashMap;
 
 use super::parser::Parsed;
 use super::{DagBuilder, Formula, Node, NodeId, Op, Quantifier, Sketch, Slot};
-use crate::model::{Names, PropId};
+use crate::base::Names;
+use crate::model::PropId;
 
 #[derive(Debug, Default)]
 pub(crate) struct FormulaBuilder {

@@ -6,7 +6,7 @@ use std::ops::Index;
 use hashbrown::HashMap;
 
 use super::Op;
-use crate::model::index_type;
+use crate::base::index_type;
 
 index_type!(
     /// A node of a [`Dag`].

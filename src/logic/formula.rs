@@ -6,7 +6,8 @@ use std::str::FromStr;
 use super::parser::Parsed;
 use super::print::{self, Native};
 use super::{Dag, FormulaError, NodeId, Op, Quantifier, Slot, english, parser};
-use crate::model::{AgentId, Coalition, Names, Players, PropId, natural_order};
+use crate::base::{Names, natural_order};
+use crate::model::{AgentId, Coalition, Players, PropId};
 
 /// A CTL or ATL formula. It names its propositions and agents, so it belongs to no one sample.
 ///

@@ -1,7 +1,8 @@
 //! The tokens of formulas and sketches.
 
 use super::{FormulaError, Op, Quantifier, Temporal};
-use crate::model::{AgentId, Coalition, MAX_AGENTS, Names};
+use crate::base::Names;
+use crate::model::{AgentId, Coalition, MAX_AGENTS};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Token {

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::lexer::{Lexer, Token};
 use super::{Dag, FormulaBuilder, FormulaError, Node, NodeId, Op, Quantifier, Slot, Temporal};
-use crate::model::Names;
+use crate::base::Names;
 
 const MAX_NESTING: usize = 10_000_000;
 

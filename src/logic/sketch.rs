@@ -5,7 +5,8 @@ use std::str::FromStr;
 use super::formula::AgentBinding;
 use super::parser::{self, Parsed};
 use super::{Dag, FormulaError, Label, Op, Temporal};
-use crate::model::{Coalition, Names, Players, PropId};
+use crate::base::Names;
+use crate::model::{Coalition, Players, PropId};
 
 /// A node of a sketch. The numbers tell holes apart: equal ones stand for the same thing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

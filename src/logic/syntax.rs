@@ -6,7 +6,8 @@ use super::formula::AgentBinding;
 use super::fragment::is_path_char;
 use super::print::{Native, Spelling, Style, print};
 use super::{Dag, Formula, FormulaError, Label, Op, Quantifier, Temporal};
-use crate::model::{Coalition, Group, Language, Names, Players, PropId, Sample};
+use crate::base::Names;
+use crate::model::{Coalition, Group, Language, Players, PropId, Sample};
 
 /// The largest tree that is written out for a tool with no way to share subformulas.
 const MAX_TREE: usize = 1_000_000;

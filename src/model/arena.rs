@@ -8,7 +8,8 @@ use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use super::{AgentId, Branching, Chooser, Coalition, Control, Jagged, Row, RowId, Rules, StateId, StateSet};
+use super::{AgentId, Branching, Chooser, Coalition, Control, Row, RowId, Rules, StateId, StateSet};
+use crate::base::Jagged;
 
 #[derive(Debug, Clone, Copy)]
 enum StoredControl {

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::fairness::FairPart;
-use super::{Arena, Control, Jagged, Names, Outcomes, PropId, RowId, Rules, StateId, Structure, merge_moves};
+use super::{Arena, Control, Outcomes, PropId, RowId, Rules, StateId, Structure, merge_moves};
+use crate::base::{Jagged, Names};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Edit {

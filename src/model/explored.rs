@@ -1,9 +1,8 @@
 //! From the reachable states of a model of variables to a structure.
 
 use super::structure::{Census, Parts, StateNames};
-use super::{
-    Actions, AgentId, Arena, Jagged, Language, Misses, Names, PropId, Rules, StateId, StateSet, Structure, Valuations,
-};
+use super::{Actions, AgentId, Arena, Language, Misses, PropId, Rules, StateId, StateSet, Structure, Valuations};
+use crate::base::{Jagged, Names};
 
 /// The reachable states of a model of variables. Its arena may have dead ends.
 #[derive(Debug)]

@@ -6,8 +6,8 @@
 
 use hashbrown::HashMap;
 
-use super::components::components;
 use super::{Arena, Misses, RowId, Rules, StateId, StateSet};
+use crate::base::components;
 
 /// A fair path is in one of the states, or takes one of the moves, again and again. Both are sorted.
 #[derive(Debug, Default)]

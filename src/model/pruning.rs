@@ -2,7 +2,8 @@
 
 use super::fairness::FairPart;
 use super::structure::{Parts, StateNames};
-use super::{Arena, Control, Jagged, Names, StateId};
+use super::{Arena, Control, StateId};
+use crate::base::{Jagged, Names};
 
 impl Parts {
     /// The structure without the states that have no fair path, with a warning if there are any.

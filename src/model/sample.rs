@@ -2,7 +2,8 @@
 
 use super::error::MAX_MOVES;
 use super::spelling::Spelling;
-use super::{Features, Language, MAX_STATES, ModelError, Names, Players, Structure};
+use super::{Features, Language, MAX_STATES, ModelError, Players, Structure};
+use crate::base::Names;
 
 /// Which half of a sample a structure belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,9 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::action::multi_action_key;
+use super::labelled::multi_action_key;
 use super::structure::DEADLOCK;
 use super::{PropId, Structure};
+use crate::base::{Warning, WarningKind};
 
 /// What a sink's proposition is called where some model has a `deadlock` of its own.
 const OUR_DEADLOCK: &str = "(deadlock)";
@@ -29,7 +30,11 @@ impl Spelling {
         self.has_own_deadlock |= has_own_deadlock(&structure);
         self.has_sink |= structure.sink().is_some();
         if self.renames_sinks() && !before {
-            log::warn!("a model has a `{DEADLOCK}` of its own, so the proposition for a dead end is `{OUR_DEADLOCK}`");
+            Warning::new(
+                WarningKind::Renamed,
+                format!("a model has a `{DEADLOCK}` of its own, so the proposition for a dead end is `{OUR_DEADLOCK}`"),
+            )
+            .emit();
         }
         let actions = structure.propositions().filter(|_| structure.is_edge_labelled());
         for (key, name) in actions.filter_map(|name| Some((multi_action_key(name)?, name))) {

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::joint::Actions;
+use super::build::Actions;
 use super::{
-    Arena, Constraint, Features, Group, Jagged, Leaks, Names, Players, PropId, StateId, StateSet, StructureBuilder,
-    Valuations,
+    Arena, Constraint, Features, Group, Leaks, Players, PropId, StateId, StateSet, StructureBuilder, Valuations,
 };
+use crate::base::{Jagged, Names};
 
 /// A Kripke structure or a concurrent game structure. Clones share their data.
 ///

@@ -1,0 +1,27 @@
+//! File formats and drawings. `docs/formats.md` describes each.
+
+mod aut;
+mod dot;
+mod draw;
+mod explicit;
+mod extras;
+mod foreign;
+mod json;
+mod kind;
+mod kst;
+mod reader;
+mod settings;
+mod sp;
+mod symbolic;
+mod text;
+mod weight;
+mod write;
+
+pub use dot::Dialect;
+pub use draw::Drawing;
+pub(crate) use extras::extras;
+pub use json::JSON_SCHEMA;
+pub use kind::Format;
+pub use reader::Reader;
+pub use write::WriteError;
+pub(crate) use write::{distinct_state_names, escape_controls};

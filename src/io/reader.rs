@@ -1,0 +1,335 @@
+//! Files and folders.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::panic::RefUnwindSafe;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::foreign::Foreign;
+use super::kind::extension;
+use super::settings::Settings;
+use super::symbolic::Exploring;
+use super::text::lines;
+use super::{Dialect, Format, aut, dot, explicit, json, kst, sp};
+use crate::base::Limits;
+use crate::base::{Warning, WarningKind};
+use crate::lang::ReadError;
+use crate::lang::Source;
+use crate::logic::{Formula, Fragment, Specification};
+use crate::model::{ModelError, Sample, Side, Structure};
+use crate::verify::explore::Exploration;
+
+const MAX_FILE_BYTES: usize = 2_000_000_000;
+
+/// What PRISM and Storm write beside a `.tra`.
+const COMPANIONS: [&str; 7] = ["lab", "sta", "srew", "trew", "rew", "obs", "chlab"];
+
+/// A file that has been read, or waits, as the others may bear on its dialect or its propositions.
+enum Loaded {
+    Sample(Sample),
+    Graph(Box<dot::Parsed>),
+    Smv(Source),
+    Ispl(Source),
+}
+
+/// Reads samples and models. Warnings go to the `log` crate.
+///
+/// A file's format is the one set here, or else that of its extension, or else what its content
+/// looks like. A file of models alone is a sample of positives.
+///
+/// ```
+/// use branchlearn::Reader;
+///
+/// let lights = Reader::new().parse("lights.aut", "des (0,2,2)\n(0,on,1)\n(1,off,0)".as_bytes())?;
+/// assert_eq!(lights.iter().len(), 1);
+/// # Ok::<(), branchlearn::ReadError>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Reader {
+    format: Option<Format>,
+    dialect: Option<Dialect>,
+    settings: Settings,
+    exploring: Exploring,
+}
+
+impl Reader {
+    /// A reader that detects each file's format.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads every file as this format.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Reads every DOT file in this dialect, but for drawings that this crate has made.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self { dialect: Some(dialect), ..self }
+    }
+
+    /// Takes the nodes of these names as the initial ones of a DOT file that marks none.
+    pub fn start(mut self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.settings.start.extend(nodes.into_iter().map(Into::into));
+        self
+    }
+
+    /// Makes the actions with these names or globs internal, in systems with labels on their edges.
+    /// Each is then reduced modulo branching bisimilarity with explicit divergence.
+    pub fn hide(mut self, actions: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.settings.hidden.extend(actions.into_iter().map(Into::into));
+        self
+    }
+
+    /// Gives SMV models these Boolean expressions as propositions, besides their own.
+    pub fn atoms(mut self, expressions: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.exploring.atoms.extend(expressions.into_iter().map(Into::into));
+        self
+    }
+
+    /// Reads for a check of this formula. An SMV model then gets just its propositions, without the
+    /// variables that cannot influence them.
+    pub fn formula(self, formula: &Formula) -> Self {
+        self.narrowed(Fragment::default().propositions([""; 0]), formula.propositions())
+    }
+
+    pub(crate) fn narrowed<'a>(mut self, fragment: Fragment, needed: impl Iterator<Item = &'a str>) -> Self {
+        (self.exploring.fragment, self.exploring.needed) = (fragment, needed.map(String::from).collect());
+        self
+    }
+
+    pub(crate) fn limited(mut self, limits: Limits) -> Self {
+        self.exploring.limits = limits;
+        self
+    }
+
+    /// Refuses a model that has to be explored if it has more states than this, or over 50 times as many
+    /// moves. The default is 2,000,000.
+    pub fn state_limit(mut self, states: usize) -> Self {
+        self.exploring.state_limit = Some(states);
+        self
+    }
+
+    /// Calls `observer` several times a second while a model is explored, and once at the end.
+    pub fn on_progress(mut self, observer: impl Fn(Exploration<'_>) + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        self.exploring.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Reads a model with the specifications that its file has, in order. The structure has their
+    /// propositions, and need have no others. Of an SMV file, only those in CTL are listed.
+    pub fn specifications(&self, path: impl AsRef<Path>) -> Result<(Structure, Vec<Specification>), ReadError> {
+        let fragment = Fragment::default().propositions([""; 0]);
+        let exploring = Exploring { fragment, is_for_specifications: true, ..self.exploring.clone() };
+        match self.load_file(path.as_ref())? {
+            Loaded::Smv(source) => Ok(exploring.read_smv(&[&source])?.remove(0)),
+            Loaded::Ispl(source) => exploring.read_ispl(&source),
+            _ => Err(ReadError::new(
+                &path.as_ref().display().to_string(),
+                None,
+                "only a model in SMV or ISPL has specifications of its own",
+            )),
+        }
+    }
+
+    /// Reads a sample from a file.
+    pub fn sample(&self, path: impl AsRef<Path>) -> Result<Sample, ReadError> {
+        self.finish(self.load_file(path.as_ref())?)
+    }
+
+    /// Reads a sample from a stream. `name` is what errors and results call it.
+    pub fn parse(&self, name: &str, input: impl Read) -> Result<Sample, ReadError> {
+        self.finish(self.load(slurp(name, input, 0)?, None)?)
+    }
+
+    /// Reads any text, such as a formula or a solver's output, in the encodings that models may have.
+    /// Its lines end in `\n`.
+    pub fn text(&self, name: &str, input: impl Read) -> Result<String, ReadError> {
+        Ok(slurp(name, input, 0)?.text)
+    }
+
+    /// Reads the models in a file, or in the [`files`](Self::files) of a folder.
+    pub fn models(&self, path: impl AsRef<Path>) -> Result<Vec<Structure>, ReadError> {
+        Ok(self.models_alike([path])?.concat())
+    }
+
+    /// The [`models`](Self::models) of each path. Where a DOT file's content leaves its dialect open,
+    /// it is read as the others are, and SMV models all get the propositions that each of them can have. So this is the way to read the two sides of a sample.
+    pub fn models_alike(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Vec<Vec<Structure>>, ReadError> {
+        let load = |file: PathBuf| Ok((self.load_file(&file)?, file));
+        let load_all = |path| self.files(path)?.into_iter().map(load).collect::<Result<Vec<_>, ReadError>>();
+        let mut loaded = paths.into_iter().map(load_all).collect::<Result<Vec<_>, _>>()?;
+        let has_labelled_edges = loaded.iter().flatten().any(|(file, _)| {
+            matches!(file, Loaded::Sample(sample) if sample.iter().any(|(_, structure)| structure.is_edge_labelled()))
+        });
+        let graphs = loaded
+            .iter_mut()
+            .flatten()
+            .filter_map(|(file, _)| if let Loaded::Graph(graph) = file { Some(&mut **graph) } else { None });
+        dot::Parsed::align(graphs, has_labelled_edges);
+
+        let is_smv = |(file, _): &&mut (Loaded, PathBuf)| matches!(file, Loaded::Smv(_));
+        let waiting: Vec<_> = loaded.iter_mut().flatten().filter(is_smv).collect();
+        let sources =
+            waiting.iter().filter_map(|(file, _)| if let Loaded::Smv(source) = file { Some(source) } else { None });
+        let sources: Vec<&Source> = sources.collect();
+        let explored = self.exploring.read_smv(&sources)?.into_iter().zip(sources);
+        let samples =
+            explored.map(|((structure, _), source)| source.single(structure)).collect::<Result<Vec<_>, _>>()?;
+        waiting
+            .into_iter()
+            .zip(samples)
+            .for_each(|(entry, sample)| entry.0 = Loaded::Sample(sample.in_format(Format::Smv.name())));
+
+        let finish = |files: Vec<(Loaded, PathBuf)>| {
+            let mut models = Vec::new();
+            for (file, path) in files {
+                let sample = self.finish(file)?;
+                if sample.side(Side::Negative).next().is_some() {
+                    let cause = "this is a whole sample, with negatives of its own, not a model";
+                    return Err(ReadError::new(&path.display().to_string(), None, cause));
+                }
+                models.extend(sample.side(Side::Positive).cloned());
+            }
+            Ok(models)
+        };
+        loaded.into_iter().map(finish).collect()
+    }
+
+    /// The files of a folder that can be read, by name; or the path itself if it is no folder.
+    ///
+    /// Hidden files and PRISM's companion files are left out. So are subfolders and files of no
+    /// known format, with a warning.
+    pub fn files(&self, path: impl AsRef<Path>) -> Result<Vec<PathBuf>, ReadError> {
+        let path = path.as_ref();
+        if !path.is_dir() {
+            return Ok(vec![path.to_owned()]);
+        }
+        let mut files = list(path)?;
+        files.retain(|file| {
+            let is_hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+            if is_hidden || COMPANIONS.contains(&extension(file).as_str()) {
+                return false;
+            }
+            let mut cause = Foreign::by_extension(&extension(file));
+            let mut has_known_content = || {
+                file.is_file()
+                    && open(file).is_ok_and(|source| {
+                        cause = Foreign::by_content(&source.text).or(cause);
+                        Format::from_content(&source.text).is_some_and(|format| cause.is_none() || format != Format::Sp)
+                    })
+            };
+            let is_readable =
+                !file.is_dir() && (self.format.or(Format::from_path(file)).is_some() || has_known_content());
+            if !is_readable {
+                let cause = cause.map_or("it is not a file of a known format".to_owned(), Foreign::message);
+                Warning::new(WarningKind::Ignored, format!("skipped, as {cause}"))
+                    .about(&file.display().to_string())
+                    .emit();
+            }
+            is_readable
+        });
+        if files.is_empty() {
+            Err(ReadError::new(&path.display().to_string(), None, "this folder has no file of a known format"))
+        } else {
+            Ok(files)
+        }
+    }
+
+    fn load_file(&self, path: &Path) -> Result<Loaded, ReadError> {
+        self.load(open(path)?, Some(path))
+    }
+
+    fn load(&self, source: Source, path: Option<&Path>) -> Result<Loaded, ReadError> {
+        let Some(first) = lines(&source.text).next() else { return Err(source.error_at(0, "the file is empty")) };
+        let stated = self.format.or(Format::from_path(&source.name));
+        let format = stated.or_else(|| Format::from_content(&source.text));
+        // What a file looks like counts only once it has turned out not to be in a format that is read.
+        let foreign = |source: &Source| {
+            let by_name = Foreign::by_extension(&extension(Path::new(&source.name))).filter(|_| stated.is_none());
+            Foreign::by_content(&source.text).or(by_name).map(|foreign| source.error_at(0, foreign.message()))
+        };
+        let Some(format) = format else {
+            return Err(foreign(&source).unwrap_or_else(|| {
+                source.error(first, "this is none of .sp, JSON, .kst, DOT, .aut, .tra, SMV and ISPL")
+            }));
+        };
+        let sample = match format {
+            Format::Sp => sp::read(&source),
+            Format::Json => json::read(&source),
+            Format::Kst => kst::read(&source),
+            Format::Aut => aut::read(&source, &self.settings),
+            Format::Prism if explicit::has_own_labels(&source) => explicit::read(&source, None),
+            Format::Prism => match path.and_then(labels_beside) {
+                Some(labels) => explicit::read(&source, Some(&open(&labels)?)),
+                None => Err(ReadError::new(
+                    &source.name,
+                    None,
+                    "a .tra file needs a .lab file of the same name beside it, for the labels and the initial state",
+                )),
+            },
+            Format::Smv => return Ok(Loaded::Smv(source)),
+            Format::Ispl => return Ok(Loaded::Ispl(source)),
+            Format::Dot => {
+                let is_doubtful = !dot::is_graph(&source.text) || !source.text.contains('{');
+                return match is_doubtful.then(|| foreign(&source)).flatten() {
+                    Some(error) => Err(error),
+                    None => Ok(Loaded::Graph(Box::new(dot::Parsed::new(source, self.dialect)?))),
+                };
+            }
+        };
+        Ok(Loaded::Sample(sample.map_err(|error| foreign(&source).unwrap_or(error))?.in_format(format.name())))
+    }
+
+    fn finish(&self, file: Loaded) -> Result<Sample, ReadError> {
+        match file {
+            Loaded::Sample(sample) => Ok(sample),
+            Loaded::Smv(source) => {
+                Ok(source.single(self.exploring.read_smv(&[&source])?.remove(0).0)?.in_format(Format::Smv.name()))
+            }
+            Loaded::Ispl(source) => {
+                Ok(source.single(self.exploring.read_ispl(&source)?.0)?.in_format(Format::Ispl.name()))
+            }
+            Loaded::Graph(graph) => Ok(graph.read(&self.settings)?.in_format(Format::Dot.name())),
+        }
+    }
+}
+
+fn list(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
+    let entries =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
+    let mut files = entries.map_err(|error| ReadError::new(&folder.display().to_string(), None, error))?;
+    files.sort();
+    Ok(files)
+}
+
+fn labels_beside(transitions: &Path) -> Option<PathBuf> {
+    ["lab", "LAB", "Lab"].into_iter().map(|extension| transitions.with_extension(extension)).find(|path| path.is_file())
+}
+
+fn open(path: &Path) -> Result<Source, ReadError> {
+    let name = path.display().to_string();
+    let file = File::open(path).map_err(|error| ReadError::new(&name, None, error))?;
+    let length = file.metadata().map_or(0, |metadata| usize::try_from(metadata.len()).unwrap_or(usize::MAX));
+    slurp(&name, file, length)
+}
+
+fn slurp(name: &str, input: impl Read, length: usize) -> Result<Source, ReadError> {
+    let check = |length| {
+        ModelError::check_limit(length, MAX_FILE_BYTES, "bytes in a file")
+            .map_err(|error| ReadError::new(name, None, error))
+    };
+    check(length)?;
+    let mut bytes = Vec::with_capacity(length + 1);
+    input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| ReadError::new(name, None, error))?;
+    check(bytes.len())?;
+    // A binary format is known by its extension alone.
+    let foreign = Foreign::by_extension(&extension(Path::new(name)));
+    Source::new(name, bytes)
+        .map_err(|error| foreign.map_or(error, |foreign| ReadError::new(name, None, foreign.message())))
+}

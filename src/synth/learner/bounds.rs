@@ -1,0 +1,112 @@
+//! Both bounds on the minimal size. Nothing else changes them, or tells the user of a change.
+
+use std::time::Duration;
+
+use super::answer::{Progress, Solution};
+use super::engines::Goal;
+use super::options::Observers;
+use crate::base::Meter;
+use crate::logic::Dag;
+use crate::model::StateSet;
+use crate::synth::reduce::{Problem, Task};
+use crate::verify::check::evaluate;
+
+/// A larger formula would flood the log.
+const LOGGED_SIZE: usize = 100;
+
+/// The smallest consistent formula so far. Its size is the upper bound.
+struct Incumbent {
+    dag: Dag,
+    solution: Solution,
+}
+
+pub(super) struct Bounds {
+    /// The least size that is not ruled out.
+    lower: usize,
+    incumbent: Option<Incumbent>,
+    /// The values of the alternatives that have been returned. Neither bound counts those.
+    excluded: Vec<StateSet>,
+    /// What ruling out the open size is likely to take still.
+    time_left: Option<Duration>,
+    observers: Observers,
+}
+
+impl Bounds {
+    pub fn new(observers: Observers) -> Self {
+        Self { lower: 1, incumbent: None, excluded: Vec::new(), time_left: None, observers }
+    }
+
+    pub fn lower(&self) -> usize {
+        self.lower
+    }
+
+    pub fn best(&self) -> Option<&Solution> {
+        self.incumbent.as_ref().map(|incumbent| &incumbent.solution)
+    }
+
+    /// The best formula, once the bounds have met.
+    pub fn minimal(&self) -> Option<&Solution> {
+        self.best().filter(|best| best.formula.size() <= self.lower)
+    }
+
+    pub fn best_dag(&self) -> Option<&Dag> {
+        self.incumbent.as_ref().map(|incumbent| &incumbent.dag)
+    }
+
+    pub fn goal<'a>(&'a self, problem: &'a Problem) -> Goal<'a> {
+        Goal { problem, size: self.lower, best: self.best_dag(), excluded: &self.excluded }
+    }
+
+    /// Rules out the open size.
+    pub fn raise(&mut self) {
+        (self.lower, self.time_left) = (self.lower + 1, None);
+        self.log();
+        self.notify();
+    }
+
+    pub fn expect(&mut self, time_left: Duration) {
+        self.time_left = Some(time_left);
+        self.notify();
+    }
+
+    /// Takes a formula if it is smaller than the best, once it has passed the model checker. No
+    /// limit ends that check, as the formula would be lost.
+    pub fn offer(&mut self, dag: Dag, task: &Task, meter: &mut Meter) {
+        if self.incumbent.as_ref().is_some_and(|incumbent| incumbent.dag.len() <= dag.len()) {
+            return;
+        }
+        let solution = meter.regardless(|meter| Solution::checked(&dag, task, meter));
+        let solution = solution.expect("a formula found on the quotient is consistent with the sample");
+        self.incumbent = Some(Incumbent { dag, solution });
+        self.log();
+        self.notify();
+    }
+
+    /// From now on, no formula with the value of the best one counts.
+    pub fn exclude_best(&mut self, problem: &Problem) {
+        if let Some(Incumbent { dag, .. }) = self.incumbent.take() {
+            self.excluded.extend(Meter::without_limits(|meter| evaluate(&problem.quotient, dag.nodes(), meter)).pop());
+        }
+        self.notify();
+    }
+
+    /// Starts over from this lower bound, for a sample that has changed.
+    pub fn restart(&mut self, lower: usize) {
+        (self.lower, self.incumbent, self.time_left) = (lower, None, None);
+        self.excluded.clear();
+    }
+
+    fn log(&self) {
+        let (lower, Some(Solution { formula, .. })) = (self.lower, self.best()) else { return };
+        match formula.size() {
+            size @ ..=LOGGED_SIZE => {
+                log::info!("a consistent formula of size {size} is known, and none below {lower}: {formula}")
+            }
+            size => log::info!("a consistent formula of size {size} is known, and none below {lower}"),
+        }
+    }
+
+    pub fn notify(&self) {
+        self.observers.notify(Progress { lower_bound: self.lower, best: self.best(), time_left: self.time_left });
+    }
+}

@@ -1,0 +1,138 @@
+use super::alphabet::Alphabet;
+use super::collect::{Collector, shortlist};
+use super::family::{Candidate, Family, Kind};
+use super::mutants::Mutator;
+use super::part::Scope;
+use super::pool::Pool;
+use super::query::tuples;
+use super::score::Scorer;
+use super::shapes::families;
+use super::spell::spell;
+use super::variables::Variables;
+use crate::base::{Limits, Meter};
+use crate::oracle::{Case, Tree, for_seeds};
+use crate::synth::reduce::Task;
+use crate::{Formula, Fragment, Initial, Sample, Side, check};
+
+/// Runs a test on random good models.
+fn for_models(seeds: u64, states: usize, mut test: impl FnMut(&Case, &Alphabet, &Variables, &Pool, &mut Meter)) {
+    for_seeds(seeds, |rng| {
+        let mut case = Case { initial: Initial::All, ..Case::any(rng, states, 2) };
+        case.games.truncate(if states > 32 { 1 } else { 2 });
+        if states > 32 {
+            // Few states are alike in all of the propositions, but for a region there must be some.
+            let game = &mut case.games[0].1;
+            game.initial = (0..game.labels.len()).collect();
+            game.labels
+                .iter_mut()
+                .enumerate()
+                .for_each(|(state, label)| *label = if state < 6 { state + 1 } else { 0 });
+        }
+        case.games.iter_mut().for_each(|game| game.0 = Side::Positive);
+        let task = Task::new(&case.sample(), &Fragment::default().for_mining(), None, Initial::All, 0).unwrap();
+        let mut meter = Meter::new(&Limits::default());
+        let alphabet = Alphabet::new(&task, &mut meter).unwrap();
+        let variables = Variables::new(&alphabet);
+        test(&case, &alphabet, &variables, &Pool::new(&alphabet, &variables, &mut meter).unwrap(), &mut meter);
+    });
+}
+
+fn formula(task: &Task, family: &Family, candidate: &Candidate) -> Formula {
+    Formula::from_dag(&spell(&task.grammar, family, candidate), &task.propositions, task.sample.players())
+}
+
+#[test]
+fn the_candidates_are_those_that_hold_and_have_no_stronger_rival() {
+    let mut count = 0;
+    for_models(40, 5, |case, alphabet, variables, pool, meter| {
+        let (families, collector, semantics) =
+            (families(alphabet, variables, pool), Collector::new(alphabet, variables, pool), case.semantics());
+        for (number, family) in families.iter().enumerate().filter(|(_, family)| family.kind != Kind::Invariant) {
+            let found = collector.collect(&families, number, 1, meter).unwrap().1;
+            let scopes = [(0, Scope::Initially), (1, Scope::Always)]
+                .into_iter()
+                .chain(pool.literals.iter().map(|&part| (2, Scope::Whenever(part))));
+            for ((place, scope), filling) in
+                scopes.flat_map(|scope| (0..family.fillings.len()).step_by(2).map(move |filling| (scope, filling)))
+            {
+                let holds = |template: &_, scope| {
+                    let family = Family {
+                        template: Clone::clone(template),
+                        rivals: Vec::new(),
+                        fillings: vec![family.fillings[filling].clone()],
+                        ..*family
+                    };
+                    let candidate = Candidate { family: 0, filling: 0, scope, appeal: 0.0, promise: 0.0 };
+                    case.errors(semantics.value(&Tree::of(&formula(alphabet.task, &family, &candidate), case.kind)))
+                        == 0
+                };
+                let is_expected = family.appeal[place] > 0.0
+                    && holds(&family.template, scope)
+                    && (scope == Scope::Always || !holds(&family.template, Scope::Always))
+                    && !family.rivals.iter().any(|rival| holds(rival, scope));
+                assert_eq!(
+                    found.iter().any(|candidate| (candidate.filling, candidate.scope) == (filling, scope)),
+                    is_expected,
+                    "{case:?}"
+                );
+                count += usize::from(is_expected);
+            }
+        }
+    });
+    assert!(count > 300, "{count}");
+}
+
+#[test]
+fn a_mutant_refutes_the_candidates_that_the_model_checker_finds_false_on_it() {
+    let (mut refutations, mut regions) = (0, 0);
+    for (seeds, states) in [(60, 6), (30, 64)] {
+        for_models(seeds, states, |_, alphabet, variables, pool, meter| {
+            let (families, collector) =
+                (families(alphabet, variables, pool), Collector::new(alphabet, variables, pool));
+            let of_family = |(number, family)| {
+                shortlist(family, variables, collector.collect(&families, number, 1, meter).unwrap().1, 1)
+                    .into_iter()
+                    .take(6)
+            };
+            let candidates: Vec<Candidate> = families.iter().enumerate().flat_map(of_family).collect();
+            let formulas: Vec<Formula> = candidates
+                .iter()
+                .map(|candidate| formula(alphabet.task, &families[candidate.family], candidate))
+                .collect();
+            let (scorer, mutator) = (
+                Scorer::new(alphabet, &families, &candidates, &collector.views, meter).unwrap(),
+                Mutator::new(alphabet, variables, 0),
+            );
+            for fault in (0..25).filter_map(|number| mutator.draw(number)) {
+                let mutant = Sample::new([fault.mutant.structure()], []).unwrap();
+                let mut refuted = scorer.refuted(&fault, meter).unwrap();
+                refuted.sort_unstable();
+                let fails = |&number: &usize| !check(&formulas[number], &mutant, Initial::All).unwrap().is_consistent();
+                assert_eq!(
+                    refuted,
+                    (0..formulas.len()).filter(fails).collect::<Vec<_>>(),
+                    "{}",
+                    fault.mutant.description()
+                );
+                refutations += refuted.len();
+                regions += usize::from(fault.edit().relabelled.len() > 1);
+            }
+        });
+    }
+    assert!(refutations > 1000 && regions > 0, "{refutations} {regions}");
+}
+
+#[test]
+fn each_tuple_comes_once_and_the_small_ones_first() {
+    for bounds in [vec![], vec![3], vec![0, 2], vec![4, 1, 3], vec![2, 5]] {
+        let mut all: Vec<Vec<usize>> = tuples(bounds.clone()).collect();
+        assert!(
+            all.is_sorted_by_key(|tuple| tuple.iter().max())
+                && all.iter().all(|tuple| tuple.iter().zip(&bounds).all(|(entry, bound)| entry < bound))
+        );
+        let count = all.len();
+        all.sort();
+        all.dedup();
+        assert_eq!([count, all.len()], [bounds.iter().product::<usize>(); 2]);
+    }
+}

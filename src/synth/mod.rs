@@ -1,0 +1,21 @@
+//! Finding formulas. Each module uses only those listed above it.
+
+mod reduce;
+
+pub(crate) mod separate;
+
+mod support;
+
+pub(crate) mod sat;
+
+pub(crate) mod encode;
+
+mod vector;
+
+mod sweep;
+
+mod heuristic;
+
+pub(crate) mod learner;
+
+pub(crate) mod mine;

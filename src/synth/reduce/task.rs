@@ -1,0 +1,121 @@
+//! What the user asks: a sample, and the rules for the formula.
+
+use crate::base::{Names, quoted_list};
+use crate::base::{Warning, WarningKind};
+use crate::logic::{Dag, FormulaError, Fragment, Grammar, Sketch, Slot};
+use crate::model::{Initial, Language, ModelError, PropId, Sample, Side, Structure};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Task {
+    pub sample: Sample,
+    pub initial: Initial,
+    pub max_errors: usize,
+    pub grammar: Grammar,
+    pub sketch: Option<Dag<Slot>>,
+    /// The sketch's propositions, then the sample's. Adding structures only appends.
+    pub propositions: Names,
+    in_sketch: usize,
+    /// For each proposition, whether the fragment has it and some structure knows it.
+    allowed: Vec<bool>,
+    pub fragment: Fragment,
+}
+
+impl Task {
+    pub fn new(
+        sample: &Sample,
+        fragment: &Fragment,
+        sketch: Option<&Sketch>,
+        initial: Initial,
+        max_errors: usize,
+    ) -> Result<Self, FormulaError> {
+        let mut propositions = Names::default();
+        let mut task = Self {
+            sample: sample.clone(),
+            initial,
+            max_errors,
+            grammar: Grammar::new(fragment, sample)?,
+            sketch: sketch.map(|sketch| sketch.bind(&mut propositions, sample.players())).transpose()?,
+            in_sketch: propositions.len(),
+            allowed: vec![false; propositions.len()],
+            propositions,
+            fragment: fragment.clone(),
+        };
+        sample.iter().for_each(|(_, structure)| task.learn_names(structure));
+        task.keep_to_common_names();
+        // The reader of an SMV model has looked at the patterns, and has left out what they rule out.
+        let is_narrowed = sample.explored().any(|structure| structure.language() == Some(Language::Smv));
+        for pattern in fragment.idle_patterns(task.propositions.iter(), false).filter(|_| !is_narrowed) {
+            Warning::new(WarningKind::UnknownName, format!("no proposition matches `{pattern}`")).emit();
+        }
+        Ok(task)
+    }
+
+    /// Returns whether all propositions that were allowed still are.
+    pub fn add(&mut self, side: Side, structure: &Structure) -> Result<bool, ModelError> {
+        self.sample.push(side, structure.clone())?;
+        // The sample may have respelled it.
+        let (added, before) = (self.sample.get(self.sample.iter().len() - 1).clone(), self.allowed.clone());
+        self.learn_names(&added);
+        self.keep_to_common_names();
+        Ok(before.iter().zip(&self.allowed).all(|(before, now)| now >= before))
+    }
+
+    fn learn_names(&mut self, structure: &Structure) {
+        for name in structure.propositions() {
+            let prop = self.propositions.intern(name);
+            if prop == self.allowed.len() || prop < self.in_sketch {
+                self.allowed.resize(self.propositions.len(), false);
+                self.allowed[prop] =
+                    self.fragment.allows_proposition(name, structure.language() == Some(Language::Smv));
+            }
+        }
+    }
+
+    /// Rules out the propositions that a model's own tool could not read.
+    fn keep_to_common_names(&mut self) {
+        for structure in self.sample.explored() {
+            let entries = self.propositions.iter().zip(&mut self.allowed);
+            let unknown = entries.filter(|(name, _)| !structure.has_proposition(name));
+            let names: Vec<&str> =
+                unknown.filter_map(|(name, allowed)| std::mem::take(allowed).then_some(name)).collect();
+            if !names.is_empty() {
+                Warning::new(
+                    WarningKind::UnknownName,
+                    format!("{} does not have {}, so no formula mentions that", structure.name(), quoted_list(&names)),
+                )
+                .emit();
+            }
+        }
+    }
+
+    /// The proposition of this name, if a formula can mention it.
+    pub fn visible(&self, name: &str) -> Option<PropId> {
+        self.propositions.find(name).filter(|&prop| prop < self.in_sketch || self.allowed[prop]).map(PropId::new)
+    }
+
+    /// The propositions that the learner may pick by itself.
+    pub fn allowed_propositions(&self) -> impl Iterator<Item = PropId> {
+        (0..self.allowed.len()).filter(|&prop| self.allowed[prop]).map(PropId::new)
+    }
+
+    /// The structures that every formula gets wrong: they need a verdict at some initial state, and have none.
+    pub fn doomed(&self) -> impl Iterator<Item = (Side, &Structure)> {
+        self.sample
+            .iter()
+            .filter(|(side, structure)| structure.initial().is_empty() && !self.initial.needs_every_state(*side))
+    }
+
+    /// The errors that are left for the other structures.
+    pub fn spare_errors(&self) -> Option<usize> {
+        self.max_errors.checked_sub(self.doomed().count())
+    }
+
+    /// Whether the fragment keeps some proposition of the sample out of sight.
+    pub fn hides_propositions(&self) -> bool {
+        self.allowed[self.in_sketch..].contains(&false)
+    }
+
+    pub fn is_in_sketch(&self, prop: PropId) -> bool {
+        prop.index() < self.in_sketch
+    }
+}

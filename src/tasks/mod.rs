@@ -1,0 +1,3 @@
+//! One call for each question that the product answers.
+
+pub(crate) mod generate;

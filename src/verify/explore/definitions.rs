@@ -1,0 +1,36 @@
+//! What a model's propositions can be in any valuation of its variables, reachable or not.
+
+use hashbrown::HashMap;
+
+use super::solve::Solver;
+use crate::base::on_deep_stack;
+use crate::base::{Limits, Meter};
+use crate::lang::ExprId;
+use crate::lang::System;
+use crate::model::Definitions;
+
+/// A question that takes more guesses is left open.
+const MAX_GUESSES: usize = 20_000;
+
+/// A system without rules, and its propositions as expressions over next values.
+#[derive(Debug)]
+pub(super) struct Unruled {
+    system: System,
+    atoms: HashMap<String, ExprId>,
+}
+
+impl Unruled {
+    pub fn new(System { mut exprs, mut variables, atoms, .. }: System) -> Self {
+        variables.iter_mut().for_each(|variable| (variable.initial, variable.step) = (None, None));
+        let atoms = atoms.into_iter().map(|atom| (atom.name, exprs.primed(atom.holds))).collect();
+        Self { system: System { exprs, variables, ..System::default() }, atoms }
+    }
+}
+
+impl Definitions for Unruled {
+    fn rule_out(&self, values: &[(&str, bool)]) -> bool {
+        let goals = values.iter().filter_map(|&(name, value)| Some((*self.atoms.get(name)?, value.into()))).collect();
+        let work = || Solver::new(&self.system, &[], Meter::new(&Limits::default())).refutes(goals, MAX_GUESSES);
+        on_deep_stack(work).unwrap_or(false)
+    }
+}

@@ -1,0 +1,20 @@
+//! From a system of variables and constraints to its reachable states.
+//!
+//! The readers of modelling languages compile to a [`System`](crate::lang::System). Successors are found by solving its
+//! constraints, and variables that may take several values independently are never branched on.
+//! Evaluation recurses over expressions, so their depth is limited, and it runs on a deep stack.
+
+mod definitions;
+mod evaluate;
+mod game;
+mod inputs;
+mod interval;
+mod kripke;
+mod propagate;
+mod solve;
+mod states;
+
+pub(crate) use game::explore_game;
+pub(crate) use kripke::explore;
+pub use states::Exploration;
+pub(crate) use states::{Abort, Budget, DEFAULT_STATE_LIMIT, Observer};

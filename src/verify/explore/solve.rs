@@ -1,0 +1,281 @@
+//! All solutions of one step's constraints.
+//!
+//! Goals are reduced until only guesses are left. A guess is one operand of a disjunction, or a value
+//! for a variable that something has asked for. A solution is a *cube*: the variables that nothing has
+//! asked for keep their whole sets of values. Inputs that nothing has asked for stay unchosen.
+
+use super::evaluate::{Evaluator, Stuck};
+use super::interval::{Intervals, of_indices};
+use super::propagate::{Goal, Reduced};
+use super::states::Abort;
+use crate::base::{Meter, StopReason};
+use crate::lang::{Defect, Rule, System};
+use crate::lang::{ExprId, VarId};
+use crate::model::Misses;
+
+/// The ways to meet a disjunction of at most this many are kept from overlapping.
+const DISJOINT_WAYS: usize = 8;
+/// A range with more values is halved, and a half is dropped if no value in it can meet the goals.
+const FEW_VALUES: u64 = 8;
+/// The most guesses for the successors of one state.
+const MAX_GUESSES: usize = 50_000_000;
+
+/// Ranges of indices into a domain: ascending, and with gaps between them.
+pub(super) type Indices = Vec<(u64, u64)>;
+
+pub(super) type Sink<'s> = dyn FnMut(&Solver, Misses) -> Result<(), Abort> + 's;
+
+pub(super) struct Solver<'a> {
+    pub system: &'a System,
+    pub evaluator: Evaluator<'a>,
+    pub intervals: Intervals<'a>,
+    pub meter: Meter,
+    kept: &'a [VarId],
+    is_initial: bool,
+    /// For each kept variable that has been reached unchosen, its values.
+    sets: Vec<Indices>,
+    values: Vec<(i64, i64)>,
+    guesses: usize,
+    max_guesses: usize,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(system: &'a System, kept: &'a [VarId], meter: Meter) -> Self {
+        let (evaluator, sets) = (Evaluator::new(&system.exprs, system.variables.len()), vec![Vec::new(); kept.len()]);
+        Self {
+            system,
+            evaluator,
+            intervals: Intervals::new(&system.variables),
+            meter,
+            kept,
+            is_initial: true,
+            sets,
+            values: Vec::new(),
+            guesses: 0,
+            max_guesses: MAX_GUESSES,
+        }
+    }
+
+    /// From now on, the solutions are the successors of the state with these indices.
+    pub fn enter(&mut self, indices: impl Iterator<Item = u64>) {
+        for (variable, index) in self.kept.iter().zip(indices) {
+            self.evaluator.now[variable.index()] = self.system.variables[variable.index()].domain.value(index);
+        }
+        self.evaluator.enter_state();
+        (self.is_initial, self.guesses) = (false, 0);
+    }
+
+    /// Hands each solution to the sink, with the fairness constraints that it misses. Some may come twice.
+    pub fn solve(&mut self, sink: &mut Sink) -> Result<(), Abort> {
+        let constraints = if self.is_initial { &self.system.initial } else { &self.system.step };
+        self.search(constraints.iter().rev().map(|&constraint| (constraint, 1)).collect(), sink)?;
+        Ok(self.meter.tick(100 + 10 * std::mem::take(&mut self.evaluator.steps))?)
+    }
+
+    /// Whether so many guesses show that the goals have no solution.
+    pub fn refutes(mut self, goals: Vec<Goal>, max_guesses: usize) -> bool {
+        self.max_guesses = max_guesses;
+        self.search(goals, &mut |_, _| Err(StopReason::Cancelled.into())).is_ok()
+    }
+
+    /// The solution's values for the kept variable at this place: one index, or else a set.
+    #[inline]
+    pub fn solution(&self, place: usize) -> Result<u64, &Indices> {
+        let variable = self.kept[place];
+        match (self.evaluator.chosen(variable), &self.sets[place][..]) {
+            (Some(value), _) => Ok(self.system.variables[variable.index()].domain.index(value).unwrap_or(0)),
+            (None, &[(first, last)]) if first == last => Ok(first),
+            _ => Err(&self.sets[place]),
+        }
+    }
+
+    #[inline]
+    pub(super) fn rule(&self, variable: VarId) -> Option<Rule> {
+        let variable = &self.system.variables[variable.index()];
+        if self.is_initial { variable.initial } else { variable.step }
+    }
+
+    /// The value of an expression of the state alone.
+    pub fn holds(&mut self, expr: ExprId) -> Result<bool, Abort> {
+        match self.evaluator.value(expr) {
+            Err(Stuck::Fault(number)) => Err(self.fault(number)),
+            value => Ok(value == Ok(1)),
+        }
+    }
+
+    pub(super) fn fault(&self, number: u32) -> Abort {
+        self.defect(self.system.exprs.defects[number as usize].clone())
+    }
+
+    /// Says in which state it has come to light.
+    fn defect(&self, mut defect: Defect) -> Abort {
+        const SHOWN: usize = 12;
+        let entry = |variable: &VarId| {
+            let (declared, value) = (&self.system.variables[variable.index()], self.evaluator.now[variable.index()]);
+            format!("{} = {}", declared.name, declared.domain.spell(declared.domain.index(value).unwrap_or(0)))
+        };
+        if !self.is_initial && !self.kept.is_empty() {
+            let entries: Vec<String> = self.kept.iter().take(SHOWN).map(entry).collect();
+            let more = if self.kept.len() > SHOWN { ", ..." } else { "" };
+            defect.message += &format!(", in the reachable state {}{more}", entries.join(", "));
+        }
+        Abort::Defect(defect)
+    }
+
+    fn count_guess(&mut self) -> Result<(), Abort> {
+        self.guesses += 1;
+        if self.guesses > self.max_guesses {
+            return Err(Abort::TooWide(format!(
+                "it takes over {MAX_GUESSES} guesses to solve the constraints of one step"
+            )));
+        }
+        Ok(self.meter.tick(30 + 10 * std::mem::take(&mut self.evaluator.steps))?)
+    }
+
+    /// The last of the goals is the first to be looked at.
+    fn search(&mut self, mut pending: Vec<Goal>, sink: &mut Sink) -> Result<(), Abort> {
+        let (level, mut open, mut needed) = (self.evaluator.level(), Vec::new(), None);
+        let mut settled = level;
+        while let Some(goal) = pending.pop() {
+            match self.reduce(goal, &mut pending)? {
+                Reduced::Done => {}
+                Reduced::Failed => {
+                    self.evaluator.backtrack(level);
+                    return Ok(());
+                }
+                Reduced::Open(variable) => {
+                    open.push(goal);
+                    needed = needed.or(Some(variable));
+                }
+            }
+            if pending.is_empty() && std::mem::replace(&mut settled, self.evaluator.level()) < self.evaluator.level() {
+                pending.extend(open.drain(..).rev());
+                needed = None;
+            }
+        }
+        open.reverse();
+        match needed {
+            None => self.complete(0, sink)?,
+            Some(variable) => self.guess(open, variable, sink)?,
+        }
+        self.evaluator.backtrack(level);
+        Ok(())
+    }
+
+    /// The last of the goals needs the variable.
+    fn guess(&mut self, mut goals: Vec<Goal>, variable: VarId, sink: &mut Sink) -> Result<(), Abort> {
+        let Some(ways) = self.ways(goals[goals.len() - 1]).filter(|_| self.rule(variable).is_none()) else {
+            return self.branch(variable, &goals, &mut |solver| solver.search(goals.clone(), sink));
+        };
+        goals.pop();
+        for &(way, wanted) in &ways {
+            self.count_guess()?;
+            self.search([&goals[..], &[(way, wanted)]].concat(), sink)?;
+            goals.extend((ways.len() <= DISJOINT_WAYS).then_some((way, wanted ^ 1)));
+        }
+        Ok(())
+    }
+
+    /// Goes on with each value of the variable, or of one that its rule needs first.
+    fn branch(
+        &mut self,
+        mut variable: VarId,
+        goals: &[Goal],
+        then: &mut dyn FnMut(&mut Self) -> Result<(), Abort>,
+    ) -> Result<(), Abort> {
+        let (mut indices, mut waiting) = (Indices::new(), 0);
+        while let Some(needed) = self.options(variable, &mut indices)? {
+            (variable, waiting) = (needed, waiting + 1);
+            if waiting > self.system.variables.len() {
+                let message =
+                    format!("the assignment of `{}` depends on itself", self.system.variables[variable.index()].name);
+                return Err(Abort::Defect(Defect::new(self.rule(variable).and_then(|rule| rule.blame), message)));
+            }
+        }
+        let (domain, level) = (&self.system.variables[variable.index()].domain, self.evaluator.level());
+        indices.reverse();
+        while let Some((first, last)) = indices.pop() {
+            if last - first >= FEW_VALUES && !goals.is_empty() {
+                self.count_guess()?;
+                let (narrowed, middle) = ((variable, of_indices(domain, (first, last))), first.midpoint(last));
+                if !self.intervals.rule_out(&mut self.evaluator, goals, Some(narrowed)) {
+                    indices.extend([(middle + 1, last), (first, middle)]);
+                }
+                continue;
+            }
+            for index in first..=last {
+                self.count_guess()?;
+                self.evaluator.choose(variable, domain.value(index));
+                then(self)?;
+                self.evaluator.backtrack(level);
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the values that a variable's rule allows, unless that needs another variable.
+    #[inline]
+    pub fn options(&mut self, variable: VarId, indices: &mut Indices) -> Result<Option<VarId>, Abort> {
+        let declared = &self.system.variables[variable.index()];
+        indices.clear();
+        let Some(rule) = self.rule(variable) else {
+            indices.push((0, declared.domain.last_index()));
+            return Ok(None);
+        };
+        self.values.clear();
+        match self.evaluator.members(rule.values, &mut self.values) {
+            Ok(()) => {}
+            Err(Stuck::Needs(needed)) => return Ok(Some(needed)),
+            Err(Stuck::Fault(number)) => return Err(self.fault(number)),
+        }
+        for &(least, greatest) in &self.values {
+            let found = match least == greatest {
+                true => declared.domain.index(least).map(|index| (index, index)),
+                false => declared.domain.indices_between((least, greatest)),
+            };
+            if rule.blame.is_some() && found.is_none_or(|(first, last)| last - first != greatest.abs_diff(least)) {
+                let message = format!("`{}` is assigned a value that its type does not have", declared.name);
+                return Err(self.defect(Defect::new(rule.blame, message)));
+            }
+            if let Some(found) = found {
+                indices.push(found);
+            }
+        }
+        if indices.len() > 1 {
+            indices.sort_unstable();
+            indices.dedup_by(|later, kept| {
+                let touches = later.0 <= kept.1.saturating_add(1);
+                kept.1 = if touches { kept.1.max(later.1) } else { kept.1 };
+                touches
+            });
+        }
+        Ok(None)
+    }
+
+    /// With all goals met, finds the values of the kept variables from this place on.
+    fn complete(&mut self, from: usize, sink: &mut Sink) -> Result<(), Abort> {
+        for place in from..self.kept.len() {
+            if self.evaluator.chosen(self.kept[place]).is_none() {
+                let mut indices = std::mem::take(&mut self.sets[place]);
+                let needed = self.options(self.kept[place], &mut indices);
+                self.sets[place] = indices;
+                if let Some(needed) = needed? {
+                    return self.branch(needed, &[], &mut |solver| solver.complete(place, sink));
+                } else if self.sets[place].is_empty() {
+                    return Ok(());
+                }
+            }
+        }
+        let (fairness, mut misses) = (if self.is_initial { &[] } else { &self.system.fairness[..] }, 0);
+        for (number, &constraint) in fairness.iter().enumerate() {
+            match self.evaluator.value(constraint) {
+                Ok(value) => misses |= Misses::from(value == 0) << number,
+                Err(Stuck::Needs(needed)) => {
+                    return self.branch(needed, &[], &mut |solver| solver.complete(usize::MAX, sink));
+                }
+                Err(Stuck::Fault(number)) => return Err(self.fault(number)),
+            }
+        }
+        sink(self, misses)
+    }
+}

@@ -1,0 +1,4 @@
+//! What holds in a model: finding its states, and checking formulas on them.
+
+pub(crate) mod check;
+pub(crate) mod explore;
