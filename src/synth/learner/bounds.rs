@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::answer::{Progress, Solution};
 use super::engines::Goal;
-use super::options::Observers;
+use super::options::ProgressObserver;
 use crate::base::Meter;
 use crate::logic::Dag;
 use crate::model::StateSet;
@@ -28,12 +28,12 @@ pub(super) struct Bounds {
     excluded: Vec<StateSet>,
     /// What ruling out the open size is likely to take still.
     time_left: Option<Duration>,
-    observers: Observers,
+    observer: ProgressObserver,
 }
 
 impl Bounds {
-    pub fn new(observers: Observers) -> Self {
-        Self { lower: 1, incumbent: None, excluded: Vec::new(), time_left: None, observers }
+    pub fn new(observer: ProgressObserver) -> Self {
+        Self { lower: 1, incumbent: None, excluded: Vec::new(), time_left: None, observer }
     }
 
     pub fn lower(&self) -> usize {
@@ -107,6 +107,7 @@ impl Bounds {
     }
 
     pub fn notify(&self) {
-        self.observers.notify(Progress { lower_bound: self.lower, best: self.best(), time_left: self.time_left });
+        let progress = Progress { lower_bound: self.lower, best: self.best(), time_left: self.time_left };
+        self.observer.notify(|tell| tell(progress));
     }
 }

@@ -1,12 +1,11 @@
 //! What to look for, how, and for how long.
 
-use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::Progress;
-use crate::base::{CancelHandle, Limits};
+use crate::base::{CancelHandle, Limits, Observer};
 use crate::io::Reader;
 use crate::logic::{FormulaError, Fragment, Sketch};
 use crate::model::{Initial, Sample};
@@ -27,22 +26,7 @@ pub enum Engine {
     Sweep,
 }
 
-type Observer = dyn Fn(Progress<'_>) + Send + Sync;
-
-#[derive(Clone, Default)]
-pub(super) struct Observers(Option<Arc<Observer>>);
-
-impl Observers {
-    pub fn notify(&self, progress: Progress) {
-        self.0.iter().for_each(|observer| observer(progress));
-    }
-}
-
-impl fmt::Debug for Observers {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.0.is_some() { "Some(..)" } else { "None" })
-    }
-}
+pub(super) type ProgressObserver = Observer<dyn Fn(Progress<'_>) + Send + Sync>;
 
 /// The settings of a search. The default looks for a minimal formula of full CTL or ATL, on all
 /// cores, without limits.
@@ -53,16 +37,16 @@ impl fmt::Debug for Observers {
 #[must_use]
 pub struct Options {
     pub(crate) fragment: Fragment,
-    initial: Initial,
+    pub(crate) initial: Initial,
     max_errors: usize,
     pub(crate) sketch: Option<Sketch>,
     pub(super) engine: Engine,
     pub(super) encoding: Encoding,
     threads: Option<NonZeroUsize>,
-    pub(super) max_size: Option<usize>,
-    pub(super) quick: bool,
+    pub(crate) max_size: Option<usize>,
+    pub(crate) quick: bool,
     pub(crate) limits: Limits,
-    pub(super) observers: Observers,
+    pub(super) observer: ProgressObserver,
 }
 
 impl Options {
@@ -140,7 +124,16 @@ impl Options {
     /// Calls `observer` once the precheck has said yes, and whenever the lower bound or the best formula changes.
     /// While a size stays open, it is also called about once a second, with the time that is left.
     pub fn on_progress(self, observer: impl Fn(Progress<'_>) + Send + Sync + 'static) -> Self {
-        Self { observers: Observers(Some(Arc::new(observer))), ..self }
+        Self { observer: ProgressObserver::new(Arc::new(observer)), ..self }
+    }
+
+    /// Calls `observer` too, after the one that is set.
+    pub(crate) fn also_observing(self, observer: impl Fn(Progress<'_>) + Send + Sync + 'static) -> Self {
+        let earlier = self.observer.clone();
+        self.on_progress(move |progress| {
+            earlier.notify(|tell| tell(progress));
+            observer(progress);
+        })
     }
 
     pub(crate) fn task(&self, sample: &Sample) -> Result<Task, FormulaError> {

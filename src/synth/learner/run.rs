@@ -45,7 +45,7 @@ impl Run {
     pub fn new(task: Task, options: Options, pace: Pace) -> Result<Self, Error> {
         check_engine(&task, &options)?;
         Ok(Self {
-            bounds: Bounds::new(options.observers.clone()),
+            bounds: Bounds::new(options.observer.clone()),
             stats: Stats::default(),
             meter: Meter::new(&options.limits),
             pace,

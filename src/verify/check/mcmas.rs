@@ -1,36 +1,61 @@
-//! Where MCMAS 1.3 is known to depart from the textbook, which is only under fairness.
+//! Where MCMAS 1.3 is known to depart from the textbook: under fairness, and for a goal that holds nowhere.
 
 use super::attractor::{escape, until};
-use super::{Named, apply, unfair_states};
+use super::strict::is_strategic;
+use super::{Named, apply, apply_cost, unfair_states};
+use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError, NodeId, Op, Quantifier, Temporal};
-use crate::model::{Coalition, Leaks, MAX_AGENTS, Sample, StateSet, Structure};
+use crate::model::{Coalition, Language, MAX_AGENTS, Players, Sample, StateSet, Structure};
 
 /// For each structure, whether MCMAS would accept it, if that is known to be able to differ from what [`check`](crate::check)
-/// says with [`Initial::All`](crate::Initial::All). It can for an ISPL model with a `Fairness` section.
+/// says with [`Initial::All`](crate::Initial::All). It can for an ISPL model with a `Fairness` section, or with a
+/// joint action that has no successor.
 pub fn check_as_mcmas(formula: &Formula, sample: &Sample) -> Result<Vec<Option<bool>>, FormulaError> {
-    let formula = &formula.without_weak(|who| who == Quantifier::Exists);
-    let dag = formula.bind(sample.players())?;
-    let verdict = |(_, structure): (_, &Structure)| {
-        let value = evaluate(&Named { structure, formula }, structure.leaks()?, &dag);
-        Some(structure.initial().iter().all(|&state| value.contains(state)))
-    };
-    Ok(sample.iter().map(verdict).collect())
+    formula.bind(sample.players())?;
+    Ok(Meter::without_limits(|meter| {
+        sample.iter().map(|(_, structure)| mcmas_verdict(formula, structure, sample.players(), meter)).collect()
+    }))
 }
 
-fn evaluate(model: &Named, leaks: &Leaks, dag: &Dag) -> StateSet {
+/// The same for one structure, among the players of its sample.
+pub(super) fn mcmas_verdict(
+    formula: &Formula,
+    structure: &Structure,
+    players: Players,
+    meter: &mut Meter,
+) -> Result<Option<bool>, StopReason> {
+    if structure.leaks().is_none() && !(structure.language() == Some(Language::Ispl) && structure.features().gaps) {
+        return Ok(None);
+    }
+    let formula = &formula.without_weak(|who| who == Quantifier::Exists);
+    let Ok(dag) = formula.bind(players) else { return Ok(None) };
+    let value = evaluate(&Named { structure, formula }, &dag, meter)?;
+    Ok(Some(structure.initial().iter().all(|&state| value.contains(state))))
+}
+
+fn evaluate(model: &Named, dag: &Dag, meter: &mut Meter) -> Result<StateSet, StopReason> {
+    let leaks = model.structure.leaks();
     let (arena, exists) = (model.structure.arena(), Coalition::everyone(MAX_AGENTS));
     let (mut values, none): (Vec<StateSet>, _) = (Vec::new(), StateSet::default());
     // The states with a move out of the fair ones, or just those to where a proposition of `Fairness` holds.
     let exits = |name: Option<&str>| {
         let leads_there =
             |props: &[_]| name.is_none_or(|name| props.iter().any(|&prop| model.structure.proposition(prop) == name));
-        StateSet::of(arena.state_count(), leaks.exits.iter().filter(|exit| leads_there(&exit.1)).map(|exit| exit.0))
+        let exits = leaks.iter().flat_map(|leaks| &leaks.exits);
+        StateSet::of(arena.state_count(), exits.filter(|exit| leads_there(&exit.1)).map(|exit| exit.0))
     };
     for node in dag.nodes() {
         let operand = |id: NodeId| values.get(id.index()).unwrap_or(&none);
         let (left, right) = (operand(node.left), operand(node.right));
+        meter.tick(apply_cost(arena, node.label))?;
         let textbook = apply(model, node.label, left, right);
         values.push(match (node.label, dag[node.right].label) {
+            (Op::Temporal(Temporal::Finally | Temporal::Until, _), _)
+                if leaks.is_none() && right.is_empty() && is_strategic(arena, node.label) =>
+            {
+                right.clone()
+            }
+            _ if leaks.is_none() => textbook,
             (Op::Temporal(temporal, coalition), goal) if coalition.len() > model.structure.agents().len() => {
                 let seen = if let Op::Prop(prop) = goal {
                     exits(Some(model.formula.proposition(prop)))
@@ -57,5 +82,5 @@ fn evaluate(model: &Named, leaks: &Leaks, dag: &Dag) -> StateSet {
             _ => textbook,
         });
     }
-    values.pop().unwrap_or_default()
+    Ok(values.pop().unwrap_or_default())
 }

@@ -3,14 +3,17 @@
 //! It shares no code with the SAT encoding or the sweep, whose answers it checks.
 
 mod attractor;
+mod doubts;
 mod evidence;
 mod local;
 mod mcmas;
 mod proof;
 mod run;
 mod semantics;
+mod strict;
 mod verdict;
 
+pub(crate) use doubts::warn_of_doubts;
 pub(crate) use evidence::Walk;
 pub use evidence::{Explanation, PathStep, Strategy, StrategyMove, Trace, explain};
 pub(crate) use local::holds_at;

@@ -83,14 +83,14 @@ pub(crate) fn is_bound_by_fairness(arena: &Arena, op: Op) -> bool {
 }
 
 /// The form that all fixpoints share. A least one is `seed | (guard & Pre)`, and a greatest one `seed & (!guard | Pre)`.
-struct Fixpoint<'a> {
-    is_greatest: bool,
-    seed: Cow<'a, StateSet>,
-    guard: Option<Cow<'a, StateSet>>,
+pub(super) struct Fixpoint<'a> {
+    pub is_greatest: bool,
+    pub seed: Cow<'a, StateSet>,
+    pub guard: Option<Cow<'a, StateSet>>,
 }
 
 impl<'a> Fixpoint<'a> {
-    fn new(temporal: Temporal, left: &'a StateSet, right: &'a StateSet) -> Self {
+    pub fn new(temporal: Temporal, left: &'a StateSet, right: &'a StateSet) -> Self {
         let seed = if temporal == Temporal::WeakUntil { Cow::Owned(left.union(right)) } else { Cow::Borrowed(right) };
         let guard = match temporal {
             Temporal::Until => Some(Cow::Borrowed(left)),

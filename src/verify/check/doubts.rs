@@ -1,0 +1,54 @@
+//! Verdicts that are right, but may not mean what their reader takes them to.
+
+use super::mcmas::mcmas_verdict;
+use super::strict::{evaluate_strictly, is_strategic};
+use super::{Named, holds_at};
+use crate::base::{Meter, StopReason, Warning, WarningKind};
+use crate::logic::{Dag, Formula};
+use crate::model::{Sample, Structure};
+
+/// The formula's values at the initial states under the [stricter reading](super::strict), if that can matter.
+fn strict_values(model: &Named, dag: &Dag, meter: &mut Meter) -> Result<Option<Vec<bool>>, StopReason> {
+    let structure = model.structure;
+    if structure.features().is_monotone() || !dag.nodes().iter().any(|node| is_strategic(structure.arena(), node.label))
+    {
+        return Ok(None);
+    }
+    let value = evaluate_strictly(model, dag, meter)?;
+    Ok(Some(structure.initial().iter().map(|&state| value.contains(state)).collect()))
+}
+
+/// Warns of each structure whose verdict rests on a vacuous win, and of each to which MCMAS would give another.
+pub(crate) fn warn_of_doubts(formula: &Formula, sample: &Sample, meter: &mut Meter) -> Result<(), StopReason> {
+    // A formula that does not fit the sample has no verdicts.
+    let Ok(dag) = formula.bind(sample.players()) else { return Ok(()) };
+    let all = |values: Vec<bool>| !values.contains(&false);
+    for (_, structure) in sample.iter() {
+        let model = Named { structure, formula };
+        let strict = strict_values(&model, &dag, meter)?.map(all);
+        let theirs = mcmas_verdict(formula, structure, sample.players(), meter)?;
+        if strict.or(theirs).is_none() {
+            continue;
+        }
+        let ours = all(holds_at(&model, &dag, structure.initial(), meter)?);
+        if strict == Some(!ours) {
+            let (verdict, how) = (if ours { "holds" } else { "fails" }, vacuous_ways(structure));
+            let message = format!("`{formula}` {verdict} only because a coalition wins by {how}");
+            Warning::new(WarningKind::VacuousWin, message).about(structure.name()).emit();
+        }
+        if theirs == Some(!ours) {
+            let why = match structure.leaks() {
+                Some(_) => "it departs from the textbook under fairness",
+                None => "it lets no coalition reach a goal that holds in no state",
+            };
+            let message = format!("MCMAS would find `{formula}` {}, as {why}", !ours);
+            Warning::new(WarningKind::OtherTool, message).about(structure.name()).emit();
+        }
+    }
+    Ok(())
+}
+
+fn vacuous_ways(structure: &Structure) -> String {
+    let how = if structure.features().fair_play { "leaving no fair path" } else { "a choice that has no successor" };
+    how.into()
+}
