@@ -1,4 +1,4 @@
-//! Users' text: splitting it at brackets.
+//! Users' text: splitting it outside of brackets, and showing a piece of it.
 
 /// Splits at each of the separators that is outside brackets and double quotes. In a text whose
 /// brackets do not match, they count for nothing.
@@ -39,4 +39,36 @@ impl Nesting {
     fn is_outside(&self) -> bool {
         self.depth == 0 && !self.is_quoted
     }
+}
+
+/// Whether it takes no room, or looks like a space and is none.
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{AD}' | '\u{34F}' | '\u{61C}' | '\u{115F}' | '\u{1160}' | '\u{180E}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}')
+        || matches!(c, '\u{2060}'..='\u{206F}' | '\u{2800}' | '\u{3164}' | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}' | '\u{FFA0}' | '\u{E0000}'..='\u{E007F}')
+}
+
+/// The text with each invisible character as its code, such as `<U+200B>`.
+pub(crate) fn made_visible(text: &str) -> String {
+    text.chars().map(|c| if is_invisible(c) { format!("<U+{:04X}>", u32::from(c)) } else { c.to_string() }).collect()
+}
+
+/// The first so many characters, with dots for any more.
+pub(crate) fn shortened(text: &str, characters: usize) -> String {
+    text.char_indices().nth(characters).map_or_else(|| text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
+}
+
+/// The line around a byte of a text: what is shown before that byte, and from it on.
+pub(crate) fn excerpt(text: &str, mut offset: usize) -> [String; 2] {
+    /// The characters on each side.
+    const CONTEXT: usize = 80;
+    while !text.is_char_boundary(offset) {
+        offset -= 1;
+    }
+    let head = text[..offset].rsplit('\n').next().unwrap_or_default().trim_start();
+    let tail = text[offset..].split('\n').next().unwrap_or_default().trim_end();
+    let head = head
+        .char_indices()
+        .nth_back(CONTEXT)
+        .map_or_else(|| head.to_owned(), |(start, _)| format!("...{}", &head[start..]));
+    [head, shortened(tail, CONTEXT)].map(|part| made_visible(&part))
 }

@@ -2,13 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use super::print::{self, Spelling, Style, agent_name, proposition_name};
-use super::{Dag, Formula, Node, Op, Quantifier, Temporal};
+use super::print::{self, Spelling, Style, agent_name, fold_negations, proposition_name};
+use super::{Comparison, Formula, Op, Quantifier, Temporal, is_path};
 use crate::model::{Coalition, PropId};
 
 struct English {
     /// Propositions from this number on stand for the negations of those before.
     negated: usize,
+}
+
+/// That a proposition holds, or does not.
+fn clause(name: &str, holds: bool) -> String {
+    let verb = if holds { "holds" } else { "does not hold" };
+    match Comparison::of(name) {
+        Some(comparison) => if holds { comparison } else { comparison.negated() }.to_english(),
+        None if is_path(name) => format!("{name} {verb}"),
+        None => format!("{} {verb}", proposition_name(name)),
+    }
 }
 
 fn binary(opening: String, temporal: Temporal) -> Spelling {
@@ -23,10 +33,7 @@ impl Style for English {
     fn spell(&self, formula: &Formula, op: Op<Quantifier>) -> Spelling {
         match op {
             Op::Const(value) => Spelling::prefix(format!("{value} holds")),
-            Op::Prop(prop) => {
-                let verb = if prop.index() < self.negated { "holds" } else { "does not hold" };
-                Spelling::prefix(format!("{} {verb}", proposition_name(formula.proposition(prop))))
-            }
+            Op::Prop(prop) => Spelling::prefix(clause(formula.proposition(prop), prop.index() < self.negated)),
             Op::Not => Spelling::prefix("it is not the case that "),
             Op::And => Spelling::infix(" and "),
             Op::Or => Spelling::infix(" or "),
@@ -39,7 +46,7 @@ impl Style for English {
             },
             Op::Temporal(temporal, Quantifier::Exists) => match temporal {
                 Temporal::Next => Spelling::prefix("in some next state, "),
-                Temporal::Finally => Spelling::prefix("in some reachable state, "),
+                Temporal::Finally => Spelling::prefix("it is possible to reach a state where "),
                 Temporal::Globally => Spelling::prefix("on some path, at every step "),
                 _ => binary("on some path, ".to_owned(), temporal),
             },
@@ -98,22 +105,30 @@ fn exclusions(formula: &Formula) -> Option<Vec<[PropId; 2]>> {
 }
 
 fn mutual_exclusion(formula: &Formula, pairs: &[[PropId; 2]]) -> String {
-    let name = |&prop: &PropId| proposition_name(formula.proposition(prop));
+    let name = |&prop: &PropId| clause(formula.proposition(prop), true);
     let props: BTreeSet<PropId> = pairs.iter().flatten().copied().collect();
     let distinct: BTreeSet<_> = pairs.iter().map(|&[a, b]| (a.min(b), a.max(b))).collect();
     if 2 * distinct.len() == props.len() * (props.len() - 1) {
         let names: Vec<String> = props.iter().map(name).collect();
-        return format!("In every reachable state, at most one of these holds: {}.", names.join(", "));
+        return format!("In every reachable state, at most one of these is true: {}.", names.join("; "));
     }
     let pairs: Vec<String> = pairs.iter().map(|[a, b]| format!("{} and {}", name(a), name(b))).collect();
-    format!("In every reachable state, none of these pairs holds together: {}.", pairs.join("; "))
+    format!("In every reachable state, none of these is true: {}.", pairs.join("; "))
 }
 
 pub(super) fn sentence(formula: &Formula) -> String {
     if let Some(pairs) = exclusions(formula) {
         return mutual_exclusion(formula, &pairs);
     }
-    let (formula, negated) = fold_negations(formula);
+    let negated = formula.propositions.len();
+    let dag = fold_negations(&formula.dag, negated, |_| true);
+    let (root, propositions) = (dag[dag.root()], [formula.propositions.as_slice(); 2].concat());
+    let mut formula = Formula { dag, propositions, agents: formula.agents.clone() };
+    let breach = formula.dag[root.right];
+    if root.label == Op::Temporal(Temporal::Globally, Quantifier::All) && breach.label == Op::Not {
+        formula.dag = formula.dag.subformula(breach.right);
+        return format!("It is never the case that {}.", print::print(&formula, &English { negated }));
+    }
     let mut text = print::print(&formula, &English { negated });
     // A name keeps its case.
     let mut first = formula.dag[formula.dag.root()];
@@ -124,15 +139,4 @@ pub(super) fn sentence(formula: &Formula) -> String {
         text[..1].make_ascii_uppercase();
     }
     text + "."
-}
-
-/// Makes each `!p` a leaf, numbered after the true propositions, and returns where those end.
-fn fold_negations(formula: &Formula) -> (Formula, usize) {
-    let count = formula.propositions.len();
-    let nodes = formula.dag.nodes().iter().map(|&node| match (node.label, formula.dag[node.left].label) {
-        (Op::Not, Op::Prop(prop)) => Node::leaf(Op::Prop(PropId::new(count + prop.index()))),
-        _ => node,
-    });
-    let propositions = [formula.propositions.as_slice(); 2].concat();
-    (Formula { dag: Dag::from_nodes(nodes), propositions, agents: formula.agents.clone() }, count)
 }

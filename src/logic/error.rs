@@ -1,5 +1,7 @@
 //! What can be wrong with a formula, a sketch or a fragment.
 
+use crate::base::made_visible;
+
 /// Why a formula, sketch or fragment cannot be read, or does not fit a sample or a syntax.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -41,7 +43,7 @@ pub enum FormulaError {
 impl FormulaError {
     /// A syntax error at a byte offset of `text`.
     pub(crate) fn at(text: &str, offset: usize, message: impl Into<String>) -> Self {
-        Self::Syntax { column: text[..offset].chars().count() + 1, message: message.into() }
+        Self::Syntax { column: text[..offset].chars().count() + 1, message: made_visible(&message.into()) }
     }
 }
 

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use wildmatch::WildMatch;
 
-use super::{FormulaError, Temporal};
+use super::{FormulaError, Temporal, is_path_char};
 
 /// The quantifiers that a temporal operator may carry.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -78,11 +78,6 @@ fn matches_proposition(pattern: &str, name: &str, is_expression: bool) -> bool {
     };
     let words = |others: &'static str| name.split(move |c: char| !is_path_char(c) || others.contains(c));
     matches(pattern, name) || (is_expression && words("").chain(words("[]")).any(has_match))
-}
-
-/// Whether it can be part of a variable's full name in SMV.
-pub(crate) fn is_path_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || "_$#-.[]".contains(c)
 }
 
 impl Fragment {

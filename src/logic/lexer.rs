@@ -147,10 +147,7 @@ impl<'a> Lexer<'a> {
         }
         match COALITION_BRACKETS.iter().find(|(open, _)| self.eat(open)) {
             Some((_, close)) => self.coalition(close).map(Token::Quantifier),
-            None => {
-                Err(self
-                    .error(format!("unexpected `{}`: put a name that has it in double quotes", first.escape_debug())))
-            }
+            None => Err(self.error(format!("unexpected `{first}`: put a name that has it in double quotes"))),
         }
     }
 

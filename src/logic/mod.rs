@@ -1,5 +1,6 @@
 //! Formulas as DAGs, sketches and fragments, with their parser and printers.
 
+mod atom;
 mod builder;
 mod dag;
 mod english;
@@ -13,14 +14,14 @@ mod parser;
 mod print;
 mod sketch;
 mod syntax;
-mod weak;
 
+pub(crate) use atom::{Comparison, is_path, is_path_char};
 pub(crate) use builder::FormulaBuilder;
 pub(crate) use dag::{Dag, DagBuilder, Label, Node, NodeId};
 pub use error::FormulaError;
 pub use formula::{Formula, Specification};
 pub use fragment::Fragment;
-pub(crate) use fragment::{is_path_char, matches};
+pub(crate) use fragment::matches;
 pub(crate) use grammar::Grammar;
 pub(crate) use op::{Op, Quantifier, Temporal};
 pub use sketch::Sketch;

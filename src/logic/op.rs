@@ -20,6 +20,11 @@ impl Temporal {
         ['X', 'F', 'G', 'U', 'W', 'R'][self as usize]
     }
 
+    /// What stands between the operands of a binary one.
+    pub fn infix(self) -> &'static str {
+        ["", "", "", " U ", " W ", " R "][self as usize]
+    }
+
     pub fn from_letter(letter: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|temporal| letter.chars().eq([temporal.letter()]))
     }

@@ -4,7 +4,7 @@
 
 use hashbrown::HashMap;
 
-use super::lexer::{Lexer, Token};
+use super::lexer::{Lexer, Token, is_word_char};
 use super::{Dag, FormulaBuilder, FormulaError, Node, NodeId, Op, Quantifier, Slot, Temporal};
 use crate::base::Names;
 
@@ -53,6 +53,33 @@ struct Parser<'a> {
 
 /// Also gives the byte offset of the first `?`.
 pub(super) fn parse(text: &str) -> Result<(Parsed, Option<usize>), FormulaError> {
+    parse_branching(text).map_err(|error| match other_logic(text) {
+        Some((offset, logic)) => {
+            FormulaError::at(text, offset, format!("this is {logic}, and only CTL and ATL can be read"))
+        }
+        None => error,
+    })
+}
+
+/// Where a text that is no formula has an operator of another logic, and that logic.
+fn other_logic(text: &str) -> Option<(usize, &'static str)> {
+    const LOGICS: [(&[&str], &str, &str); 4] = [
+        (&["P", "Pmin", "Pmax"], "<>=", "PCTL, whose operators speak of probabilities"),
+        (&["S", "R", "Rmin", "Rmax"], "<>={", "CSL or PCTL with rewards"),
+        (&["mu", "nu"], "XYZ", "the mu-calculus"),
+        (&["K", "GK", "DK", "GCK"], "(", "epistemic logic"),
+    ];
+    text.split(|c| !is_word_char(c)).find_map(|word| {
+        let offset = word.as_ptr().addr() - text.as_ptr().addr();
+        let rest = text[offset + word.len()..].trim_start();
+        let is_there = |(words, next, _): &&(&[&str], &str, &str)| {
+            words.contains(&word) && rest.starts_with(|c| next.contains(c)) && rest.contains(['[', '.', ','])
+        };
+        LOGICS.iter().find(is_there).map(|logic| (offset, logic.2))
+    })
+}
+
+fn parse_branching(text: &str) -> Result<(Parsed, Option<usize>), FormulaError> {
     let mut parser = Parser {
         lexer: Lexer::new(text),
         open: Vec::new(),

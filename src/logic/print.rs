@@ -3,7 +3,8 @@
 use hashbrown::HashSet;
 
 use super::lexer::{is_word_char, keyword};
-use super::{Formula, Label, NodeId, Op, Quantifier, Temporal};
+use super::{Dag, Formula, Label, Node, NodeId, Op, Quantifier};
+use crate::model::PropId;
 
 /// A formula is printed with `let` once its tree has more nodes than this.
 const LET_THRESHOLD: usize = 200;
@@ -34,18 +35,35 @@ pub(super) trait Style {
 
     /// Whether an operand needs parentheses. By default, by the usual precedences.
     fn encloses(&self, parent: Op<Quantifier>, operand: Op<Quantifier>, is_left: bool) -> bool {
-        match (parent, operand) {
-            (Op::And, Op::And) | (Op::Or, Op::Or) => !is_left,
-            (Op::Implies, Op::Implies) => is_left,
-            (Op::Or | Op::Implies, Op::And) | (Op::Implies, Op::Or) => false,
-            _ => matches!(operand, Op::And | Op::Or | Op::Implies),
-        }
+        needs_parentheses(parent, operand, is_left)
     }
 
     /// How to write `let NAME = VALUE in`, if the syntax can: the text around the name and value.
     fn definition(&self) -> Option<[&'static str; 3]> {
         None
     }
+}
+
+/// By the precedences that this crate, NuSMV and MCMAS share.
+pub(super) fn needs_parentheses(parent: Op<Quantifier>, operand: Op<Quantifier>, is_left: bool) -> bool {
+    match (parent, operand) {
+        (Op::And, Op::And) | (Op::Or, Op::Or) => !is_left,
+        (Op::Implies, Op::Implies) => is_left,
+        (Op::Or | Op::Implies, Op::And) | (Op::Implies, Op::Or) => false,
+        _ => matches!(operand, Op::And | Op::Or | Op::Implies),
+    }
+}
+
+/// Makes `!p` a leaf if `p` is one of those that `folds`. Its number is that of `p`, plus the `count` of propositions.
+pub(super) fn fold_negations(
+    dag: &Dag<Op<Quantifier>>,
+    count: usize,
+    folds: impl Fn(PropId) -> bool,
+) -> Dag<Op<Quantifier>> {
+    Dag::from_nodes(dag.nodes().iter().map(|&node| match (node.label, dag[node.left].label) {
+        (Op::Not, Op::Prop(prop)) if folds(prop) => Node::leaf(Op::Prop(PropId::new(count + prop.index()))),
+        _ => node,
+    }))
 }
 
 pub(super) fn print(formula: &Formula, style: &dyn Style) -> String {
@@ -129,11 +147,9 @@ impl Style for Native {
                         (format!("{}{}{}", pick("<<", "⟨⟨"), members.join(","), pick(">>", "⟩⟩")), '(', ")")
                     }
                 };
-                match temporal {
-                    Temporal::Until => Spelling::new(format!("{who}{open}"), " U ", close),
-                    Temporal::WeakUntil => Spelling::new(format!("{who}{open}"), " W ", close),
-                    Temporal::Release => Spelling::new(format!("{who}{open}"), " R ", close),
-                    _ => Spelling::prefix(format!("{who}{} ", temporal.letter())),
+                match temporal.is_binary() {
+                    true => Spelling::new(format!("{who}{open}"), temporal.infix(), close),
+                    false => Spelling::prefix(format!("{who}{} ", temporal.letter())),
                 }
             }
         }

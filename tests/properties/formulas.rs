@@ -1,6 +1,6 @@
 //! Reading and writing formulas.
 
-use branchlearn::{Formula, FormulaError, Sketch, Syntax};
+use branchlearn::{Formula, FormulaError, Reader, Sketch, Syntax};
 
 use crate::evidence::random_formula;
 use crate::oracle::{Case, Kind, Tree, for_seeds};
@@ -74,6 +74,9 @@ fn errors_name_the_column_and_the_cause() {
         ("p U q", "column 3: `U` needs a quantifier: A[p U q], E[p U q] or <<agents>>(p U q)"),
         ("é & \"q", "column 5: this quote is never closed"),
         ("EF in:a", "column 4: expected a formula, found `in`"),
+        ("AG P>=0.9 [F done]", "column 4: this is PCTL"),
+        ("nu X. [true]X", "column 1: this is the mu-calculus"),
+        ("AG \u{200B}p", "column 4: unexpected `<U+200B>`"),
         ("AG ?", "column 4: `?` belongs in a sketch, not in a formula"),
     ] {
         assert!(text.parse::<Formula>().unwrap_err().to_string().starts_with(expected), "{text}");
@@ -87,14 +90,14 @@ fn errors_name_the_column_and_the_cause() {
 fn other_tools_get_their_own_grammar_and_names() {
     let render = |text, syntax, names: &[&str]| parse(text).render(syntax, &agents(names));
     let nusmv = render(r#"AG ("in:a" -> A[in_a U !next & true])"#, Syntax::NuSmv, &[]).unwrap();
-    assert_eq!(nusmv.text, "CTLSPEC AG (in_a_2 -> (A [ in_a U ((!p_next) & TRUE) ]));");
+    assert_eq!(nusmv.text, "CTLSPEC AG (in_a_2 -> A[in_a U (!p_next & TRUE)]);");
     assert_eq!(nusmv.renamed, [("in:a".into(), "in_a_2".into()), ("next".into(), "p_next".into())]);
-    assert_eq!(render("<<a,b>>X <<>>F p", Syntax::NuSmv, &["a", "b"]).unwrap().text, "CTLSPEC EX (AF p);");
+    assert_eq!(render("<<a,b>>X <<>>F p", Syntax::NuSmv, &["a", "b"]).unwrap().text, "CTLSPEC EX AF p;");
     assert!(render("<<a>>X p", Syntax::NuSmv, &["a", "b"]).is_err());
 
     assert_eq!(
         render("<<>>G (K | <<0,gate>>(p U <<gate>>X p))", Syntax::Mcmas, &["0", "gate"]).unwrap().text,
-        "Groups\n  g1 = {gate};\n  g2 = {agent_0, gate};\nend Groups\n\nFormulae\n  AG (p_K or (<g2>(p U (<g1>X p))));\nend Formulae"
+        "Groups\n  g1 = {gate};\n  g2 = {agent_0, gate};\nend Groups\n\nFormulae\n  AG (p_K or <g2>(p U <g1>X p));\nend Formulae"
     );
     assert_eq!(render("<<train>>(p U req)", Syntax::Prefix, &["gate", "train"]).unwrap().text, "<1>U(p,q)");
     assert_eq!(
@@ -105,6 +108,12 @@ fn other_tools_get_their_own_grammar_and_names() {
 
 #[test]
 fn english() {
+    for (formula, sentence) in [
+        ("AG !(a.state = critical & n <= 3)", "It is never the case that a.state is critical and n is at most 3."),
+        ("EF (!(n <= 3) & !a.on)", "It is possible to reach a state where n is greater than 3 and a.on does not hold."),
+    ] {
+        assert_eq!(Formula::from_smv(formula).unwrap().to_english(), sentence);
+    }
     assert_eq!(
         parse("AG (req -> AF !busy)").to_english(),
         "In every reachable state, if req holds, then on every path, eventually busy does not hold."
@@ -119,7 +128,9 @@ fn english() {
 fn w_and_r_are_operators_only_between_two_operands() {
     let formula: Formula = "A[W W R] & E[R R W] & AW".parse().unwrap();
     assert_eq!((formula.to_string().as_str(), formula.propositions().count()), ("A[W W R] & E[R R W] & AW", 3));
-    assert_eq!(parse("A[!b W a]").render(Syntax::NuSmv, &[]).unwrap().text, "CTLSPEC !(E [ (!a) U (b & (!a)) ]);");
+    let weak = parse("A[!b W a]").render(Syntax::NuSmv, &[]).unwrap();
+    assert_eq!((&*weak.text, &weak.notes[..]), ("CTLSPEC !E[!a U (b & !a)];", &["that is: A[!b W a]".to_owned()][..]));
+    assert!(parse("<<a>>(p U q)").render(Syntax::Mcmas, &agents(&["a", "b"])).unwrap().notes[0].contains("-atlk 1"));
     assert!(parse("<<a>>(p W q)").render(Syntax::Mcmas, &agents(&["a", "b"])).is_err());
 }
 
@@ -137,5 +148,23 @@ fn a_syntax_without_w_and_r_says_the_same_in_other_words() {
             }
             Err(_) => assert!(case.kind != Kind::Kripke && formula.to_string().contains(['W', 'R'])),
         }
+    });
+}
+
+#[test]
+fn the_text_for_nusmv_reads_back_as_the_same_formula() {
+    let model = "MODULE main VAR x : 0..2; b : boolean;";
+    let sample = Reader::new().atoms(["x <= 1", "b xor x = 1"]).parse("m.smv", model.as_bytes()).unwrap();
+    let text = |formula| Formula::from_smv(formula).unwrap().render_for(Syntax::NuSmv, &sample).unwrap().text;
+    assert_eq!(text("AG (AF (!b))"), "CTLSPEC AG AF !b;");
+    assert_eq!(
+        text("AG (!(x = 0) -> EX !(x <= 1) & !(b xor x = 1))"),
+        "CTLSPEC AG (x != 0 -> EX x > 1 & !(b xor x = 1));"
+    );
+    for_seeds(1000, |rng| {
+        let formula =
+            parse(&random_formula(rng, Kind::Kripke).text(Kind::Kripke).replace(" W ", " U ").replace(" R ", " U "));
+        let written = formula.render(Syntax::NuSmv, &[]).unwrap().text;
+        assert_eq!(Formula::from_smv(&written).unwrap(), formula, "{written}");
     });
 }

@@ -1,6 +1,6 @@
 //! `W` and `R` in terms of the other operators, for tools that lack them.
 
-use super::{Dag, DagBuilder, Formula, Node, NodeId, Op, Quantifier, Temporal};
+use crate::logic::{Dag, DagBuilder, Formula, Node, NodeId, Op, Quantifier, Temporal};
 use crate::model::Coalition;
 
 impl Formula {
