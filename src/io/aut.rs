@@ -48,10 +48,15 @@ fn commented_transition(line: &str) -> Option<[&str; 3]> {
     comments.find_map(|(place, _)| transition(trim(&line[..place])).filter(is_whole)).or_else(|| transition(line))
 }
 
+#[inline]
+fn is_distribution(text: &str) -> bool {
+    text.bytes().any(|byte| byte == b' ')
+}
+
 /// Calls `add` with a state, or with each possible one of mCRL2's distribution `0 1/3 1 1/3 2`.
 #[inline]
 fn each_state(source: &Source, text: &str, states: u64, mut add: impl FnMut(&str)) -> Result<(), ReadError> {
-    if !text.bytes().any(|byte| byte == b' ') {
+    if !is_distribution(text) {
         add(numbered_state(source, text, states)?);
         return Ok(());
     }
@@ -88,6 +93,7 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<Sample, ReadE
     })?;
 
     let (mut found, has_comments) = (0, source.text.contains('#'));
+    let mut has_distributions = is_distribution(fields[0]);
     for line in whole_lines(&source.text[source.offset(first)..]).skip(1) {
         if line.is_empty() || line.starts_with('#') {
             continue;
@@ -105,12 +111,12 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<Sample, ReadE
             let to = system.node(name);
             system.add_edge(from, label, to);
         })?;
-        found += 1;
+        (found, has_distributions) = (found + 1, has_distributions || is_distribution(to));
     }
     if found != transitions {
         return Err(
             source.error(first, format!("the header declares {transitions} transitions, but the file has {found}"))
         );
     }
-    source.single(settings.finish(system, source)?)
+    source.single(settings.finish(system, source)?.with_distributions(has_distributions))
 }

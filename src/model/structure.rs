@@ -21,6 +21,7 @@ pub struct Structure {
     features: Features,
     format: Option<&'static str>,
     dialect: Option<&'static str>,
+    has_distributions: bool,
 }
 
 /// The proposition of the sink that the dead ends of an edge-labelled system lead to.
@@ -147,6 +148,7 @@ impl Structure {
             parts: Arc::new(parts),
             format: None,
             dialect: None,
+            has_distributions: false,
         }
     }
 
@@ -199,6 +201,15 @@ impl Structure {
 
     pub(crate) fn in_dialect(self, dialect: &'static str) -> Self {
         Self { dialect: Some(dialect), ..self }
+    }
+
+    /// Notes whether its file had probabilities, in a format that need not.
+    pub(crate) fn with_distributions(self, has_distributions: bool) -> Self {
+        Self { has_distributions, ..self }
+    }
+
+    pub(crate) fn has_distributions(&self) -> bool {
+        self.has_distributions
     }
 
     pub(super) fn set_format(&mut self, format: &'static str) {

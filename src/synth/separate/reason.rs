@@ -4,7 +4,7 @@ use std::fmt;
 
 use hashbrown::HashSet;
 
-use crate::model::{Side, Structure};
+use crate::model::{Language, Side, Structure};
 use crate::synth::reduce::{Problem, Task};
 
 /// The kind of a [`Reason`].
@@ -19,9 +19,10 @@ pub enum Cause {
     Fragment,
     /// Nothing completes the sketch.
     Sketch,
-    /// Every consistent formula is true in the same states as one that was already returned.
+    /// Every consistent formula is like one that was already returned: see
+    /// [`alternatives`](crate::IncrementalLearner::alternatives).
     Exhausted,
-    /// The culprits have no initial state with a fair path, so no formula gives them the verdict that they need.
+    /// The culprits have no initial state, or none with a fair path, so no formula gives them the verdict that they need.
     Vacuous,
 }
 
@@ -37,7 +38,7 @@ pub struct Culprit {
     pub states: Vec<String>,
 }
 
-/// Why no formula is consistent with a sample. `Display` gives it as a sentence.
+/// Why no formula is consistent with a sample. `Display` gives it in a few lines at most, and so shortens long names and lists.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reason {
@@ -45,6 +46,34 @@ pub struct Reason {
     pub cause: Cause,
     /// Structures that no formula gets all right.
     pub culprits: Vec<Culprit>,
+    /// What their files have that no formula sees, and that they may well differ in, such as "probabilities".
+    pub ignored: Vec<String>,
+    /// Whether the sample or the sketch says more of the cause.
+    detail: Option<Detail>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Detail {
+    /// None of the culprits has an initial state.
+    NoInitialState,
+    /// Alternatives differ in what fills a sketch.
+    Fillings,
+}
+
+/// What reading a structure's file has left out.
+fn unseen_parts(structure: &Structure) -> impl Iterator<Item = &'static str> {
+    let summary = structure.summary();
+    let is_explicit = summary.format == Some("tra");
+    let has_rates = is_explicit || matches!(summary.dialect, Some("prism" | "storm"));
+    let is_stochastic = matches!(summary.dialect, Some("markov-chain" | "mdp" | "stochastic-mealy"));
+    let parts = [
+        (has_rates || is_stochastic || structure.has_distributions(), "probabilities"),
+        (has_rates, "rates"),
+        (has_rates && !summary.is_edge_labelled, "actions"),
+        (summary.has_hidden_actions, "hidden actions"),
+        (structure.language() == Some(Language::Ispl), "what agents observe"),
+    ];
+    parts.into_iter().filter_map(|(is_unseen, part)| is_unseen.then_some(part))
 }
 
 /// A [`Reason`] in the problem's numbering.
@@ -70,7 +99,13 @@ impl Obstacle {
                 side,
                 states: Vec::new(),
             };
-            return Reason { cause: self.cause, culprits: task.doomed().map(culprit).collect() };
+            let has_no_start = task.doomed().all(|(_, structure)| structure.summary().initial_states == 0);
+            return Reason {
+                cause: self.cause,
+                culprits: task.doomed().map(culprit).collect(),
+                ignored: Vec::new(),
+                detail: has_no_start.then_some(Detail::NoInitialState),
+            };
         }
         let culprit = |examples: &[usize]| {
             let (index, wanted) = (structure_of(&examples[0]), problem.examples[examples[0]].wanted);
@@ -88,55 +123,100 @@ impl Obstacle {
             }
         };
         let is_hidden = self.cause == Cause::Indistinguishable && task.hides_propositions();
+        let mut ignored: Vec<String> = Vec::new();
+        for part in examples.iter().flat_map(|example| unseen_parts(task.sample.get(structure_of(example)))) {
+            if !ignored.iter().any(|known| known == part) {
+                ignored.push(part.to_owned());
+            }
+        }
         Reason {
+            ignored,
+            detail: (self.cause == Cause::Exhausted && task.sketch.is_some()).then_some(Detail::Fillings),
             cause: if is_hidden { Cause::Fragment } else { self.cause },
             culprits: examples.chunk_by(|a, b| structure_of(a) == structure_of(b)).map(culprit).collect(),
         }
     }
 }
 
-/// The first few items, and how many more there are.
-fn abridged(items: impl Iterator<Item = String>) -> String {
-    const SHOWN: usize = 4;
-    let items: Vec<String> = items.collect();
-    let shown = items[..items.len().min(SHOWN)].join(", ");
-    if items.len() > SHOWN { format!("{shown} and {} more", items.len() - SHOWN) } else { shown }
+/// The characters that a structure's name may take, the states of one, and all structures of a side. With these, a
+/// whole reason fits on five lines of a terminal.
+const NAME_ROOM: usize = 52;
+const STATES_ROOM: usize = 40;
+const SIDE_ROOM: usize = 100;
+/// The most items of any list.
+const SHOWN: usize = 4;
+
+/// The text without its middle, if it is too long. Names mostly differ near one of their ends.
+fn shortened(text: &str, room: usize) -> String {
+    const GAP: &str = "...";
+    let (length, head) = (text.chars().count(), room / 3);
+    if length <= room {
+        return text.to_owned();
+    }
+    text.chars().take(head).chain(GAP.chars()).chain(text.chars().skip(length + head + GAP.len() - room)).collect()
+}
+
+/// The first item, as many more as there is room for, and how many are left out.
+fn abridged<T>(items: &[T], room: usize, spell: impl Fn(&T) -> String) -> String {
+    let mut shown: Vec<String> = items.iter().take(SHOWN).map(spell).collect();
+    while shown.len() > 1 && shown.join(", ").chars().count() > room {
+        shown.pop();
+    }
+    match items.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+impl Reason {
+    fn side(&self, side: Side) -> String {
+        let culprits: Vec<&Culprit> = self.culprits.iter().filter(|culprit| culprit.side == side).collect();
+        abridged(&culprits, SIDE_ROOM, |Culprit { name, states, .. }| {
+            let plural = if states.len() == 1 { "" } else { "s" };
+            let states = abridged(states, STATES_ROOM, |state| shortened(state, STATES_ROOM));
+            format!("{} (state{plural} {states})", shortened(name, NAME_ROOM))
+        })
+    }
+
+    fn obstacle(&self) -> String {
+        let (positives, negatives) = (self.side(Side::Positive), self.side(Side::Negative));
+        let pair = format!("the negative {negatives} from the positive {positives}");
+        let subject = match (self.cause, self.detail) {
+            (Cause::Indistinguishable, _) => return format!("no formula tells {pair}"),
+            (Cause::TooManyErrors, _) => {
+                return format!("every formula makes more errors than are allowed; for one, none tells {pair}");
+            }
+            (Cause::Exhausted, Some(Detail::Fillings)) => {
+                return "every other consistent formula fills the sketch with parts that are true in the same states \
+                        as those of one found"
+                    .into();
+            }
+            (Cause::Exhausted, _) => {
+                return "every other consistent formula is true in the same states as one of those found".into();
+            }
+            (Cause::Vacuous, detail) => {
+                let names = abridged(&self.culprits, 2 * SIDE_ROOM, |culprit| shortened(&culprit.name, NAME_ROOM));
+                let lack = match detail {
+                    Some(Detail::NoInitialState) => "there is no initial state",
+                    _ => "no initial state has a fair path",
+                };
+                return format!("{lack}, so every formula is wrong on {names}");
+            }
+            (Cause::Fragment, _) => "no formula of the fragment",
+            (Cause::Sketch, _) => "no completion of the sketch",
+        };
+        match (positives.is_empty(), negatives.is_empty()) {
+            (false, false) => format!("{subject} accepts {positives} and rejects {negatives}"),
+            (false, true) => format!("{subject} accepts {positives}"),
+            (true, false) => format!("{subject} rejects {negatives}"),
+            (true, true) => format!("{subject} exists"),
+        }
+    }
 }
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = |side| {
-            abridged(self.culprits.iter().filter(|culprit| culprit.side == side).map(|culprit| {
-                let plural = if culprit.states.len() == 1 { "" } else { "s" };
-                format!("{} (state{plural} {})", culprit.name, abridged(culprit.states.iter().cloned()))
-            }))
-        };
-        let (positives, negatives) = (list(Side::Positive), list(Side::Negative));
-        let subject = match self.cause {
-            Cause::Indistinguishable => {
-                return write!(f, "no formula tells the negative {negatives} from the positive {positives}");
-            }
-            Cause::TooManyErrors => {
-                return write!(
-                    f,
-                    "every formula makes more errors than are allowed; for one, none tells the negative {negatives} from the positive {positives}"
-                );
-            }
-            Cause::Exhausted => {
-                return f.write_str("every other consistent formula is true in the same states as one of those found");
-            }
-            Cause::Vacuous => {
-                let names = abridged(self.culprits.iter().map(|culprit| culprit.name.clone()));
-                return write!(f, "no initial state has a fair path, so every formula is wrong on {names}");
-            }
-            Cause::Fragment => "no formula of the fragment",
-            Cause::Sketch => "no completion of the sketch",
-        };
-        match (positives.is_empty(), negatives.is_empty()) {
-            (false, false) => write!(f, "{subject} accepts {positives} and rejects {negatives}"),
-            (false, true) => write!(f, "{subject} accepts {positives}"),
-            (true, false) => write!(f, "{subject} rejects {negatives}"),
-            (true, true) => write!(f, "{subject} exists"),
-        }
+        f.write_str(&self.obstacle())?;
+        if self.ignored.is_empty() { Ok(()) } else { write!(f, " (ignored: {})", self.ignored.join(", ")) }
     }
 }
