@@ -1,5 +1,6 @@
 //! What can be wrong with a structure or a sample, and the limits on their size.
 
+/// Nature is not counted.
 pub(crate) const MAX_AGENTS: usize = 64;
 /// Of fairness, in one structure.
 pub(crate) const MAX_CONSTRAINTS: usize = 64;

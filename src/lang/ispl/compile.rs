@@ -35,8 +35,8 @@ pub(crate) fn compile(text: &str) -> Result<Model, Defect> {
     if let Some(Agent { name, .. }) = program.agents.iter().find(|agent| seen.len() != seen.intern(agent.name.text)) {
         return name.fail(format!("`{}` is declared twice", name.text));
     }
-    if let Some(agent) = program.agents.get(MAX_AGENTS - 1) {
-        return agent.name.fail(format!("more than {} agents, which is the limit", MAX_AGENTS - 1));
+    if let Some(agent) = program.agents.get(MAX_AGENTS) {
+        return agent.name.fail(format!("more than {MAX_AGENTS} agents, which is the limit"));
     }
     for (agent, player) in program.agents.iter().zip(&players) {
         terms.protocol(agent, player.action)?;

@@ -8,8 +8,8 @@ use crate::base::{Warning, WarningKind};
 use crate::model::error::MAX_MOVES;
 use crate::model::structure::{Census, Parts, StateNames};
 use crate::model::{
-    AgentId, Arena, Constraint, Control, JointId, MAX_AGENTS, MAX_CONSTRAINTS, MAX_STATES, ModelError, PropId, Rules,
-    StateId, StateSet, Structure,
+    AgentId, Arena, Constraint, Control, JointId, MAX_CONSTRAINTS, MAX_STATES, ModelError, PropId, Rules, StateId,
+    StateSet, Structure,
 };
 
 /// A fault that shows only once all moves are known.
@@ -162,8 +162,6 @@ impl Draft {
             || rules.is_fair
             || !stuck.is_empty()
             || self.moves.iter().any(|&(_, target)| target == NOWHERE);
-        ModelError::check_limit(agents, MAX_AGENTS - usize::from(has_nature), "agents in such a game")
-            .map_err(whole)?;
         for state in 0..self.states.len() {
             let (moves, source) = (&moves_of[state], StateId::new(state));
             if stuck.contains(source) {

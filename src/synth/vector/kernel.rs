@@ -25,8 +25,8 @@ pub(crate) fn connective<V: Lanes>(op: Op, left: V, right: V) -> V {
 
 /// Evaluates temporal operators.
 pub(crate) struct Kernel<V> {
-    /// For each agent, the lanes in whose coalition it is.
-    pub(super) members: [V; MAX_AGENTS],
+    /// For each agent, and for nature, the lanes in whose coalition it is.
+    pub(super) members: [V; MAX_AGENTS + 1],
     agents: usize,
     /// A value for each move of a row, or each cell.
     pub(super) table: Vec<V>,
@@ -42,7 +42,7 @@ impl<V: Lanes> Kernel<V> {
     #[inline(always)]
     pub fn new(agents: usize, meter: Meter) -> Self {
         Self {
-            members: [V::splat(false); MAX_AGENTS],
+            members: [V::splat(false); MAX_AGENTS + 1],
             agents,
             table: Vec::new(),
             cells: Vec::new(),

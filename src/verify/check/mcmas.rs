@@ -5,7 +5,7 @@ use super::strict::is_strategic;
 use super::{Named, apply, apply_cost, unfair_states};
 use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError, NodeId, Op, Quantifier, Temporal};
-use crate::model::{Coalition, Language, MAX_AGENTS, Players, Sample, StateSet, Structure};
+use crate::model::{Coalition, Language, Players, Sample, StateSet, Structure};
 
 /// For each structure, whether MCMAS would accept it, if that is known to be able to differ from what [`check`](crate::check)
 /// says with [`Initial::All`](crate::Initial::All). It can for an ISPL model with a `Fairness` section, or with a
@@ -35,7 +35,7 @@ pub(super) fn mcmas_verdict(
 
 fn evaluate(model: &Named, dag: &Dag, meter: &mut Meter) -> Result<StateSet, StopReason> {
     let leaks = model.structure.leaks();
-    let (arena, exists) = (model.structure.arena(), Coalition::everyone(MAX_AGENTS));
+    let (arena, exists) = (model.structure.arena(), Coalition::EXISTS);
     let (mut values, none): (Vec<StateSet>, _) = (Vec::new(), StateSet::default());
     // The states with a move out of the fair ones, or just those to where a proposition of `Fairness` holds.
     let exits = |name: Option<&str>| {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::attractor::{FairAttractor, escape, until};
 use crate::base::{Meter, StopReason};
 use crate::logic::{Node, NodeId, Op, Temporal};
-use crate::model::{Arena, Coalition, Cycles, MAX_AGENTS, PropId, StateId, StateSet};
+use crate::model::{Arena, Coalition, Cycles, PropId, StateId, StateSet};
 
 /// An arena whose states carry propositions.
 pub(crate) trait Labelling {
@@ -120,7 +120,7 @@ impl<'a> Fixpoint<'a> {
         let cycles = Cycles::within(arena, |state| inside.contains(state));
         let on_cycles = StateSet::from_fn(arena.state_count(), |state| cycles.is_fair(state));
         let ends = self.guard.iter().fold(on_cycles, |ends, guard| ends.union(&inside.difference(guard)));
-        self.value(until(arena, Coalition::everyone(MAX_AGENTS), Some(&inside), &ends).0.complement())
+        self.value(until(arena, Coalition::EXISTS, Some(&inside), &ends).0.complement())
     }
 }
 
