@@ -17,6 +17,20 @@ fn main() {
         println!("cargo::error={message} (see vendor/README.md)");
     }
     prefer_static_cxx_runtime();
+    note_instruction_sets();
+}
+
+/// Lets the tests of an instruction set show as ignored where this processor lacks it. The program itself asks at run time.
+fn note_instruction_sets() {
+    println!("cargo::rustc-check-cfg=cfg(host_has_avx2, host_has_avx512)");
+    #[cfg(target_arch = "x86_64")]
+    for (name, is_there) in
+        [("avx2", is_x86_feature_detected!("avx2")), ("avx512", is_x86_feature_detected!("avx512f"))]
+    {
+        if is_there && env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|target| target == "x86_64") {
+            println!("cargo::rustc-cfg=host_has_{name}");
+        }
+    }
 }
 
 /// Loading the shared C++ runtime takes longer than learning from a small sample does. So where the

@@ -10,7 +10,7 @@ use crate::model::{Sample, StateSet};
 use crate::oracle::{Case, for_seeds, smallest_completion, smallest_sizes};
 use crate::synth::reduce::{Problem, Reduction};
 use crate::synth::support::Support;
-use crate::synth::vector::InstructionSet;
+use crate::synth::vector::{InstructionSet, test_each_instruction_set};
 use crate::verify::check::evaluate;
 use crate::{Generator, Options, StructureKind};
 
@@ -53,21 +53,20 @@ fn first_formulas(
     })
 }
 
-#[test]
-fn every_instruction_set_and_any_number_of_threads_do_exactly_the_same() {
+test_each_instruction_set!(does_the_same_as_plain_words_on_one_thread);
+
+fn does_the_same_as_plain_words_on_one_thread(instruction_set: InstructionSet, threads: usize) {
     let mut found = 0;
     for_seeds(60, |rng| {
         let case = Case::any(rng, 8, 5).with_extras(rng);
         let problem = reduced(&case.sample(), &case.options());
-        let [portable, avx2, avx512] =
-            [(InstructionSet::Portable, 1), (InstructionSet::Avx2, 2), (InstructionSet::Avx512, 3)].map(
-                |(instruction_set, threads)| {
-                    let mut sweep = Sweep::new(&problem, threads).unwrap();
-                    sweep.tuning.instruction_set = instruction_set;
-                    first_formulas(&problem, &mut sweep, 1..=5, 10)
-                },
-            );
-        assert_eq!((&avx2, &avx512), (&portable, &portable));
+        let [portable, other] =
+            [(InstructionSet::Portable, 1), (instruction_set, threads)].map(|(instruction_set, threads)| {
+                let mut sweep = Sweep::new(&problem, threads).unwrap();
+                sweep.tuning.instruction_set = instruction_set;
+                first_formulas(&problem, &mut sweep, 1..=5, 10)
+            });
+        assert_eq!(other, portable);
         found += portable.0.len();
     });
     assert!(found > 100);

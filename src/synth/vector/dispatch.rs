@@ -27,6 +27,39 @@ impl InstructionSet {
     pub const BEST: Self = Self::Avx512;
 }
 
+/// One test for each instruction set, which calls `compare` with it and with a number of threads.
+#[cfg(test)]
+macro_rules! test_each_instruction_set {
+    ($compare:ident) => {
+        mod $compare {
+            use crate::synth::vector::InstructionSet;
+
+            #[test]
+            fn portable() {
+                super::$compare(InstructionSet::Portable, 2);
+            }
+
+            #[test]
+            #[cfg_attr(not(host_has_avx2), ignore = "this processor lacks AVX2")]
+            fn avx2() {
+                #[cfg(target_arch = "x86_64")]
+                assert!(is_x86_feature_detected!("avx2"));
+                super::$compare(InstructionSet::Avx2, 3);
+            }
+
+            #[test]
+            #[cfg_attr(not(host_has_avx512), ignore = "this processor lacks AVX-512")]
+            fn avx512() {
+                #[cfg(target_arch = "x86_64")]
+                assert!(is_x86_feature_detected!("avx512f"));
+                super::$compare(InstructionSet::Avx512, 3);
+            }
+        }
+    };
+}
+#[cfg(test)]
+pub(crate) use test_each_instruction_set;
+
 /// Runs it with the best vectors that the processor has, up to `best`.
 pub(crate) fn dispatch<T: Vectorised>(work: T, best: InstructionSet) -> T::Output {
     match best {

@@ -9,6 +9,8 @@ mod mixed;
 mod registers;
 mod subgraph;
 
+#[cfg(test)]
+pub(crate) use dispatch::test_each_instruction_set;
 pub(crate) use dispatch::{InstructionSet, Vectorised, dispatch};
 pub(crate) use errors::Errors;
 pub(crate) use kernel::{Kernel, WORK_PER_STEP, connective};

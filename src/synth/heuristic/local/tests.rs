@@ -18,7 +18,7 @@ use crate::model::Initial;
 use crate::oracle::{Case, for_seeds, smallest_completion, smallest_sizes};
 use crate::synth::heuristic::front::Front;
 use crate::synth::reduce::{Problem, Reduction, Task};
-use crate::synth::vector::{InstructionSet, Lanes, Vectorised, dispatch};
+use crate::synth::vector::{InstructionSet, Lanes, Vectorised, dispatch, test_each_instruction_set};
 use crate::verify::check::evaluate;
 use crate::{Fragment, Generator, Solution};
 
@@ -152,15 +152,14 @@ fn it_keeps_to_the_question_and_mostly_finds_what_brute_force_does() {
     assert!(solvable > 80 && solved * 100 >= solvable * 95, "{solved} of {solvable}");
 }
 
-#[test]
-fn neither_the_threads_nor_the_instruction_set_change_anything() {
+test_each_instruction_set!(does_the_same_as_plain_words_on_one_thread);
+
+fn does_the_same_as_plain_words_on_one_thread(instruction_set: InstructionSet, threads: usize) {
     for_seeds(4, |rng| {
         let case = random_case(rng, 8, 8);
         let problem = reduced(&case.options().task(&case.sample()).unwrap());
         let (alone, work) = search(&problem, 0, 1, InstructionSet::Portable);
-        for (threads, instruction_set) in [(2, InstructionSet::Avx2), (3, InstructionSet::Avx512)] {
-            let (shared, shared_work) = search(&problem, 0, threads, instruction_set);
-            assert_eq!((alone.points(), work), (shared.points(), shared_work));
-        }
+        let (shared, shared_work) = search(&problem, 0, threads, instruction_set);
+        assert_eq!((alone.points(), work), (shared.points(), shared_work));
     });
 }
