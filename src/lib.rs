@@ -55,9 +55,9 @@ mod tasks;
 pub use base::{Advice, CancelHandle, StopReason, Warning, WarningKind};
 pub use io::Drawing;
 pub use io::{Dialect, Format, JSON_SCHEMA, Reader, WriteError};
-pub use lang::{ReadError, ReadErrorKind};
-pub use logic::{Formula, FormulaError, Fragment, Rendered, RenderedList, Sketch, Specification, Syntax};
-pub use model::{Initial, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
+pub use lang::{Model, ReadError, ReadErrorKind, Specification, SpecificationKind};
+pub use logic::{Formula, FormulaError, Fragment, Rendered, RenderedList, Sketch, Syntax};
+pub use model::{Initial, Language, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
 pub use synth::encode::Encoding;
 pub use synth::learner::{
     Alternatives, Approximation, Cnf, Engine, Error, IncrementalLearner, Options, Outcome, Progress, Separability,

@@ -12,7 +12,6 @@ mod kst;
 mod reader;
 mod settings;
 mod sp;
-mod symbolic;
 mod text;
 mod weight;
 mod write;

@@ -9,16 +9,13 @@ use std::sync::Arc;
 use super::foreign::Foreign;
 use super::kind::extension;
 use super::settings::Settings;
-use super::symbolic::Exploring;
 use super::text::lines;
 use super::{Dialect, Format, aut, dot, explicit, json, kst, sp};
-use crate::base::Limits;
-use crate::base::{Warning, WarningKind};
-use crate::lang::ReadError;
-use crate::lang::Source;
-use crate::logic::{Formula, Fragment, Specification};
-use crate::model::{ModelError, Sample, Side, Structure};
-use crate::verify::explore::Exploration;
+use crate::base::{Limits, Observer, Warning, WarningKind};
+use crate::lang::{Model, ReadError, Source, Specification, SpecificationKind};
+use crate::logic::{Formula, Fragment};
+use crate::model::{Language, ModelError, Sample, Side, Structure};
+use crate::verify::explore::{Exploration, Explorer};
 
 const MAX_FILE_BYTES: usize = 2_000_000_000;
 
@@ -29,8 +26,7 @@ const COMPANIONS: [&str; 7] = ["lab", "sta", "srew", "trew", "rew", "obs", "chla
 enum Loaded {
     Sample(Sample),
     Graph(Box<dot::Parsed>),
-    Smv(Source),
-    Ispl(Source),
+    Model(Model),
 }
 
 /// Reads samples and models. Warnings go to the `log` crate.
@@ -51,7 +47,7 @@ pub struct Reader {
     format: Option<Format>,
     dialect: Option<Dialect>,
     settings: Settings,
-    exploring: Exploring,
+    explorer: Explorer,
 }
 
 impl Reader {
@@ -85,53 +81,70 @@ impl Reader {
 
     /// Gives SMV models these Boolean expressions as propositions, besides their own.
     pub fn atoms(mut self, expressions: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.exploring.atoms.extend(expressions.into_iter().map(Into::into));
+        self.explorer.atoms.extend(expressions.into_iter().map(Into::into));
         self
     }
 
     /// Reads for a check of this formula. An SMV model then gets just its propositions, without the
     /// variables that cannot influence them.
     pub fn formula(self, formula: &Formula) -> Self {
-        self.narrowed(Fragment::default().propositions([""; 0]), formula.propositions())
+        let mut reader = self.narrowed(Fragment::default().propositions([""; 0]), std::iter::empty());
+        reader.explorer.formulas.push(formula.clone());
+        reader
     }
 
     pub(crate) fn narrowed<'a>(mut self, fragment: Fragment, needed: impl Iterator<Item = &'a str>) -> Self {
-        (self.exploring.fragment, self.exploring.needed) = (fragment, needed.map(String::from).collect());
+        (self.explorer.fragment, self.explorer.needed) = (fragment, needed.map(String::from).collect());
+        self.explorer.formulas.clear();
         self
     }
 
     pub(crate) fn limited(mut self, limits: Limits) -> Self {
-        self.exploring.limits = limits;
+        self.explorer.limits = limits;
         self
     }
 
     /// Refuses a model that has to be explored if it has more states than this, or over 50 times as many
     /// moves. The default is 2,000,000.
     pub fn state_limit(mut self, states: usize) -> Self {
-        self.exploring.state_limit = Some(states);
+        self.explorer.state_limit = Some(states);
         self
     }
 
     /// Calls `observer` several times a second while a model is explored, and once at the end.
     pub fn on_progress(mut self, observer: impl Fn(Exploration<'_>) + Send + Sync + RefUnwindSafe + 'static) -> Self {
-        self.exploring.observer = Some(Arc::new(observer));
+        self.explorer.observer = Observer::new(Arc::new(observer));
         self
     }
 
     /// Reads a model with the specifications that its file has, in order. The structure has their
     /// propositions, and need have no others. Of an SMV file, only those in CTL are listed.
     pub fn specifications(&self, path: impl AsRef<Path>) -> Result<(Structure, Vec<Specification>), ReadError> {
-        let fragment = Fragment::default().propositions([""; 0]);
-        let exploring = Exploring { fragment, is_for_specifications: true, ..self.exploring.clone() };
+        let model = self.model(path)?;
+        let is_listed = |own: &Specification| own.kind == SpecificationKind::Ctl || model.language() != Language::Smv;
+        let (listed, others): (Vec<_>, Vec<_>) = model.specifications().iter().cloned().partition(is_listed);
+        if !others.is_empty() {
+            let message = format!("{} specification(s) are not CTL, and are skipped", others.len());
+            Warning::new(WarningKind::Ignored, message).about(model.name()).emit();
+        }
+        Ok((self.explorer.explore_for_formulas(&model)?, listed))
+    }
+
+    /// Reads a model in SMV or ISPL, without exploring it.
+    pub fn model(&self, path: impl AsRef<Path>) -> Result<Model, ReadError> {
         match self.load_file(path.as_ref())? {
-            Loaded::Smv(source) => Ok(exploring.read_smv(&[&source])?.remove(0)),
-            Loaded::Ispl(source) => exploring.read_ispl(&source),
+            Loaded::Model(model) => Ok(model),
             _ => Err(ReadError::new(
                 &path.as_ref().display().to_string(),
                 None,
                 "only a model in SMV or ISPL has specifications of its own",
             )),
         }
+    }
+
+    /// Finds the reachable states of each model. Those in SMV all get the propositions that each of them can have.
+    pub fn explore(&self, models: &[Model]) -> Result<Vec<Structure>, ReadError> {
+        self.explorer.explore(models)
     }
 
     /// Reads a sample from a file.
@@ -173,18 +186,13 @@ impl Reader {
             .filter_map(|(file, _)| if let Loaded::Graph(graph) = file { Some(&mut **graph) } else { None });
         dot::Parsed::align(graphs, has_labelled_edges);
 
-        let is_smv = |(file, _): &&mut (Loaded, PathBuf)| matches!(file, Loaded::Smv(_));
-        let waiting: Vec<_> = loaded.iter_mut().flatten().filter(is_smv).collect();
-        let sources =
-            waiting.iter().filter_map(|(file, _)| if let Loaded::Smv(source) = file { Some(source) } else { None });
-        let sources: Vec<&Source> = sources.collect();
-        let explored = self.exploring.read_smv(&sources)?.into_iter().zip(sources);
-        let samples =
-            explored.map(|((structure, _), source)| source.single(structure)).collect::<Result<Vec<_>, _>>()?;
-        waiting
-            .into_iter()
-            .zip(samples)
-            .for_each(|(entry, sample)| entry.0 = Loaded::Sample(sample.in_format(Format::Smv.name())));
+        let model =
+            |(file, _): &(Loaded, PathBuf)| if let Loaded::Model(model) = file { Some(model.clone()) } else { None };
+        let (waiting, models): (Vec<_>, Vec<_>) =
+            loaded.iter_mut().flatten().filter_map(|entry| model(entry).map(|model| (entry, model))).unzip();
+        for ((entry, model), structure) in waiting.into_iter().zip(&models).zip(self.explore(&models)?) {
+            entry.0 = Loaded::Sample(model.source().single(structure)?);
+        }
 
         let finish = |files: Vec<(Loaded, PathBuf)>| {
             let mut models = Vec::new();
@@ -273,8 +281,8 @@ impl Reader {
                     "a .tra file needs a .lab file of the same name beside it, for the labels and the initial state",
                 )),
             },
-            Format::Smv => return Ok(Loaded::Smv(source)),
-            Format::Ispl => return Ok(Loaded::Ispl(source)),
+            Format::Smv => return Ok(Loaded::Model(Model::compile(source, Language::Smv)?)),
+            Format::Ispl => return Ok(Loaded::Model(Model::compile(source, Language::Ispl)?)),
             Format::Dot => {
                 let is_doubtful = !dot::is_graph(&source.text) || !source.text.contains('{');
                 return match is_doubtful.then(|| foreign(&source)).flatten() {
@@ -289,12 +297,7 @@ impl Reader {
     fn finish(&self, file: Loaded) -> Result<Sample, ReadError> {
         match file {
             Loaded::Sample(sample) => Ok(sample),
-            Loaded::Smv(source) => {
-                Ok(source.single(self.exploring.read_smv(&[&source])?.remove(0).0)?.in_format(Format::Smv.name()))
-            }
-            Loaded::Ispl(source) => {
-                Ok(source.single(self.exploring.read_ispl(&source)?.0)?.in_format(Format::Ispl.name()))
-            }
+            Loaded::Model(model) => model.source().single(self.explore(std::slice::from_ref(&model))?.remove(0)),
             Loaded::Graph(graph) => Ok(graph.read(&self.settings)?.in_format(Format::Dot.name())),
         }
     }

@@ -27,16 +27,6 @@ pub struct Formula {
     pub(super) agents: Vec<String>,
 }
 
-/// A property that a model's own file states.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Specification {
-    /// The property in the file's syntax.
-    pub text: String,
-    /// The same as a formula, if it is one of CTL or ATL.
-    pub formula: Option<Formula>,
-}
-
 impl Formula {
     /// The number of distinct subformulas.
     pub fn size(&self) -> usize {

@@ -19,7 +19,7 @@ pub(crate) use atom::{Comparison, is_path, is_path_char};
 pub(crate) use builder::FormulaBuilder;
 pub(crate) use dag::{Dag, DagBuilder, Label, Node, NodeId};
 pub use error::FormulaError;
-pub use formula::{Formula, Specification};
+pub use formula::Formula;
 pub use fragment::Fragment;
 pub(crate) use fragment::matches;
 pub(crate) use grammar::Grammar;

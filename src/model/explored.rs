@@ -5,7 +5,7 @@ use super::{Actions, AgentId, Arena, Language, Misses, PropId, Rules, StateId, S
 use crate::base::{Jagged, Names};
 
 /// The reachable states of a model of variables. Its arena may have dead ends.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Explored {
     pub valuations: Valuations,
     pub propositions: Names,
@@ -44,7 +44,24 @@ impl Explored {
 }
 
 impl Structure {
+    /// What formulas see of a model.
     pub(crate) fn explored(name: &str, language: Language, explored: Explored) -> Self {
+        // Only NuSMV hides dead ends even without fairness.
+        let keeps_all = language == Language::Ispl && !explored.arena.has_fairness() && !explored.initial.is_empty();
+        Self::of_explored(name, language, explored, keeps_all)
+    }
+
+    /// All reachable states, dead ends and unfair ones too. No formula may be checked on it.
+    pub(crate) fn unpruned(name: &str, language: Language, explored: Explored) -> Self {
+        Self::of_explored(name, language, explored, true)
+    }
+
+    /// In an ISPL model, the variables that a step from a reachable state would take out of their range.
+    pub(crate) fn overflowing(&self) -> &[String] {
+        self.valuations().map_or(&[], |valuations| &valuations.overflowing)
+    }
+
+    fn of_explored(name: &str, language: Language, explored: Explored, keeps_all: bool) -> Self {
         let Explored { valuations, propositions, labels, initial, arena, actions, named_in_fairness } = explored;
         let moves = || arena.states().map(|state| arena.moves(state).targets.len());
         let census = Census {
@@ -58,8 +75,8 @@ impl Structure {
         let leaks = named_in_fairness.map(|named| Leaks { named, exits: Vec::new() });
         let state_names = StateNames::Valuations(valuations);
         let parts = Parts { state_names, labels, initial, arena, actions, sink: None, leaks, census };
-        // Only NuSMV hides dead ends even without fairness.
-        let keeps_all = language == Language::Ispl && !parts.arena.has_fairness() && !parts.initial.is_empty();
-        Self::new(name, propositions, if keeps_all { parts } else { parts.fair_part(name) })
+        let mut structure = Self::new(name, propositions, if keeps_all { parts } else { parts.fair_part(name) });
+        structure.set_format(if language == Language::Smv { "smv" } else { "ispl" });
+        structure
     }
 }

@@ -31,8 +31,7 @@ pub(crate) use labelled::{INTERNAL, LabelledSystem, action_name};
 pub(crate) use players::{Features, Group, Players};
 pub(crate) use row::{Branching, Choice, Chooser, Control, Row, Rules};
 pub use sample::{Initial, Sample, Side};
-pub(crate) use structure::Language;
-pub use structure::{Structure, Summary};
+pub use structure::{Language, Structure, Summary};
 pub(crate) use valuations::{Definitions, Domain, Valuations};
 
 use crate::base::{BitSet, index_type};

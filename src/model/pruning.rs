@@ -3,17 +3,30 @@
 use super::fairness::FairPart;
 use super::structure::{Parts, StateNames};
 use super::{Arena, Control, StateId};
-use crate::base::{Jagged, Names};
+use crate::base::{Jagged, Names, Warning, WarningKind};
 
 impl Parts {
     /// The structure without the states that have no fair path, with a warning if there are any.
     pub fn fair_part(self, name: &str) -> Self {
-        let (before, part) = (self.arena.state_count(), self.without_unfair_states());
-        if part.initial.is_empty() {
-            log::warn!("{name}: no initial state has an infinite fair path, so every formula holds");
-        } else if let hidden @ 1.. = before - part.arena.state_count() {
-            log::warn!("{name}: {hidden} of {before} states have no infinite fair path, so no formula sees them");
-        }
+        let (before, has_initial) = (self.arena.state_count(), !self.initial.is_empty());
+        let (path, lack) = match self.arena.has_fairness() {
+            true => ("an infinite fair path", "have no infinite fair path"),
+            false => ("a path that avoids a dead end", "can only reach a dead end"),
+        };
+        let part = self.without_unfair_states();
+        let (kind, message) = match before.saturating_sub(part.arena.state_count()) {
+            _ if !has_initial => {
+                (WarningKind::NoPaths, "there is no initial state at all, so every formula holds".into())
+            }
+            _ if part.initial.is_empty() => {
+                (WarningKind::NoPaths, format!("no initial state has {path}, so every formula holds"))
+            }
+            0 => return part,
+            hidden => {
+                (WarningKind::UnfairStates, format!("{hidden} of {before} states {lack}, so no formula sees them"))
+            }
+        };
+        Warning::new(kind, message).about(name).emit();
         part
     }
 

@@ -58,8 +58,11 @@ pub struct Summary {
 
 /// A modelling language.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Language {
+#[non_exhaustive]
+pub enum Language {
+    /// NuSMV's.
     Smv,
+    /// MCMAS's.
     Ispl,
 }
 

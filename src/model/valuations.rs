@@ -110,22 +110,28 @@ struct Field {
 #[derive(Debug, Clone)]
 pub(crate) struct Valuations {
     fields: Vec<Field>,
+    /// How many of the first fields are the model's own. The others are never shown.
+    shown: usize,
     /// The words of one state.
     width: usize,
     words: Vec<u64>,
     pub(super) definitions: Option<Arc<dyn Definitions>>,
+    /// The variables whose update has had no value in some state.
+    pub overflowing: Vec<String>,
 }
 
 impl Valuations {
-    pub fn new(variables: impl IntoIterator<Item = (String, Domain)>) -> Self {
+    /// So many of the last variables are `hidden`.
+    pub fn new(variables: impl IntoIterator<Item = (String, Domain)>, hidden: usize) -> Self {
         let (mut word, mut used) = (0, 0);
         let field = |(name, domain): (String, Domain)| {
             let bits = (domain.last_index() | 1).ilog2() + 1;
             (word, used) = if used + bits > 64 { (word + 1, bits) } else { (word, used + bits) };
             Field { name, domain, word, shift: used - bits, mask: u64::MAX >> (64 - bits) }
         };
-        let fields = variables.into_iter().map(field).collect();
-        Self { fields, width: word + 1, words: Vec::new(), definitions: None }
+        let fields: Vec<Field> = variables.into_iter().map(field).collect();
+        let shown = fields.len() - hidden;
+        Self { fields, shown, width: word + 1, words: Vec::new(), definitions: None, overflowing: Vec::new() }
     }
 
     pub fn defining(self, definitions: Arc<dyn Definitions>) -> Self {
@@ -133,7 +139,7 @@ impl Valuations {
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {
-        self.fields.iter().map(|field| field.name.as_str())
+        self.fields[..self.shown].iter().map(|field| field.name.as_str())
     }
 
     pub fn len(&self) -> usize {
@@ -174,7 +180,7 @@ impl Valuations {
     /// The variables that differ from those of the state `before`, or else all, with their values.
     pub fn changes(&self, before: Option<usize>, state: usize) -> Vec<(String, String)> {
         let old: Vec<u64> = before.into_iter().flat_map(|before| self.indices(before)).collect();
-        let entries = self.fields.iter().zip(self.indices(state)).enumerate();
+        let entries = self.fields[..self.shown].iter().zip(self.indices(state)).enumerate();
         let changed = entries.filter(|(place, (_, index))| old.get(*place) != Some(index));
         changed.map(|(_, (field, index))| (field.name.clone(), field.domain.spell(index))).collect()
     }

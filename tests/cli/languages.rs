@@ -90,10 +90,10 @@ fn propositions_are_those_that_all_models_can_have() {
         sandbox.run(&format!("branchlearn learn --positive a.smv --negative b.smv --initial each {flags}"))
     };
     let learned = learn("--syntax nusmv").exits(0);
-    assert!(learned.stdout.starts_with("CTLSPEC (x = 2);"), "{learned:?}");
+    assert!(learned.stdout.starts_with("CTLSPEC x = 2;"), "{learned:?}");
     assert!(
-        learned.stderr.contains("b.smv does not have `off`, `only`")
-            && learned.stderr.contains("a.smv does not have `idle`")
+        learned.stderr.contains("b.smv: it does not have `off`, `only`")
+            && learned.stderr.contains("a.smv: it does not have `idle`")
     );
     assert!(learn("--ignore x").exits(1).stdout.starts_with("not separable"));
     assert!(learn("--atoms 'x * x > 3' --propositions '*> 3'").exits(0).stdout.starts_with("\"x * x > 3\""));

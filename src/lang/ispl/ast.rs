@@ -1,6 +1,7 @@
 //! The syntax tree.
 
-use super::tokens::Token;
+use crate::lang::Span;
+use crate::lang::cursor::{Entry, Token};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operator {
@@ -32,8 +33,10 @@ pub(super) enum Kind<'a> {
 #[derive(Debug)]
 pub(super) struct Expr<'a> {
     pub kind: Kind<'a>,
-    /// The name, the number or the operator.
+    /// The name, the number or the operator: the first `and` or `or` of several.
     pub token: Token<'a>,
+    /// With the parentheses around it.
+    pub span: Span,
     pub depth: usize,
 }
 
@@ -57,23 +60,23 @@ pub(super) struct Agent<'a> {
     pub name: Token<'a>,
     /// Its `Lobsvars`.
     pub observed: Vec<Token<'a>>,
-    pub variables: Vec<Declaration<'a>>,
-    pub red_states: Vec<Expr<'a>>,
+    pub variables: Vec<Entry<Declaration<'a>>>,
+    pub red_states: Vec<Entry<Expr<'a>>>,
     pub actions: Vec<Token<'a>>,
     /// Each line's condition, or none for `Other`, and its actions.
-    pub protocol: Vec<(Option<Expr<'a>>, Vec<Token<'a>>)>,
+    pub protocol: Vec<Entry<(Option<Expr<'a>>, Vec<Token<'a>>)>>,
     /// Each line's assignments, and its condition.
-    pub evolution: Vec<[Expr<'a>; 2]>,
+    pub evolution: Vec<Entry<[Expr<'a>; 2]>>,
 }
 
 #[derive(Debug)]
 pub(super) struct Program<'a> {
     pub is_single_assignment: bool,
     pub agents: Vec<Agent<'a>>,
-    pub evaluation: Vec<(Token<'a>, Expr<'a>)>,
-    pub initial: Vec<Expr<'a>>,
-    pub groups: Vec<(Token<'a>, Vec<Token<'a>>)>,
+    pub evaluation: Vec<Entry<(Token<'a>, Expr<'a>)>>,
+    pub initial: Vec<Entry<Expr<'a>>>,
+    pub groups: Vec<Entry<(Token<'a>, Vec<Token<'a>>)>>,
     /// The tokens of each formula, up to its semicolon.
-    pub fairness: Vec<&'a [Token<'a>]>,
-    pub formulae: Vec<&'a [Token<'a>]>,
+    pub fairness: Vec<Entry<&'a [Token<'a>]>>,
+    pub formulae: Vec<Entry<&'a [Token<'a>]>>,
 }

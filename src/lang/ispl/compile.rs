@@ -4,26 +4,30 @@ use std::collections::BTreeMap;
 
 use super::ast::{Agent, Expr, Kind, Operator, Program, Type};
 use super::formula::Vocabulary;
+use super::lexer::tokens;
 use super::term::{ACTION, ENVIRONMENT, Scope, Terms};
-use super::tokens::{Cursor, Token, tokens};
-use crate::base::{Names, natural_order};
-use crate::lang::{Atom, Defect, ExprId, Player, Rule, System, VarId};
-use crate::logic::{Formula, Specification};
+use crate::base::{Names, WarningKind, natural_order};
+use crate::lang::cursor::{Cursor, Entry, Token};
+use crate::lang::model::Compiled;
+use crate::lang::{Atom, Defect, ExprId, Front, Player, Rule, System, VarId};
+use crate::logic::Formula;
 use crate::model::{Domain, Group, MAX_AGENTS, MAX_CONSTRAINTS};
 
-pub(crate) struct Model {
+/// A compiled ISPL model.
+pub(crate) struct Game {
     pub system: System,
     /// Sorted.
     pub players: Vec<Player>,
     pub groups: Vec<Group>,
     pub fairness: Vec<Formula>,
-    pub specifications: Vec<Specification>,
-    pub warnings: Vec<Defect>,
 }
 
-pub(crate) fn compile(text: &str) -> Result<Model, Defect> {
+pub(in crate::lang) fn compile(text: &str) -> Result<Compiled, Defect> {
     let tokens = tokens(text);
-    let (mut program, mut warnings) = (Cursor::new(&tokens).program()?, Vec::new());
+    if let Some(token) = tokens.iter().find(|token| token.text == "!=") {
+        return token.fail("ISPL has no `!=`: write `<>`");
+    }
+    let (mut program, mut warnings) = (Cursor::new(&tokens, ()).program()?, Vec::new());
     for agent in &mut program.agents {
         drop_repeats(&mut agent.variables, |variable| variable.name, Kept::First, &mut warnings);
     }
@@ -53,19 +57,17 @@ pub(crate) fn compile(text: &str) -> Result<Model, Defect> {
     if let Some(extra) = program.fairness.get(MAX_CONSTRAINTS) {
         return extra[0].fail(format!("more than {MAX_CONSTRAINTS} fairness constraints, which is the limit"));
     }
-    let constraint = |tokens: &&[Token]| {
+    let constraint = |tokens: &Entry<&[Token]>| {
         vocabulary
             .read(tokens)?
             .formula
             .map_or_else(|| tokens[0].fail("a fairness constraint must be in CTL or ATL"), Ok)
     };
-    Ok(Model {
-        fairness: program.fairness.iter().map(constraint).collect::<Result<_, _>>()?,
+    let fairness = program.fairness.iter().map(constraint).collect::<Result<_, _>>()?;
+    Ok(Compiled {
         specifications: program.formulae.iter().map(|tokens| vocabulary.read(tokens)).collect::<Result<_, _>>()?,
-        groups: vocabulary.groups(),
-        system: terms.system,
-        players,
-        warnings,
+        front: Front::Ispl(Game { fairness, groups: vocabulary.groups(), system: terms.system, players }),
+        warnings: warnings.into_iter().map(|defect| (WarningKind::Ignored, defect)).collect(),
     })
 }
 
@@ -78,7 +80,7 @@ enum Kept {
 
 fn drop_repeats<'a, T>(items: &mut Vec<T>, name: impl Fn(&T) -> Token<'a>, kept: Kept, warnings: &mut Vec<Defect>) {
     let mut offsets = BTreeMap::new();
-    for Token { text, offset } in items.iter().map(&name) {
+    for Token { text, offset, .. } in items.iter().map(&name) {
         let counting = offsets.entry(text).or_insert(offset);
         if *counting != offset {
             let which = if kept == Kept::First { "first" } else { "last" };
@@ -135,7 +137,7 @@ impl<'a> Terms<'a> {
     /// A protocol without a line allows every action.
     fn protocol(&mut self, agent: &Agent, action: Option<VarId>) -> Result<(), Defect> {
         let (mut lines, mut others) = (Vec::new(), Vec::new());
-        for (condition, names) in &agent.protocol {
+        for Entry { item: (condition, names), .. } in &agent.protocol {
             let mut actions = Vec::new();
             for name in names {
                 let Some(symbol) = action.and_then(|action| self.symbol(action, name.text)) else {
@@ -184,7 +186,7 @@ impl<'a> Terms<'a> {
     fn evolution(&mut self, agent: &Agent, is_single_assignment: bool) -> Result<(), Defect> {
         let scope = |has_actions| Scope { agent: Some(agent), has_actions };
         let (mut lines, mut by_variable) = (Vec::new(), BTreeMap::<VarId, Vec<(usize, ExprId)>>::new());
-        for (number, [result, condition]) in agent.evolution.iter().enumerate() {
+        for (number, Entry { item: [result, condition], .. }) in agent.evolution.iter().enumerate() {
             let mut assigned = BTreeMap::new();
             self.assignments(result, scope(false), &mut assigned)?;
             if is_single_assignment && assigned.len() > 1 {
@@ -221,14 +223,18 @@ impl<'a> Terms<'a> {
     }
 
     fn propositions(&mut self, program: &Program) -> Result<(), Defect> {
-        for (name, condition) in &program.evaluation {
+        for Entry { item: (name, condition), .. } in &program.evaluation {
             let holds = self.condition(condition, Scope::default())?;
             self.system.atoms.push(Atom { name: name.text.to_owned(), holds, is_optional: false });
         }
         // Where it is left out, a formula can still name it.
         let has_environment = program.agents.iter().any(|agent| agent.name.text == ENVIRONMENT);
-        let is_named =
-            program.fairness.iter().chain(&program.formulae).copied().flatten().any(|token| token.text == ENVIRONMENT);
+        let is_named = program
+            .fairness
+            .iter()
+            .chain(&program.formulae)
+            .flat_map(|entry| entry.item)
+            .any(|token| token.text == ENVIRONMENT);
         for agent in program.agents.iter().map(Some).chain((is_named && !has_environment).then_some(None)) {
             let (scope, lines) =
                 (Scope { agent, has_actions: false }, agent.iter().flat_map(|agent| &agent.red_states));

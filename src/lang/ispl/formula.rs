@@ -2,20 +2,21 @@
 
 use super::ast::Program;
 use super::term::ENVIRONMENT;
-use super::tokens::{Cursor, Token};
 use crate::base::Names;
-use crate::lang::{Defect, Player, System};
-use crate::logic::{FormulaBuilder, NodeId, Op, Quantifier, Specification, Temporal};
+use crate::lang::cursor::{Class, Cursor, Entry, Token, spelled};
+use crate::lang::{Claim, Connective, Defect, ExprId, Gate, Linear, Player, Specification, SpecificationKind, System};
+use crate::logic::{Op, Quantifier, Temporal};
 use crate::model::{AgentId, Coalition, Group};
 
-/// What starts an operator of knowledge or obligation, if a bracket follows.
-const MODALITIES: [&str; 5] = ["K", "GK", "GCK", "DK", "O"];
+/// What starts an operator of knowledge, if a bracket follows.
+const KNOWLEDGE: [&str; 4] = ["K", "GK", "GCK", "DK"];
 /// From the loosest to the tightest.
 const CONNECTIVES: [(&str, Op<Quantifier>); 3] = [("->", Op::Implies), ("or", Op::Or), ("and", Op::And)];
 
 /// What a formula can name.
 pub(super) struct Vocabulary<'a> {
     propositions: Names,
+    meanings: Vec<ExprId>,
     agents: Vec<String>,
     groups: Vec<(&'a str, Coalition)>,
 }
@@ -31,11 +32,12 @@ impl<'a> Vocabulary<'a> {
         };
         // An environment that is left out has no choices.
         let is_there = |name: &&Token| name.text != ENVIRONMENT || agent(name).is_ok();
-        let groups = program.groups.iter().map(|(name, members)| {
+        let groups = program.groups.iter().map(|Entry { item: (name, members), .. }| {
             Ok((name.text, members.iter().filter(is_there).map(agent).collect::<Result<_, Defect>>()?))
         });
         Ok(Self {
             propositions: system.atoms.iter().map(|atom| &atom.name).collect(),
+            meanings: system.atoms.iter().map(|atom| atom.holds).collect(),
             agents: players.iter().map(|player| player.name.clone()).collect(),
             groups: groups.collect::<Result<_, Defect>>()?,
         })
@@ -51,75 +53,119 @@ impl<'a> Vocabulary<'a> {
     }
 
     /// The last token is the semicolon.
-    pub fn read(&self, tokens: &[Token]) -> Result<Specification, Defect> {
-        let mut text = String::new();
-        for (token, next) in tokens.iter().zip(&tokens[1..]) {
-            text.extend([token.text, if token.offset + token.text.len() < next.offset { " " } else { "" }]);
-        }
-        text.truncate(text.trim_end().len());
-        let is_other_logic = tokens[0].text == "LTL"
-            || tokens.windows(2).any(|pair| {
-                (MODALITIES.contains(&pair[0].text) && pair[1].text == "(")
-                    || [pair[0].text, pair[1].text] == ["CTL", "*"]
-            });
-        if is_other_logic {
-            return Ok(Specification { text, formula: None });
-        }
-        let (mut cursor, mut builder) = (Cursor::new(tokens), FormulaBuilder::default());
-        builder.agents.clone_from(&self.agents);
-        let root = self.formula(&mut cursor, &mut builder, 0)?;
-        cursor.expect(";").map(|()| Specification { text, formula: Some(builder.formula(root)) })
+    pub fn read(&self, entry: &Entry<&[Token]>) -> Result<Specification, Defect> {
+        let (tokens, kind) = (entry.item, kind_of(entry));
+        let claim = match kind {
+            SpecificationKind::Ctl | SpecificationKind::Atl => Some(Ok(self.claim(tokens, false)?)),
+            SpecificationKind::Ltl => Some(self.claim(&tokens[1..], true)),
+            _ => None,
+        };
+        Ok(Specification::new(kind, spelled(&tokens[..tokens.len() - 1]), entry.span, claim))
+    }
+
+    fn claim(&self, tokens: &[Token], is_linear: bool) -> Result<Claim, Defect> {
+        let claim = Claim { agents: self.agents.clone(), ..Claim::default() };
+        let mut reader = Cursor::new(tokens, Reading { vocabulary: self, claim, is_linear });
+        reader.formula(0)?;
+        reader.expect(";").map(|()| reader.mode.claim)
+    }
+}
+
+fn kind_of(tokens: &[Token]) -> SpecificationKind {
+    let has =
+        |firsts: &[&str], then| tokens.windows(2).any(|pair| firsts.contains(&pair[0].text) && pair[1].text == then);
+    match tokens[0].text {
+        _ if has(&["CTL"], "*") => SpecificationKind::CtlStar,
+        _ if has(&KNOWLEDGE, "(") => SpecificationKind::Epistemic,
+        _ if has(&["O"], "(") => SpecificationKind::Deontic,
+        "LTL" => SpecificationKind::Ltl,
+        _ if tokens.iter().any(|token| token.text == "<") => SpecificationKind::Atl,
+        _ => SpecificationKind::Ctl,
+    }
+}
+
+struct Reading<'a> {
+    vocabulary: &'a Vocabulary<'a>,
+    claim: Claim,
+    is_linear: bool,
+}
+
+/// Each method that parses returns the number of the claim's part.
+impl Cursor<'_, Reading<'_>> {
+    fn part(&mut self, gate: Gate, operands: &[usize], start: usize) -> usize {
+        let span = self.span_from(start);
+        self.mode.claim.push(Connective::Plain(gate), operands, span)
     }
 
     /// A formula whose connectives bind at least so tightly.
-    fn formula(&self, cursor: &mut Cursor, builder: &mut FormulaBuilder, least: usize) -> Result<NodeId, Defect> {
-        cursor.nested(|cursor| {
-            let mut left = self.operand(cursor, builder)?;
-            while let Some(power) = (least..CONNECTIVES.len()).find(|&power| cursor.eat(CONNECTIVES[power].0)) {
-                let right = self.formula(cursor, builder, if power == 0 { 0 } else { power + 1 })?;
-                left = builder.binary(CONNECTIVES[power].1, left, right);
+    fn formula(&mut self, least: usize) -> Result<usize, Defect> {
+        self.nested(|this| {
+            let (start, mut left) = (this.peek().offset, this.operand()?);
+            while let Some(power) = (least..CONNECTIVES.len()).find(|&power| this.eat(CONNECTIVES[power].0)) {
+                let right = this.formula(if power == 0 { 0 } else { power + 1 })?;
+                left = this.part(Gate::Op(CONNECTIVES[power].1), &[left, right], start);
             }
             Ok(left)
         })
     }
 
-    fn operand(&self, cursor: &mut Cursor, builder: &mut FormulaBuilder) -> Result<NodeId, Defect> {
-        let token = cursor.take();
-        let (quantifier, letter) = match token.text {
-            "(" => return self.formula(cursor, builder, 0).and_then(|inner| cursor.expect(")").map(|()| inner)),
-            "!" => {
-                return self.formula(cursor, builder, CONNECTIVES.len()).map(|operand| builder.unary(Op::Not, operand));
+    fn unary(&mut self, gate: Gate, start: usize) -> Result<usize, Defect> {
+        self.formula(CONNECTIVES.len()).map(|operand| self.part(gate, &[operand], start))
+    }
+
+    /// What follows the left operand of an until.
+    fn until(&mut self, gate: Gate, left: usize, start: usize) -> Result<usize, Defect> {
+        let right = self.expect("U").and_then(|()| self.formula(0))?;
+        self.expect(")").map(|()| self.part(gate, &[left, right], start))
+    }
+
+    fn operand(&mut self) -> Result<usize, Defect> {
+        let token = self.take();
+        let (quantifier, letter) = match (token.text, self.mode.is_linear) {
+            ("(", is_linear) => {
+                let inner = self.formula(0)?;
+                if is_linear && self.peek().text == "U" {
+                    return self.until(Gate::Linear(Linear::Until), inner, token.offset);
+                }
+                self.expect(")")?;
+                self.mode.claim.parts[inner].span = self.span_from(token.offset);
+                return Ok(inner);
             }
-            "A" | "AX" | "AF" | "AG" => (Quantifier::All, &token.text[1..]),
-            "E" | "EX" | "EF" | "EG" => (Quantifier::Exists, &token.text[1..]),
-            "<" => {
-                let name = cursor.name()?;
-                let Some(&(_, coalition)) = self.groups.iter().find(|group| group.0 == name.text) else {
-                    return name.fail(format!("there is no group `{}`", name.text));
-                };
-                cursor.expect(">")?;
-                (
-                    Quantifier::Agents(coalition),
-                    ["X", "F", "G"].into_iter().find(|letter| cursor.eat(letter)).unwrap_or_default(),
-                )
+            ("!", _) => return self.unary(Gate::Op(Op::Not), token.offset),
+            ("X", true) => return self.unary(Gate::Linear(Linear::Next), token.offset),
+            ("F", true) => return self.unary(Gate::Linear(Linear::Finally), token.offset),
+            ("G", true) => return self.unary(Gate::Linear(Linear::Globally), token.offset),
+            ("A" | "AX" | "AF" | "AG", false) => (Quantifier::All, &token.text[1..]),
+            ("E" | "EX" | "EF" | "EG", false) => (Quantifier::Exists, &token.text[1..]),
+            ("<", false) => {
+                (self.group()?, ["X", "F", "G"].into_iter().find(|letter| self.eat(letter)).unwrap_or_default())
             }
-            _ if token.is_name() => {
-                let name = if cursor.eat(".") {
-                    format!("{}.{}", token.text, cursor.name()?.text)
-                } else {
-                    token.text.to_owned()
-                };
-                let known = self.propositions.find(&name).map(|_| builder.proposition(&name));
-                return known.map_or_else(|| token.fail(format!("`{name}` is not a proposition of Evaluation")), Ok);
-            }
-            found => return token.fail(format!("expected a formula, found `{found}`")),
+            _ if token.class == Class::Name => return self.proposition(token),
+            (found, _) => return token.fail(format!("expected a formula, found `{found}`")),
         };
         if let Some(temporal) = Temporal::from_keyword(letter) {
-            let operand = self.formula(cursor, builder, CONNECTIVES.len())?;
-            return Ok(builder.unary(Op::Temporal(temporal, quantifier), operand));
+            return self.unary(Gate::Op(Op::Temporal(temporal, quantifier)), token.offset);
         }
-        let left = cursor.expect("(").and_then(|()| self.formula(cursor, builder, 0))?;
-        let right = cursor.expect("U").and_then(|()| self.formula(cursor, builder, 0))?;
-        cursor.expect(")").map(|()| builder.binary(Op::Temporal(Temporal::Until, quantifier), left, right))
+        let left = self.expect("(").and_then(|()| self.formula(0))?;
+        self.until(Gate::Op(Op::Temporal(Temporal::Until, quantifier)), left, token.offset)
+    }
+
+    fn group(&mut self) -> Result<Quantifier, Defect> {
+        let name = self.name()?;
+        let Some(&(_, coalition)) = self.mode.vocabulary.groups.iter().find(|group| group.0 == name.text) else {
+            return name.fail(format!("there is no group `{}`", name.text));
+        };
+        self.expect(">").map(|()| Quantifier::Agents(coalition))
+    }
+
+    fn proposition(&mut self, first: Token) -> Result<usize, Defect> {
+        let name = if self.eat(".") { format!("{}.{}", first.text, self.name()?.text) } else { first.text.to_owned() };
+        let Some(number) = self.mode.vocabulary.propositions.find(&name) else {
+            return first.fail(format!("`{name}` is not a proposition of Evaluation"));
+        };
+        let span = self.span_from(first.offset);
+        let Reading { vocabulary, claim, .. } = &mut self.mode;
+        claim.meanings.extend(claim.atoms.find(&name).is_none().then_some(vocabulary.meanings[number]));
+        Ok(claim.push_atom(&name, span))
     }
 }

@@ -1,13 +1,14 @@
 //! MCMAS's language ISPL: text, syntax tree, and a system with agents for the explorer.
 //!
-//! All of it recurses over expressions, and must run on the explorer's deep stack.
+//! All of it recurses over expressions, and must run on a deep stack.
 
 mod ast;
 mod compile;
 mod formula;
 mod fraction;
+mod lexer;
 mod parser;
 mod term;
-mod tokens;
 
-pub(crate) use compile::{Model, compile};
+pub(crate) use compile::Game;
+pub(super) use compile::compile;

@@ -1,8 +1,8 @@
 //! Parses all but the formulas.
 
 use super::ast::{Agent, Declaration, Expr, Kind, Operator, Program, Type};
-use super::tokens::{Cursor, Token};
-use crate::lang::Defect;
+use crate::lang::cursor::{Class, Cursor, Entry, Token};
+use crate::lang::{Defect, Span};
 
 const COMPARISON: u8 = 4;
 const UNARY: u8 = 9;
@@ -62,13 +62,16 @@ impl<'a> Cursor<'a> {
     }
 
     /// The lines of a section, if it is there.
-    fn section<T>(&mut self, name: &str, line: impl Fn(&mut Self) -> Result<T, Defect>) -> Result<Vec<T>, Defect> {
+    fn section<T>(
+        &mut self,
+        name: &str,
+        line: impl Fn(&mut Self) -> Result<T, Defect>,
+    ) -> Result<Vec<Entry<T>>, Defect> {
         let mut lines = Vec::new();
         if self.eat(name) {
             self.eat(":");
             while !self.eat("end") {
-                lines.push(line(self)?);
-                self.expect(";")?;
+                lines.push(self.entry(|this| line(this).and_then(|item| this.expect(";").map(|()| item)))?);
             }
             self.expect(name)?;
         }
@@ -76,11 +79,13 @@ impl<'a> Cursor<'a> {
     }
 
     fn formula_tokens(&mut self) -> Result<&'a [Token<'a>], Defect> {
-        let start = self.rest;
+        let start = self.place;
         while ![";", "end", ""].contains(&self.peek().text) {
             self.take();
         }
-        Ok(&start[..=start.len() - self.rest.len()])
+        let mut past = *self;
+        past.take();
+        Ok(past.taken_since(start))
     }
 
     /// A set of names in braces.
@@ -143,7 +148,8 @@ impl<'a> Cursor<'a> {
 
     fn apply(&self, operator: Operator, operands: Vec<Expr<'a>>, token: Token<'a>) -> Result<Expr<'a>, Defect> {
         let depth = 1 + operands.iter().map(|operand| operand.depth).max().unwrap_or(0);
-        self.check_depth(depth).map(|()| Expr { kind: Kind::Apply(operator, operands), token, depth })
+        let span = self.span_from(operands[0].span.start.min(token.offset));
+        self.check_depth(depth).map(|()| Expr { kind: Kind::Apply(operator, operands), token, span, depth })
     }
 
     /// An expression whose operators bind at least so tightly.
@@ -164,20 +170,22 @@ impl<'a> Cursor<'a> {
 
     fn operand(&mut self) -> Result<Expr<'a>, Defect> {
         let token = self.peek();
-        let leaf = |kind, token| Ok(Expr { kind, token, depth: 0 });
+        let leaf = |kind, last: Token<'a>| {
+            Ok(Expr { kind, token: last, span: Span { start: token.offset, ..last.span() }, depth: 0 })
+        };
         if self.eat("(") {
             let inner = self.expression(0)?;
-            self.expect(")").map(|()| inner)
+            self.expect(")").map(|()| Expr { span: self.span_from(token.offset), ..inner })
         } else if self.eat("!") || self.eat("~") {
             let operand = self.expression(if token.text == "!" { COMPARISON } else { UNARY })?;
             self.apply(Operator::Not, vec![operand], token)
         } else if self.eat("-") {
             let operands = vec![leaf(Kind::Integer(0), token)?, self.expression(UNARY)?];
             self.apply(Operator::Minus, operands, token)
-        } else if token.is_name() && !["end", "if", "and", "or"].contains(&token.text) {
+        } else if token.class == Class::Name && !["end", "if", "and", "or"].contains(&token.text) {
             self.take();
             if self.eat(".") { leaf(Kind::Name(Some(token.text)), self.name()?) } else { leaf(Kind::Name(None), token) }
-        } else if token.text.starts_with(|c: char| c.is_ascii_digit()) {
+        } else if token.class == Class::Number {
             leaf(Kind::Integer(self.integer()?), token)
         } else {
             self.expected("an expression")

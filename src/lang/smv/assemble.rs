@@ -1,6 +1,7 @@
 //! Declares the variables of a flat model, and collects its assignments and constraints into a system.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
@@ -24,23 +25,24 @@ struct Assigned {
     in_steps: BTreeMap<usize, Rule>,
 }
 
-pub(super) struct Assembly<'a, 'b> {
-    lowering: &'b mut Lowering<'a>,
-    /// By the expression that reads each.
-    variables: HashMap<ExprId, (VarId, Role)>,
+pub(super) struct Assembly<'a> {
+    lowering: &'a mut Lowering,
+    /// By full name.
+    variables: HashMap<String, (VarId, Role)>,
     assigned: BTreeMap<VarId, Assigned>,
 }
 
-impl<'a, 'b> Assembly<'a, 'b> {
+impl<'a> Assembly<'a> {
     /// Returns the propositions that the definitions give.
-    pub fn run(lowering: &'b mut Lowering<'a>) -> Result<Vec<String>, Defect> {
-        let items = lowering.flat.items.clone();
+    pub fn run(lowering: &'a mut Lowering) -> Result<Vec<String>, Defect> {
+        let entries = lowering.flat.items.clone();
+        let items: Vec<(Scope, &Item)> = entries.iter().map(|(scope, entry)| (*scope, &entry.item)).collect();
         let mut assembly = Self { lowering, variables: HashMap::new(), assigned: BTreeMap::new() };
         let mut defines = Vec::new();
         // Types need the definitions, and all else needs the variables.
         for &(scope, item) in &items {
             if let Item::Define { name, body } = item {
-                defines.push((assembly.declare(name, scope, Entity::Define(body, scope))?, body, scope));
+                defines.push((assembly.declare(name, scope, Entity::Define(Arc::clone(body), scope))?, body, scope));
             }
         }
         for &(scope, item) in &items {
@@ -64,13 +66,13 @@ impl<'a, 'b> Assembly<'a, 'b> {
         Ok(atoms)
     }
 
-    fn declare(&mut self, name: &Expr, scope: Scope, entity: Entity<'a>) -> Result<String, Defect> {
+    fn declare(&mut self, name: &Expr, scope: Scope, entity: Entity) -> Result<String, Defect> {
         let path = match &name.kind {
             Kind::Name(own) => Some(format!("{}{own}", self.lowering.flat.instances[scope].prefix)),
             _ => self.lowering.path(name, scope)?,
         };
         let Some(path) = path else { return fail(name, "the indices of a name that is declared must be constant") };
-        self.lowering.flat.declare(path.clone(), entity, name.offset).map(|()| path)
+        Arc::make_mut(&mut self.lowering.flat).declare(path.clone(), entity, name.offset).map(|()| path)
     }
 
     fn variable(
@@ -87,7 +89,11 @@ impl<'a, 'b> Assembly<'a, 'b> {
         let value = if let Type::Array([first, last], element) = declared {
             let [first, last] = self.lowering.range([first, last], scope)?;
             let element = |index| {
-                self.lowering.flat.declare(format!("{path}[{index}]"), Entity::Variable, at.offset)?;
+                Arc::make_mut(&mut self.lowering.flat).declare(
+                    format!("{path}[{index}]"),
+                    Entity::Variable,
+                    at.offset,
+                )?;
                 self.variable(format!("{path}[{index}]"), role, element, at, scope)
             };
             Value::Array(first, (first..=last).map(element).collect::<Result<Vec<_>, _>>()?.into())
@@ -98,7 +104,7 @@ impl<'a, 'b> Assembly<'a, 'b> {
             if role == Role::Frozen {
                 system.variables[variable.index()].step = Some(Rule { values: id, blame: None });
             }
-            self.variables.insert(id, (variable, role));
+            self.variables.insert(path.clone(), (variable, role));
             // A variable with one value can stand where a constant must.
             let domain = &system.variables[variable.index()].domain;
             Value::Single(Typed {
@@ -175,28 +181,33 @@ impl<'a, 'b> Assembly<'a, 'b> {
             }
             Item::Assignment { time, target, value } => {
                 let [assigned, value] = [target, value].map(|expr| self.lowering.lower(expr, scope));
-                self.assign(&assigned?, &value?, *time, target, scope)?;
+                let path = self.lowering.path(target, scope)?.unwrap_or_default();
+                self.assign((&path, &assigned?), &value?, *time, target, scope)?;
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn assign(&mut self, target: &Value, value: &Value, time: Time, at: &Expr, scope: Scope) -> Result<(), Defect> {
+    /// The target comes with its full name.
+    fn assign(
+        &mut self,
+        (path, target): (&str, &Value),
+        value: &Value,
+        time: Time,
+        at: &Expr,
+        scope: Scope,
+    ) -> Result<(), Defect> {
         let (target, value) = match (target, value) {
             (Value::Single(target), Value::Single(value)) => (target, value),
-            (Value::Array(_, targets), Value::Array(_, values)) if targets.len() == values.len() => {
-                return targets
-                    .iter()
-                    .zip(values.iter())
-                    .try_for_each(|(target, value)| self.assign(target, value, time, at, scope));
+            (Value::Array(first, targets), Value::Array(_, values)) if targets.len() == values.len() => {
+                return (*first..).zip(targets.iter().zip(values.iter())).try_for_each(|(index, (target, value))| {
+                    self.assign((&format!("{path}[{index}]"), target), value, time, at, scope)
+                });
             }
             _ => return fail(at, "the two sides of this assignment differ in shape"),
         };
-        let declared = self.lowering.path(at, scope)?.and_then(|path| self.lowering.flat.entities.get(&path));
-        let is_variable = matches!(declared, Some(Entity::Variable));
-        let variable = match self.variables.get(&target.id).filter(|_| is_variable) {
-            None if is_variable && self.lowering.system.exprs.as_constant(target.id).is_some() => return Ok(()),
+        let variable = match self.variables.get(path) {
             Some(&(variable, Role::State)) => variable,
             Some(&(variable, Role::Frozen)) if time == Time::Initially => variable,
             Some(_) => return fail(at, format!("`{at}` is an input or is frozen, and cannot be assigned like this")),

@@ -1,5 +1,10 @@
 //! The syntax tree.
 
+use std::sync::Arc;
+
+use crate::lang::claim::Bounds;
+use crate::lang::cursor::Entry;
+use crate::lang::{Defect, Linear, Span, SpecificationKind};
 use crate::logic::{Quantifier, Temporal};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -140,10 +145,8 @@ pub(super) enum Kind {
     Set,
     Array,
     Call(Function),
-    /// With the first and the last step, if it is bounded.
-    Ctl(Quantifier, Temporal, Option<(usize, usize)>),
-    /// Any operator of LTL.
-    Ltl,
+    Ctl(Quantifier, Temporal, Bounds),
+    Ltl(Linear, Bounds),
     /// A sketch's hole: its name, and whether it takes only a proposition.
     Hole(String, bool),
 }
@@ -152,8 +155,11 @@ pub(super) enum Kind {
 pub(super) struct Expr {
     pub kind: Kind,
     pub operands: Vec<Expr>,
-    /// In the model's text, if it is from there.
+    /// Where its operator is in the model's text, if it is from there: the first `&` or `|` of several, or else
+    /// its first token.
     pub offset: Option<usize>,
+    /// With the parentheses around it.
+    pub span: Span,
     pub depth: usize,
     /// Whether it has a temporal operator or a hole.
     pub is_temporal: bool,
@@ -185,35 +191,28 @@ pub(super) enum Time {
 
 #[derive(Debug)]
 pub(super) enum Item {
-    Variable {
-        name: Expr,
-        role: Role,
-        declared: Type,
-    },
-    Instance {
-        name: Expr,
-        module: String,
-        arguments: Vec<Expr>,
-        is_process: bool,
-    },
-    Define {
-        name: Expr,
-        body: Expr,
-    },
+    Variable { name: Expr, role: Role, declared: Type },
+    Instance { name: Expr, module: String, arguments: Vec<Arc<Expr>>, is_process: bool },
+    Define { name: Expr, body: Arc<Expr> },
     Constants(Vec<Expr>),
-    Assignment {
-        time: Time,
-        target: Expr,
-        value: Expr,
-    },
+    Assignment { time: Time, target: Expr, value: Expr },
     Constraint(Time, Expr),
     Fairness(Expr),
-    Compassion(usize),
-    /// With the instance that it is about, if it names one.
-    CtlSpec(Expr, Option<Expr>),
-    /// Its keyword, and its formula where that could be parsed.
-    OtherSpec(String, Option<Expr>),
-    Isa(String, usize),
+    Compassion(Vec<Expr>),
+    Spec(Spec),
+    Isa(String),
+}
+
+#[derive(Debug)]
+pub(super) struct Spec {
+    pub kind: SpecificationKind,
+    pub name: Option<String>,
+    /// As it is written.
+    pub text: String,
+    /// `None` if its logic is not read.
+    pub formula: Option<Result<Expr, Defect>>,
+    /// The instance that it is about, if it names one.
+    pub context: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -221,8 +220,5 @@ pub(super) struct Module {
     pub name: String,
     pub offset: usize,
     pub parameters: Vec<String>,
-    pub items: Vec<Item>,
+    pub items: Vec<Arc<Entry<Item>>>,
 }
-
-#[derive(Debug)]
-pub(crate) struct Program(pub(super) Vec<Module>);

@@ -1,11 +1,14 @@
 //! From modules to instances: every declaration under its full name, and every item with the instance that has it.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 
-use super::ast::{Expr, Item, Kind, Module, Program, Type};
+use super::ast::{Expr, Item, Kind, Module, Type};
 use super::parser::unbounded;
 use crate::base::Names;
 use crate::lang::Defect;
+use crate::lang::cursor::Entry;
 
 /// The most items in all instances together, and the deepest that instances may be nested.
 const MAX_ITEMS: usize = 2_000_000;
@@ -14,7 +17,7 @@ const MAX_NESTING: usize = 200;
 /// An instance, by its number. That of `main` is 0.
 pub(super) type Scope = usize;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Instance {
     /// Its full name with a dot at the end, or nothing for `main`.
     pub prefix: String,
@@ -22,36 +25,36 @@ pub(super) struct Instance {
     pub process: usize,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Entity<'a> {
+#[derive(Debug, Clone)]
+pub(super) enum Entity {
     Instance(Scope),
     /// With the scope of its expression.
-    Parameter(&'a Expr, Scope),
-    Define(&'a Expr, Scope),
+    Parameter(Arc<Expr>, Scope),
+    Define(Arc<Expr>, Scope),
     /// It has its value once the variables are declared.
     Variable,
 }
 
-#[derive(Debug, Default)]
-pub(super) struct Flat<'a> {
+#[derive(Debug, Clone, Default)]
+pub(super) struct Flat {
     pub instances: Vec<Instance>,
     pub processes: usize,
-    pub entities: HashMap<String, Entity<'a>>,
+    pub entities: HashMap<String, Entity>,
     pub constants: Names,
     /// In the order of the text, with each instance's items where it is declared.
-    pub items: Vec<(Scope, &'a Item)>,
+    pub items: Vec<(Scope, Arc<Entry<Item>>)>,
 }
 
 struct Flattener<'a> {
-    flat: Flat<'a>,
+    flat: Flat,
     modules: HashMap<&'a str, &'a Module>,
     /// The modules that are being instantiated or pasted.
     open: Vec<&'a str>,
 }
 
-pub(super) fn flatten(program: &Program) -> Result<Flat<'_>, Defect> {
+pub(super) fn flatten(modules: &[Module]) -> Result<Flat, Defect> {
     let mut flattener = Flattener { flat: Flat::default(), modules: HashMap::new(), open: Vec::new() };
-    for module in &program.0 {
+    for module in modules {
         if flattener.modules.insert(&module.name, module).is_some() {
             return Err(Defect::new(module.offset, format!("there are two modules `{}`", module.name)));
         }
@@ -62,8 +65,8 @@ pub(super) fn flatten(program: &Program) -> Result<Flat<'_>, Defect> {
     Ok(flattener.flat)
 }
 
-impl<'a> Flat<'a> {
-    pub fn declare(&mut self, name: String, entity: Entity<'a>, offset: Option<usize>) -> Result<(), Defect> {
+impl Flat {
+    pub fn declare(&mut self, name: String, entity: Entity, offset: Option<usize>) -> Result<(), Defect> {
         let taken = self.entities.try_insert(name, entity).err();
         taken.map_or(Ok(()), |taken| Err(Defect::new(offset, format!("`{}` is declared twice", taken.entry.key()))))
     }
@@ -80,7 +83,7 @@ impl<'a> Flattener<'a> {
     fn paste(
         &mut self,
         name: &str,
-        arguments: &'a [Expr],
+        arguments: &[Arc<Expr>],
         [scope, caller]: [Scope; 2],
         offset: Option<usize>,
     ) -> Result<(), Defect> {
@@ -107,14 +110,14 @@ impl<'a> Flattener<'a> {
         for (parameter, argument) in module.parameters.iter().zip(arguments) {
             self.flat.declare(
                 format!("{prefix}{parameter}"),
-                Entity::Parameter(argument, caller),
+                Entity::Parameter(Arc::clone(argument), caller),
                 Some(module.offset),
             )?;
         }
         self.open.push(&module.name);
-        for item in &module.items {
-            self.flat.items.push((scope, item));
-            match item {
+        for entry in &module.items {
+            self.flat.items.push((scope, Arc::clone(entry)));
+            match &entry.item {
                 Item::Instance { name, module, arguments, is_process } => {
                     let inner = self.flat.instances.len();
                     let process = if *is_process { self.flat.processes } else { self.flat.instances[scope].process };
@@ -123,7 +126,7 @@ impl<'a> Flattener<'a> {
                     self.flat.declare(format!("{prefix}{name}"), Entity::Instance(inner), name.offset)?;
                     self.paste(module, arguments, [inner, scope], name.offset)?;
                 }
-                Item::Isa(module, offset) => self.paste(module, &[], [scope; 2], Some(*offset))?,
+                Item::Isa(module) => self.paste(module, &[], [scope; 2], Some(entry.span.start))?,
                 Item::Constants(values) => self.flat.add_constants(values),
                 Item::Variable { declared, .. } => {
                     let parts = std::iter::successors(Some(declared), |declared| match declared {

@@ -5,8 +5,8 @@ use super::ast::{Expr, Infix, Kind};
 use super::expression::{Extra, parse_expression};
 use super::lower::fail;
 use crate::base::on_deep_stack;
-use crate::lang::Defect;
-use crate::logic::{Formula, FormulaBuilder, FormulaError, NodeId, Op, Quantifier, Sketch, Temporal};
+use crate::lang::{Claim, Connective, Defect, Gate};
+use crate::logic::{Formula, FormulaBuilder, FormulaError, NodeId, Op, Sketch};
 
 impl Formula {
     /// Reads a CTL formula in NuSMV's syntax, such as `AG (state = wait -> AF count > 0)`. Its
@@ -25,8 +25,9 @@ impl Sketch {
 
 fn read(text: &str, extra: Extra) -> Result<(FormulaBuilder, NodeId), FormulaError> {
     let work = || {
-        let mut builder = FormulaBuilder::default();
-        translate(&parse_expression(text, None, extra)?, &mut builder).map(|root| (builder, root))
+        let mut claim = Claim::default();
+        translate(&parse_expression(text, None, extra)?, &mut claim, &mut Vec::new())?;
+        claim.build(&claim.gates(None)).ok_or_else(|| Defect::new(None, "this is not in CTL"))
     };
     let result = on_deep_stack(work).unwrap_or_else(|error| Err(Defect::new(None, error.to_string())));
     result.map_err(|defect| FormulaError::at(text, defect.offset.unwrap_or(0), defect.message))
@@ -37,67 +38,38 @@ fn is_atom(expr: &Expr) -> bool {
         && !matches!(expr.kind, Kind::Boolean(_) | Kind::Not | Kind::Infix(Infix::And | Infix::Or | Infix::Implies))
 }
 
-/// Appends the propositions of a formula of any logic.
-pub(super) fn collect_atoms(expr: &Expr, atoms: &mut Vec<String>) {
+/// Adds the expression's parts to the claim, and to `atoms` the expression of each atom that is new there.
+pub(super) fn translate<'a>(expr: &'a Expr, claim: &mut Claim, atoms: &mut Vec<&'a Expr>) -> Result<usize, Defect> {
     if is_atom(expr) {
-        atoms.push(expr.to_string())
-    } else {
-        expr.operands.iter().for_each(|operand| collect_atoms(operand, atoms))
+        let part = claim.push_atom(&expr.to_string(), expr.span);
+        atoms.extend((atoms.len() < claim.atoms.len()).then_some(expr));
+        return Ok(part);
     }
-}
-
-pub(super) fn translate(expr: &Expr, builder: &mut FormulaBuilder) -> Result<NodeId, Defect> {
-    if is_atom(expr) {
-        return Ok(builder.proposition(&expr.to_string()));
-    }
-    let operands = expr.operands.iter().map(|operand| translate(operand, builder)).collect::<Result<Vec<_>, _>>()?;
-    let choose = |builder: &mut FormulaBuilder, condition, yes, no| {
-        let cases = [builder.binary(Op::Implies, condition, yes), builder.binary(Op::Or, condition, no)];
-        builder.binary(Op::And, cases[0], cases[1])
-    };
-    Ok(match (&expr.kind, &operands[..]) {
-        (&Kind::Boolean(value), _) => builder.constant(value),
-        (Kind::Hole(name, only_proposition), _) => builder.hole(name, *only_proposition),
-        (Kind::Not, &[operand]) => builder.unary(Op::Not, operand),
-        (Kind::Infix(Infix::Implies), &[a, b]) => builder.binary(Op::Implies, a, b),
-        (Kind::Infix(infix @ (Infix::And | Infix::Or)), [first, rest @ ..]) => {
-            rest.iter().fold(*first, |a, &b| builder.binary(if *infix == Infix::And { Op::And } else { Op::Or }, a, b))
+    let mut operands: Vec<&Expr> = expr.operands.iter().collect();
+    let connective = match &expr.kind {
+        &Kind::Boolean(value) => Connective::of(Op::Const(value)),
+        Kind::Hole(name, only_proposition) => {
+            claim.holes.push((name.clone(), *only_proposition));
+            Connective::Plain(Gate::Hole(claim.holes.len() - 1))
         }
-        (Kind::Infix(Infix::Iff | Infix::Xnor | Infix::Equal), &[a, b]) => {
-            let not_b = builder.unary(Op::Not, b);
-            choose(builder, a, b, not_b)
+        Kind::Not => Connective::of(Op::Not),
+        Kind::Infix(Infix::Implies) => Connective::of(Op::Implies),
+        Kind::Infix(Infix::And) => Connective::of(Op::And),
+        Kind::Infix(Infix::Or) => Connective::of(Op::Or),
+        Kind::Infix(Infix::Iff | Infix::Xnor | Infix::Equal) => Connective::Iff,
+        Kind::Infix(Infix::Xor | Infix::NotEqual) => Connective::Xor,
+        Kind::Ternary => Connective::Case,
+        Kind::Case if operands[operands.len() - 2].kind == Kind::Boolean(true) => {
+            operands.remove(operands.len() - 2);
+            Connective::Case
         }
-        (Kind::Infix(Infix::Xor | Infix::NotEqual), &[a, b]) => {
-            let not_b = builder.unary(Op::Not, b);
-            choose(builder, a, not_b, b)
+        &Kind::Ctl(quantifier, temporal, bounds) => {
+            Connective::temporal(Gate::Op(Op::Temporal(temporal, quantifier)), bounds)
         }
-        (Kind::Ternary, &[condition, yes, no]) => choose(builder, condition, yes, no),
-        (Kind::Case, _) if expr.operands[operands.len() - 2].kind == Kind::Boolean(true) => operands
-            .rchunks(2)
-            .skip(1)
-            .fold(operands[operands.len() - 1], |rest, arm| choose(builder, arm[0], arm[1], rest)),
-        (&Kind::Ctl(quantifier, temporal, bounds), [first, ..]) => {
-            let (left, right) = (*first, operands[operands.len() - 1]);
-            match bounds {
-                None => builder.binary(Op::Temporal(temporal, quantifier), left, right),
-                Some(bounds) => unroll(builder, quantifier, temporal, bounds, [left, right]),
-            }
-        }
+        &Kind::Ltl(linear, bounds) => Connective::temporal(Gate::Linear(linear), bounds),
         _ => return fail(expr, "a temporal operator cannot stand inside of this expression"),
-    })
-}
-
-fn unroll(
-    builder: &mut FormulaBuilder,
-    quantifier: Quantifier,
-    temporal: Temporal,
-    (first, last): (usize, usize),
-    [left, right]: [NodeId; 2],
-) -> NodeId {
-    (0..last).rev().fold(right, |later, step| {
-        let next = builder.unary(Op::Temporal(Temporal::Next, quantifier), later);
-        let onward = if temporal == Temporal::Until { builder.binary(Op::And, left, next) } else { next };
-        let join = if temporal == Temporal::Globally { Op::And } else { Op::Or };
-        if step < first { onward } else { builder.binary(join, right, onward) }
-    })
+    };
+    let operands = operands.into_iter().map(|operand| translate(operand, claim, atoms));
+    let operands = operands.collect::<Result<Vec<_>, _>>()?;
+    Ok(claim.push(connective, &operands, expr.span))
 }

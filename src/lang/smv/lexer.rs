@@ -1,6 +1,7 @@
 //! Tokens. Any character is one, as the sections that are skipped have a syntax of their own.
 
 use crate::lang::Defect;
+use crate::lang::cursor::{Class, Token};
 
 /// The words that start a section.
 pub(super) const SECTIONS: &str = "MODULE VAR IVAR FROZENVAR DEFINE MDEFINE CONSTANTS ASSIGN INIT INVAR TRANS FAIRNESS \
@@ -13,24 +14,6 @@ const RESERVED: &str = "A ABF ABG AF AG AX BU COMPID COMPWFF CONSTARRAY CONSTRAI
     uwconst word word1 xnor xor";
 
 const LONG_SYMBOLS: [&str; 10] = ["<->", "->", ":=", "::", "..", "!=", "<=", ">=", "<<", ">>"];
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Class {
-    Name,
-    /// An integer or a word constant.
-    Number,
-    Section,
-    Keyword,
-    Symbol,
-    End,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Token<'a> {
-    pub class: Class,
-    pub text: &'a str,
-    pub offset: usize,
-}
 
 fn class_of(word: &str) -> Class {
     static WORDS: std::sync::LazyLock<hashbrown::HashMap<&str, Class>> = std::sync::LazyLock::new(|| {

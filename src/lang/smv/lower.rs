@@ -1,7 +1,7 @@
 //! Resolves names, and turns syntax into typed expressions for the explorer.
 
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
@@ -62,11 +62,12 @@ pub(super) struct Typed {
 pub(super) enum Value {
     Single(Typed),
     /// With its first index.
-    Array(i64, Rc<[Value]>),
+    Array(i64, Arc<[Value]>),
 }
 
-pub(super) struct Lowering<'a> {
-    pub flat: Flat<'a>,
+#[derive(Clone)]
+pub(super) struct Lowering {
+    pub flat: Arc<Flat>,
     pub system: System,
     /// By full name. `None` while it is being lowered.
     pub values: HashMap<String, Option<Value>>,
@@ -76,18 +77,19 @@ pub(super) struct Lowering<'a> {
     pub is_strict: bool,
     depth: usize,
     /// The indices of the outermost expression in progress, by their address. Each is asked for twice.
-    indices: HashMap<(*const Expr, Scope), Typed>,
+    indices: HashMap<(usize, Scope), Typed>,
 }
 
 pub(super) fn fail<T>(expr: &Expr, message: impl Into<String>) -> Result<T, Defect> {
     Err(Defect::new(expr.offset, message))
 }
 
-impl<'a> Lowering<'a> {
-    pub fn new(flat: Flat<'a>) -> Self {
+impl Lowering {
+    pub fn new(flat: Flat) -> Self {
         let (mut system, greatest) = (System::default(), flat.processes as i64 - 1);
         let selector =
             (greatest > 0).then(|| system.declare("(process)".into(), Domain::Range { least: 0, greatest }, true));
+        let flat = Arc::new(flat);
         Self { flat, system, values: HashMap::new(), selector, is_strict: false, depth: 0, indices: HashMap::new() }
     }
 
@@ -105,7 +107,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn index(&mut self, expr: &Expr, scope: Scope) -> Result<Typed, Defect> {
-        let key = (std::ptr::from_ref(expr), scope);
+        let key = (std::ptr::from_ref(expr).addr(), scope);
         self.indices
             .get(&key)
             .copied()
@@ -132,9 +134,9 @@ impl<'a> Lowering<'a> {
                 }
                 _ => return Ok(None),
             };
-            match this.flat.entities.get(&path) {
-                Some(&Entity::Parameter(argument, caller)) => {
-                    let inner = this.path(argument, caller)?;
+            match this.flat.entities.get(&path).cloned() {
+                Some(Entity::Parameter(argument, caller)) => {
+                    let inner = this.path(&argument, caller)?;
                     Ok(inner.filter(|inner| inner.is_empty() || this.flat.entities.contains_key(inner)).or(Some(path)))
                 }
                 _ => Ok(Some(path)),
@@ -145,20 +147,20 @@ impl<'a> Lowering<'a> {
     /// The same before a dot, where a definition may stand for an instance.
     fn base(&mut self, expr: &Expr, scope: Scope) -> Result<Option<String>, Defect> {
         let path = self.path(expr, scope)?;
-        match path.as_ref().and_then(|path| self.flat.entities.get(path)) {
-            Some(&Entity::Define(body, scope)) => self.nested(expr, |this| this.base(body, scope)),
+        match path.as_ref().and_then(|path| self.flat.entities.get(path).cloned()) {
+            Some(Entity::Define(body, scope)) => self.nested(expr, |this| this.base(&body, scope)),
             _ => Ok(path),
         }
     }
 
     /// The value of what is declared under a full name.
     pub fn named(&mut self, path: &str, at: &Expr) -> Result<Option<Value>, Defect> {
-        match (self.values.get(path), self.flat.entities.get(path)) {
+        match (self.values.get(path), self.flat.entities.get(path).cloned()) {
             (Some(Some(value)), _) => Ok(Some(value.clone())),
             (Some(None), _) => fail(at, format!("`{path}` is defined in terms of itself")),
-            (_, Some(&(Entity::Define(body, scope) | Entity::Parameter(body, scope)))) => {
+            (_, Some(Entity::Define(body, scope) | Entity::Parameter(body, scope))) => {
                 self.values.insert(path.to_owned(), None);
-                let value = self.lower(body, scope).inspect_err(|_| _ = self.values.remove(path))?;
+                let value = self.lower(&body, scope).inspect_err(|_| _ = self.values.remove(path))?;
                 self.values.insert(path.to_owned(), Some(value.clone()));
                 Ok(Some(value))
             }
@@ -274,7 +276,7 @@ impl<'a> Lowering<'a> {
                 })
             }),
             Kind::Case | Kind::Ternary => self.choice(expr, scope),
-            Kind::Ctl(..) | Kind::Ltl | Kind::Hole(..) => fail(expr, "a temporal operator cannot stand here"),
+            Kind::Ctl(..) | Kind::Ltl(..) | Kind::Hole(..) => fail(expr, "a temporal operator cannot stand here"),
             _ => self.operation(expr, scope).map(Value::Single),
         }
     }

@@ -1,6 +1,6 @@
 //! NuSMV's language: text, syntax tree, flat names, typed expressions, and last a system for the explorer.
 //!
-//! All of it recurses over expressions, and must run on the explorer's deep stack.
+//! All of it recurses over expressions, and must run on a deep stack.
 
 mod assemble;
 mod ast;
@@ -10,11 +10,11 @@ mod flatten;
 mod formula;
 mod lexer;
 mod lower;
-mod model;
 mod operators;
 mod parser;
 mod print;
+mod program;
 mod words;
 
-pub(crate) use model::Model;
-pub(crate) use parser::parse;
+pub(super) use program::compile;
+pub(crate) use program::{Namer, Program};

@@ -17,7 +17,7 @@ fn mismatch<T>(expr: &Expr, operands: &[Typed]) -> Result<T, Defect> {
     fail(expr, format!("`{name}` cannot be applied to {} operands", sorts.join(" and ")))
 }
 
-impl Lowering<'_> {
+impl Lowering {
     /// Any construct whose operands and result are no arrays.
     pub(super) fn operation(&mut self, expr: &Expr, scope: Scope) -> Result<Typed, Defect> {
         let takes_sets = matches!(expr.kind, Kind::Infix(Infix::In | Infix::Union));

@@ -1,16 +1,20 @@
 //! Parses modules and their sections.
 
-use super::ast::{Expr, Item, Module, Program, Role, SHIFT, Time, Type};
-use super::expression::{Extra, Parser, WORD_ARRAYS};
-use super::lexer::Class;
-use crate::lang::Defect;
+use std::sync::Arc;
 
-pub(crate) fn parse(text: &str) -> Result<Program, Defect> {
-    let (mut parser, mut modules) = (Parser::new(text)?, Vec::new());
+use super::ast::{Expr, Item, Module, Role, SHIFT, Spec, Time, Type};
+use super::expression::{Extra, Mode, Parser, WORD_ARRAYS};
+use super::lexer::tokens;
+use crate::lang::cursor::{Class, Entry, spelled};
+use crate::lang::{Defect, SpecificationKind};
+
+pub(super) fn parse(text: &str) -> Result<Vec<Module>, Defect> {
+    let tokens = tokens(text)?;
+    let (mut parser, mut modules) = (Parser::new(&tokens, Mode::default()), Vec::new());
     while modules.is_empty() || parser.peek().class != Class::End {
         modules.push(parser.module()?);
     }
-    Ok(Program(modules))
+    Ok(modules)
 }
 
 impl Parser<'_> {
@@ -20,11 +24,11 @@ impl Parser<'_> {
 
     fn module(&mut self) -> Result<Module, Defect> {
         self.expect("MODULE")?;
-        let (offset, name) = (self.peek().offset, self.name()?);
-        let (parameters, mut items) = (self.parenthesised(Self::name)?, Vec::new());
+        let (offset, name) = (self.peek().offset, self.owned_name()?);
+        let (parameters, mut items) = (self.parenthesised(Self::owned_name)?, Vec::new());
         while self.peek().class != Class::End && self.peek().text != "MODULE" {
             if self.is_in_section() {
-                return Err(self.expected("a section, such as VAR or ASSIGN"));
+                return self.expected("a section, such as VAR or ASSIGN");
             }
             self.section(&mut items)?;
         }
@@ -36,62 +40,96 @@ impl Parser<'_> {
         if self.eat("(") && !self.eat(")") { self.list(")", item) } else { Ok(Vec::new()) }
     }
 
-    fn section(&mut self, items: &mut Vec<Item>) -> Result<(), Defect> {
-        let keyword = self.take();
-        if let "VAR" | "IVAR" | "FROZENVAR" | "DEFINE" | "MDEFINE" | "ASSIGN" = keyword.text {
-            while self.is_in_section() {
-                items.push(match keyword.text {
-                    "VAR" => self.declaration(Role::State)?,
-                    "IVAR" => self.declaration(Role::Input)?,
-                    "FROZENVAR" => self.declaration(Role::Frozen)?,
-                    "ASSIGN" => self.assignment()?,
-                    _ => Item::Define { name: self.path(":=")?, body: self.expression()? },
-                });
-                self.expect(";")?;
-            }
+    fn owned_name(&mut self) -> Result<String, Defect> {
+        self.name().map(|name| name.text.to_owned())
+    }
+
+    fn section(&mut self, items: &mut Vec<Arc<Entry<Item>>>) -> Result<(), Defect> {
+        let keyword = self.peek().text;
+        if !["VAR", "IVAR", "FROZENVAR", "DEFINE", "MDEFINE", "ASSIGN"].contains(&keyword) {
+            items.push(Arc::new(self.entry(Self::single_item)?));
             return Ok(());
         }
-        items.push(match keyword.text {
+        self.take();
+        while self.is_in_section() {
+            items.push(Arc::new(self.entry(|parser| parser.listed_item(keyword))?));
+        }
+        Ok(())
+    }
+
+    fn listed_item(&mut self, keyword: &str) -> Result<Item, Defect> {
+        let item = match keyword {
+            "VAR" => self.declaration(Role::State)?,
+            "IVAR" => self.declaration(Role::Input)?,
+            "FROZENVAR" => self.declaration(Role::Frozen)?,
+            "ASSIGN" => self.assignment()?,
+            _ => Item::Define { name: self.path(":=")?, body: Arc::new(self.expression()?) },
+        };
+        self.expect(";").map(|()| item)
+    }
+
+    fn single_item(&mut self) -> Result<Item, Defect> {
+        let item = match self.take().text {
             "INIT" => Item::Constraint(Time::Initially, self.expression()?),
             "TRANS" => Item::Constraint(Time::InSteps, self.expression()?),
             "INVAR" => Item::Constraint(Time::Always, self.expression()?),
             "FAIRNESS" | "JUSTICE" => Item::Fairness(self.expression()?),
-            "COMPASSION" => self.parenthesised(Self::expression).map(|_| Item::Compassion(keyword.offset))?,
+            "COMPASSION" => Item::Compassion(self.parenthesised(Self::expression)?),
             "CONSTANTS" if self.peek().text == ";" => Item::Constants(Vec::new()),
             "CONSTANTS" => Item::Constants(self.list(";", Self::selected)?),
-            "ISA" => Item::Isa(self.name()?, keyword.offset),
+            "ISA" => Item::Isa(self.owned_name()?),
             "SPEC" | "CTLSPEC" => {
-                Item::CtlSpec(self.specification()?, self.eat("IN").then(|| self.selected()).transpose()?)
+                let name = self.spec_name()?;
+                let (formula, context) = self.formula()?;
+                let (kind, formula) = (SpecificationKind::Ctl, Some(Ok(formula)));
+                Item::Spec(Spec { kind, name, text: String::new(), formula, context })
             }
-            _ => self.other_specification(keyword.text),
-        });
+            "INVARSPEC" => self.other_spec(SpecificationKind::Invariant),
+            "LTLSPEC" => self.other_spec(SpecificationKind::Ltl),
+            "PSLSPEC" => self.other_spec(SpecificationKind::Psl),
+            _ => self.other_spec(SpecificationKind::Compute),
+        };
         self.eat(";");
-        Ok(())
+        Ok(item)
     }
 
-    fn specification(&mut self) -> Result<Expr, Defect> {
-        if self.eat("NAME") {
-            self.path(":=")?;
-        }
-        self.expression()
+    fn spec_name(&mut self) -> Result<Option<String>, Defect> {
+        self.eat("NAME").then(|| self.path(":=").map(|name| name.to_string())).transpose()
     }
 
-    /// Only the atoms are of use, so a formula that cannot be parsed is passed over.
-    fn other_specification(&mut self, keyword: &str) -> Item {
+    /// With the instance that it is about, if it names one.
+    fn formula(&mut self) -> Result<(Expr, Option<Expr>), Defect> {
+        Ok((self.expression()?, self.eat("IN").then(|| self.selected()).transpose()?))
+    }
+
+    /// Such a specification reaches to the next section, and an error in it is kept for whoever checks it.
+    fn other_spec(&mut self, kind: SpecificationKind) -> Item {
+        let mut reader = *self;
+        let name = reader.spec_name();
+        self.place = if name.is_ok() { reader.place } else { self.place };
         let start = self.place;
-        self.extra = Extra::Ltl;
-        let formula = matches!(keyword, "LTLSPEC" | "INVARSPEC").then(|| self.specification().ok()).flatten();
-        (self.extra, self.place) = (Extra::Nothing, start);
         while self.is_in_section() {
             self.take();
         }
-        Item::OtherSpec(keyword.to_owned(), formula)
+        let text = spelled(self.taken_since(start)).trim_end_matches([';', ' ']).to_owned();
+        reader.mode.extra = Extra::Ltl;
+        let read = || {
+            let formula = name.clone().and_then(|_| reader.formula())?;
+            reader.eat(";");
+            if reader.is_in_section() { reader.expected("an operator or a section") } else { Ok(formula) }
+        };
+        let (formula, context) = match matches!(kind, SpecificationKind::Invariant | SpecificationKind::Ltl).then(read)
+        {
+            Some(Ok((formula, context))) => (Some(Ok(formula)), context),
+            other => (other.and_then(Result::err).map(Err), None),
+        };
+        Item::Spec(Spec { kind, name: name.ok().flatten(), text, formula, context })
     }
 
     /// A name with its fields and indices, and the token after it.
     fn path(&mut self, after: &str) -> Result<Expr, Defect> {
         if self.peek().class != Class::Name && self.peek().text != "self" {
-            return Err(self.expected("a name"));
+            return self.expected("a name");
         }
         let path = self.selected()?;
         self.expect(after).map(|()| path)
@@ -108,8 +146,11 @@ impl Parser<'_> {
         Ok(Item::Assignment { time: time.map_or(Time::Always, |time| time.1), target, value: self.expression()? })
     }
 
+    /// `floor(...)` is a call of the function only where a range goes on after it.
     fn is_at_module(&self) -> bool {
-        let is_call = self.ahead(1).text == "(" && self.peek().text != "floor";
+        let mut after = *self;
+        let is_bound = self.peek().text == "floor" && after.binding(SHIFT).is_ok() && after.peek().text == "..";
+        let is_call = self.ahead(1).text == "(" && !is_bound;
         self.peek().text == "process" || (self.peek().class == Class::Name && (is_call || self.ahead(1).text == ";"))
     }
 
@@ -118,8 +159,9 @@ impl Parser<'_> {
         if role != Role::State || !self.is_at_module() {
             return Ok(Item::Variable { name, role, declared: self.declared_type()? });
         }
-        let (is_process, module) = (self.eat("process"), self.name()?);
-        Ok(Item::Instance { name, module, arguments: self.parenthesised(Self::expression)?, is_process })
+        let (is_process, module) = (self.eat("process"), self.owned_name()?);
+        let arguments = self.parenthesised(|parser| parser.expression().map(Arc::new))?;
+        Ok(Item::Instance { name, module, arguments, is_process })
     }
 
     fn declared_type(&mut self) -> Result<Type, Defect> {
@@ -127,13 +169,13 @@ impl Parser<'_> {
         match text {
             "integer" | "real" if self.ahead(1).text == ";" => Err(unbounded(text, self.peek().offset)),
             _ if self.is_at_module() => {
-                Err(self.error("only VAR can have an instance of a module, and not in an array"))
+                self.peek().fail("only VAR can have an instance of a module, and not in an array")
             }
             _ if self.eat("boolean") => Ok(Type::Boolean),
             _ if self.eat("{") => self.list("}", Self::expression).map(Type::Enumeration),
             _ if self.eat("array") => {
                 if self.peek().text == "word" {
-                    return Err(self.error(WORD_ARRAYS));
+                    return self.peek().fail(WORD_ARRAYS);
                 }
                 let range = self.range()?;
                 self.expect("of")?;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::ast::{COMPARISON, Expr, Infix, Kind, TERNARY, UNARY};
+use super::ast::{COMPARISON, Expr, Infix, Kind, PAST_OR_UNTIL, TERNARY, UNARY};
 use crate::logic::{Quantifier, Temporal};
 
 impl Expr {
@@ -11,7 +11,8 @@ impl Expr {
             Kind::Infix(infix) => infix.power(),
             Kind::Ternary => TERNARY,
             Kind::Ctl(_, Temporal::Until | Temporal::WeakUntil | Temporal::Release, _) => UNARY,
-            Kind::Ctl(..) => COMPARISON - 1,
+            Kind::Ltl(linear, _) if linear.is_binary() => PAST_OR_UNTIL,
+            Kind::Ctl(..) | Kind::Ltl(..) => COMPARISON - 1,
             Kind::Not if self.is_temporal => COMPARISON - 1,
             Kind::Not | Kind::Negate | Kind::Integer(..0) => UNARY,
             _ => u8::MAX,
@@ -77,7 +78,14 @@ impl Display for Expr {
                     _ => write!(f, "{who}{operator} {}", operand(0, COMPARISON - 1)),
                 }
             }
-            Kind::Ltl | Kind::Hole(..) => f.write_str("?"),
+            Kind::Ltl(linear, _) if linear.is_binary() => {
+                write!(f, "{} {} {}", operand(0, PAST_OR_UNTIL), linear.letter(), operand(1, PAST_OR_UNTIL + 1))
+            }
+            Kind::Ltl(linear, bounds) => {
+                let bounds = bounds.map(|(first, last)| format!(" [{first}, {last}]")).unwrap_or_default();
+                write!(f, "{}{bounds} {}", linear.letter(), operand(0, COMPARISON - 1))
+            }
+            Kind::Hole(..) => f.write_str("?"),
         }
     }
 }

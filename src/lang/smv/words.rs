@@ -11,7 +11,7 @@ pub(super) fn word(is_signed: bool, width: i64, at: &Expr) -> Result<Sort, Defec
     }
 }
 
-impl Lowering<'_> {
+impl Lowering {
     /// Cuts a number to the width of a word. Any other sort takes it as it is.
     pub(super) fn wrapped(&mut self, id: ExprId, sort: Sort) -> Typed {
         let exprs = &mut self.system.exprs;

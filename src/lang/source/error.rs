@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::base::StopReason;
+use crate::base::{Advice, StopReason};
 use crate::model::ModelError;
 
 /// The cause of a [`ReadError`].
@@ -18,7 +18,8 @@ pub enum ReadErrorKind {
     /// The text is, but what it describes is not well formed.
     #[error(transparent)]
     Model(ModelError),
-    /// The model has more states or moves than may be explored. The text has its size so far, and what to do.
+    /// The model has more states or moves than may be explored. The text has its size so far, and
+    /// [`ReadError::advice`] what to do.
     #[error("{0}")]
     TooLarge(String),
     /// A limit ended the exploration.
@@ -61,7 +62,8 @@ impl IntoKind for ModelError {
     }
 }
 
-/// Why a file was not read. `Display` gives the file, the line, the cause, and the line's text.
+/// Why a file was not read. `Display` gives the file, the line, the cause, the advice and the
+/// line's text. The alternate form, `{:#}`, leaves the advice out.
 #[derive(Debug)]
 pub struct ReadError(Box<Details>);
 
@@ -71,11 +73,22 @@ struct Details {
     /// The number and the text.
     line: Option<(usize, String)>,
     kind: ReadErrorKind,
+    advice: Vec<Advice>,
 }
 
 impl ReadError {
     pub(crate) fn new(file: &str, line: Option<(usize, String)>, cause: impl IntoKind) -> Self {
-        Self(Box::new(Details { file: file.to_owned(), line, kind: cause.kind() }))
+        Self(Box::new(Details { file: file.to_owned(), line, kind: cause.kind(), advice: Vec::new() }))
+    }
+
+    pub(crate) fn advise(mut self, advice: impl IntoIterator<Item = Advice>) -> Self {
+        self.0.advice.extend(advice);
+        self
+    }
+
+    /// The settings that would help.
+    pub fn advice(&self) -> &[Advice] {
+        &self.0.advice
     }
 
     /// The file's name.
@@ -96,12 +109,14 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { file, line, kind } = &*self.0;
+        let Details { file, line, kind, advice } = &*self.0;
         match line {
-            Some((number, text)) if text.is_empty() => write!(f, "{file}:{number}: {kind}"),
-            Some((number, text)) => write!(f, "{file}:{number}: {kind}\n{number:>6} | {text}"),
+            Some((number, _)) => write!(f, "{file}:{number}: {kind}"),
             None => write!(f, "{file}: {kind}"),
-        }
+        }?;
+        let shown = if f.alternate() { &[] } else { &advice[..] };
+        shown.iter().try_for_each(|advice| write!(f, "; {advice}"))?;
+        line.iter().filter(|line| !line.1.is_empty()).try_for_each(|(number, text)| write!(f, "\n{number:>6} | {text}"))
     }
 }
 

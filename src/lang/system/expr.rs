@@ -75,6 +75,8 @@ pub(crate) enum Operator {
     NextIs(VarId, i64),
     /// Has no value. The number is that of its [`Defect`].
     Fault(u32),
+    /// Its operand, or false where that has no value.
+    OrFalse,
     Not,
     And,
     Or,
@@ -95,6 +97,8 @@ pub(crate) struct Traits {
     pub is_set: bool,
     /// Whether it adds up values that a step chooses.
     pub has_sum: bool,
+    /// Whether it may lack a value somewhere.
+    pub may_fault: bool,
     pub depth: u32,
     /// The most parts of a set that one evaluation visits.
     pub breadth: u32,
@@ -108,7 +112,7 @@ impl Traits {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Exprs {
     operators: Vec<Operator>,
     operands: Jagged<ExprId>,
@@ -140,6 +144,11 @@ impl Exprs {
         self.traits[id.index()]
     }
 
+    /// Whether more can be built on it.
+    pub fn is_shallow(&self, id: ExprId) -> bool {
+        self.traits(id).depth as usize <= MAX_DEPTH
+    }
+
     pub fn as_constant(&self, id: ExprId) -> Option<i64> {
         if let Operator::Const(value) = self.operator(id) { Some(value) } else { None }
     }
@@ -152,6 +161,7 @@ impl Exprs {
                 reads_input: all.reads_input || part.reads_input,
                 is_set: all.is_set || part.is_set,
                 has_sum: all.has_sum || part.has_sum,
+                may_fault: all.may_fault || (part.may_fault && operator != Operator::OrFalse),
                 depth: all.depth.max(part.depth + 1),
                 breadth: match operator {
                     Operator::Union => all.breadth.saturating_add(part.breadth.max(1)),
@@ -160,7 +170,7 @@ impl Exprs {
             };
             let has_sum = matches!(operator, Operator::Binary(Binary::Add | Binary::Subtract))
                 && operands.iter().all(|operand| self.traits[operand.index()].is_dynamic());
-            let own = Traits { has_sum, ..own };
+            let own = Traits { has_sum, may_fault: matches!(operator, Operator::Fault(_)), ..own };
             self.traits.push(operands.iter().map(|operand| self.traits[operand.index()]).fold(own, inherit));
             self.operators.push(operator);
             self.operands.push(operands.iter().copied());

@@ -2,6 +2,7 @@
 
 mod build;
 mod expr;
+mod guards;
 
 pub(crate) use build::selected;
 pub(crate) use expr::{Binary, ExprId, Exprs, MAX_DEPTH, Operator, VarId};
@@ -23,7 +24,7 @@ impl Defect {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Variable {
     pub name: String,
     pub domain: Domain,
@@ -43,14 +44,14 @@ pub(crate) struct Rule {
 }
 
 /// An agent, with the input that is its action unless it has none.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Player {
     pub name: String,
     pub action: Option<VarId>,
 }
 
 /// A proposition.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Atom {
     pub name: String,
     pub holds: ExprId,
@@ -60,7 +61,7 @@ pub(crate) struct Atom {
 
 /// The initial states are the successors of no state in particular: their rules and constraints
 /// speak of next values alone.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct System {
     pub exprs: Exprs,
     pub variables: Vec<Variable>,
@@ -69,6 +70,10 @@ pub(crate) struct System {
     /// Over a step's state and inputs.
     pub fairness: Vec<ExprId>,
     pub atoms: Vec<Atom>,
+    /// What must have a value in every reachable state.
+    pub checks: Vec<ExprId>,
+    /// How many of the last variables are not the model's, but were added by [`monitor`](Self::monitor).
+    pub monitors: usize,
     /// Whether the variables that nothing depends on are left out.
     pub is_narrowed: bool,
 }
@@ -77,6 +82,16 @@ impl System {
     pub fn declare(&mut self, name: String, domain: Domain, is_input: bool) -> VarId {
         self.variables.push(Variable { name, domain, is_input, initial: None, step: None });
         VarId::new(self.variables.len() - 1)
+    }
+
+    /// A condition on the state: that the step into it has met `condition`. It is false at the start.
+    pub fn monitor(&mut self, condition: ExprId) -> ExprId {
+        let variable = self.declare("(monitor)".to_owned(), Domain::Boolean(["FALSE", "TRUE"]), false);
+        let [initial, step] = [self.exprs.constant(false), condition].map(|values| Some(Rule { values, blame: None }));
+        let declared = &mut self.variables[variable.index()];
+        (declared.initial, declared.step) = (initial, step);
+        self.monitors += 1;
+        self.exprs.now(variable)
     }
 
     /// Turns each conjunct `next(b) <-> f` into a rule, so that it no longer counts as bearing on the paths.
@@ -110,7 +125,14 @@ impl System {
     pub fn kept(&self) -> Vec<VarId> {
         let mut is_kept = vec![!self.is_narrowed; self.variables.len()];
         let mut pending: Vec<ExprId> = self.atoms.iter().map(|atom| atom.holds).collect();
-        pending.extend(self.step.iter().chain(&self.fairness));
+        pending.extend(self.step.iter().chain(&self.fairness).chain(&self.checks));
+        // What reads a variable with one value reads a constant, but its assignments must still be checked.
+        for (index, variable) in self.variables.iter().enumerate() {
+            if variable.domain.last_index() == 0 && (variable.initial.is_some() || variable.step.is_some()) {
+                is_kept[index] = true;
+                pending.extend(variable.step.map(|rule| rule.values));
+            }
+        }
         let mut seen = vec![false; self.exprs.len()];
         while let Some(id) = pending.pop() {
             match self.exprs.operator(id) {

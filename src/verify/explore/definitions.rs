@@ -3,10 +3,8 @@
 use hashbrown::HashMap;
 
 use super::solve::Solver;
-use crate::base::on_deep_stack;
-use crate::base::{Limits, Meter};
-use crate::lang::ExprId;
-use crate::lang::System;
+use crate::base::{Limits, Meter, on_deep_stack};
+use crate::lang::{ExprId, System};
 use crate::model::Definitions;
 
 /// A question that takes more guesses is left open.

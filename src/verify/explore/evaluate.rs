@@ -3,8 +3,7 @@
 //! A value is remembered for as long as the choices that it has read stand. So what depends on the
 //! state alone is computed once for all of its successors, and a shared part once for all of its uses.
 
-use crate::lang::selected;
-use crate::lang::{ExprId, Exprs, Operator, VarId};
+use crate::lang::{ExprId, Exprs, Operator, VarId, selected};
 
 /// Why an expression has no value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -121,6 +120,14 @@ impl<'a> Evaluator<'a> {
         self.steps += 1;
         match operator {
             Operator::Fault(number) => Err(Stuck::Fault(number)),
+            Operator::OrFalse => match self.value(operands[0]) {
+                Err(Stuck::Fault(_)) => {
+                    // Which choices the fault rests on is not known.
+                    self.level_read = self.level();
+                    Ok(0)
+                }
+                value => value,
+            },
             Operator::Not => Ok(self.value(operands[0])? ^ 1),
             Operator::And | Operator::Or => {
                 let (decisive, mut stuck) = (i64::from(operator == Operator::Or), None);

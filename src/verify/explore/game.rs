@@ -7,14 +7,12 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use super::budget::{Abort, Budget};
 use super::kripke::initial_states;
 use super::solve::{Indices, Solver};
-use super::states::{Abort, Budget, Cubes, States};
-use crate::base::Meter;
-use crate::base::Names;
-use crate::lang::Player;
-use crate::lang::System;
-use crate::lang::VarId;
+use super::states::{Cubes, States};
+use crate::base::{Meter, Names};
+use crate::lang::{Player, System, VarId};
 use crate::model::{
     Actions, AgentId, Arena, Chooser, Explored, IDLE, MAX_JOINT_ACTIONS, Outcomes, Rules, StateId, merge_moves,
 };
@@ -40,7 +38,7 @@ impl Successors {
         solver.solve(&mut |solver, _| {
             let pick = |&(input, actions): &(VarId, &[u32])| {
                 let index = solver
-                    .evaluator
+                    .evaluator()
                     .chosen(input)
                     .and_then(|value| solver.system.variables[input.index()].domain.index(value));
                 index.map_or(ANY, |index| actions.partition_point(|&action| u64::from(action) < index) as u32)
@@ -106,7 +104,7 @@ impl Successors {
 }
 
 /// The players must be sorted.
-pub(crate) fn explore_game(system: System, players: &[Player], budget: &Budget) -> Result<Explored, Abort> {
+pub(super) fn explore_game(system: System, players: &[Player], budget: &Budget) -> Result<Explored, Abort> {
     let kept = system.kept();
     let (mut solver, mut states) =
         (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, budget));
@@ -165,6 +163,9 @@ pub(crate) fn explore_game(system: System, players: &[Player], budget: &Budget) 
         let row = arena.push_cells(&choosers, &cells, rules);
         arena.push_state(row);
     }
-    let (valuations, propositions, labels) = states.finish(system);
+    let overflowing = kept.iter().filter(|variable| solver.has_overflowed[variable.index()]);
+    let overflowing = overflowing.map(|variable| system.variables[variable.index()].name.clone()).collect();
+    let (mut valuations, propositions, labels) = states.finish(system);
+    valuations.overflowing = overflowing;
     Ok(Explored { valuations, propositions, labels, initial, arena, actions: Some(actions), named_in_fairness: None })
 }

@@ -2,8 +2,7 @@
 
 use hashbrown::HashMap;
 
-use crate::lang::System;
-use crate::lang::{Binary, ExprId, Operator, VarId};
+use crate::lang::{Binary, ExprId, Operator, System, VarId};
 use crate::model::Domain;
 
 /// An input with no more values is left as it is, and no more than this many bits of another are listed.

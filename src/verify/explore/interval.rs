@@ -3,8 +3,7 @@
 //! They prune a search: a sum that is already too large, or half of a wide variable's values.
 
 use super::evaluate::Evaluator;
-use crate::lang::Variable;
-use crate::lang::{Binary, ExprId, Operator, VarId};
+use crate::lang::{Binary, ExprId, Operator, VarId, Variable};
 use crate::model::Domain;
 
 /// The least and the greatest value.

@@ -5,8 +5,9 @@
 
 use hashbrown::HashMap;
 
+use super::budget::{Abort, Budget};
 use super::solve::Solver;
-use super::states::{Abort, Budget, Cubes, States};
+use super::states::{Cubes, States};
 use crate::base::Meter;
 use crate::lang::System;
 use crate::model::{Arena, Control, Explored, Misses, RowId, StateId, merge_moves};
@@ -43,7 +44,7 @@ pub(super) fn initial_states(solver: &mut Solver, states: &mut States) -> Result
     Ok(moves.into_iter().map(|(state, _)| state).collect())
 }
 
-pub(crate) fn explore(mut system: System, budget: &Budget) -> Result<Explored, Abort> {
+pub(super) fn explore(mut system: System, budget: &Budget) -> Result<Explored, Abort> {
     system.extract_rules();
     system.narrow_inputs();
     let kept = system.kept();

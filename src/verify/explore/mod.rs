@@ -4,8 +4,10 @@
 //! constraints, and variables that may take several values independently are never branched on.
 //! Evaluation recurses over expressions, so their depth is limited, and it runs on a deep stack.
 
+mod budget;
 mod definitions;
 mod evaluate;
+mod explorer;
 mod game;
 mod inputs;
 mod interval;
@@ -14,7 +16,5 @@ mod propagate;
 mod solve;
 mod states;
 
-pub(crate) use game::explore_game;
-pub(crate) use kripke::explore;
-pub use states::Exploration;
-pub(crate) use states::{Abort, Budget, DEFAULT_STATE_LIMIT, Observer};
+pub use budget::Exploration;
+pub(crate) use explorer::{Explorer, warn_of_compassion};

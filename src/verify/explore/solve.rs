@@ -3,14 +3,16 @@
 //! Goals are reduced until only guesses are left. A guess is one operand of a disjunction, or a value
 //! for a variable that something has asked for. A solution is a *cube*: the variables that nothing has
 //! asked for keep their whole sets of values. Inputs that nothing has asked for stay unchosen.
+//!
+//! A goal without a value may be one that a guard protects. It counts as met, but makes the solutions that follow
+//! *suspect*: for those, the constraints are evaluated as wholes, and only a fault there is an error.
 
+use super::budget::Abort;
 use super::evaluate::{Evaluator, Stuck};
-use super::interval::{Intervals, of_indices};
-use super::propagate::{Goal, Reduced};
-use super::states::Abort;
+use super::interval::of_indices;
+use super::propagate::{Goal, Propagator, Reduced};
 use crate::base::{Meter, StopReason};
-use crate::lang::{Defect, Rule, System};
-use crate::lang::{ExprId, VarId};
+use crate::lang::{Defect, ExprId, System, VarId};
 use crate::model::Misses;
 
 /// The ways to meet a disjunction of at most this many are kept from overlapping.
@@ -27,11 +29,12 @@ pub(super) type Sink<'s> = dyn FnMut(&Solver, Misses) -> Result<(), Abort> + 's;
 
 pub(super) struct Solver<'a> {
     pub system: &'a System,
-    pub evaluator: Evaluator<'a>,
-    pub intervals: Intervals<'a>,
+    step: Propagator<'a>,
     pub meter: Meter,
     kept: &'a [VarId],
-    is_initial: bool,
+    is_suspect: bool,
+    /// For each variable, whether its rule has given a value outside its domain.
+    pub has_overflowed: Vec<bool>,
     /// For each kept variable that has been reached unchosen, its values.
     sets: Vec<Indices>,
     values: Vec<(i64, i64)>,
@@ -41,15 +44,14 @@ pub(super) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(system: &'a System, kept: &'a [VarId], meter: Meter) -> Self {
-        let (evaluator, sets) = (Evaluator::new(&system.exprs, system.variables.len()), vec![Vec::new(); kept.len()]);
         Self {
             system,
-            evaluator,
-            intervals: Intervals::new(&system.variables),
+            step: Propagator::new(system),
             meter,
             kept,
-            is_initial: true,
-            sets,
+            is_suspect: false,
+            has_overflowed: vec![false; system.variables.len()],
+            sets: vec![Vec::new(); kept.len()],
             values: Vec::new(),
             guesses: 0,
             max_guesses: MAX_GUESSES,
@@ -59,17 +61,16 @@ impl<'a> Solver<'a> {
     /// From now on, the solutions are the successors of the state with these indices.
     pub fn enter(&mut self, indices: impl Iterator<Item = u64>) {
         for (variable, index) in self.kept.iter().zip(indices) {
-            self.evaluator.now[variable.index()] = self.system.variables[variable.index()].domain.value(index);
+            self.step.evaluator.now[variable.index()] = self.system.variables[variable.index()].domain.value(index);
         }
-        self.evaluator.enter_state();
-        (self.is_initial, self.guesses) = (false, 0);
+        self.step.evaluator.enter_state();
+        (self.step.is_initial, self.guesses) = (false, 0);
     }
 
     /// Hands each solution to the sink, with the fairness constraints that it misses. Some may come twice.
     pub fn solve(&mut self, sink: &mut Sink) -> Result<(), Abort> {
-        let constraints = if self.is_initial { &self.system.initial } else { &self.system.step };
-        self.search(constraints.iter().rev().map(|&constraint| (constraint, 1)).collect(), sink)?;
-        Ok(self.meter.tick(100 + 10 * std::mem::take(&mut self.evaluator.steps))?)
+        self.search(self.constraints().iter().rev().map(|&constraint| (constraint, 1)).collect(), sink)?;
+        Ok(self.meter.tick(100 + 10 * std::mem::take(&mut self.step.evaluator.steps))?)
     }
 
     /// Whether so many guesses show that the goals have no solution.
@@ -82,28 +83,30 @@ impl<'a> Solver<'a> {
     #[inline]
     pub fn solution(&self, place: usize) -> Result<u64, &Indices> {
         let variable = self.kept[place];
-        match (self.evaluator.chosen(variable), &self.sets[place][..]) {
+        match (self.step.evaluator.chosen(variable), &self.sets[place][..]) {
             (Some(value), _) => Ok(self.system.variables[variable.index()].domain.index(value).unwrap_or(0)),
             (None, &[(first, last)]) if first == last => Ok(first),
             _ => Err(&self.sets[place]),
         }
     }
 
-    #[inline]
-    pub(super) fn rule(&self, variable: VarId) -> Option<Rule> {
-        let variable = &self.system.variables[variable.index()];
-        if self.is_initial { variable.initial } else { variable.step }
+    pub fn evaluator(&self) -> &Evaluator<'a> {
+        &self.step.evaluator
+    }
+
+    fn constraints(&self) -> &'a [ExprId] {
+        if self.step.is_initial { &self.system.initial } else { &self.system.step }
     }
 
     /// The value of an expression of the state alone.
     pub fn holds(&mut self, expr: ExprId) -> Result<bool, Abort> {
-        match self.evaluator.value(expr) {
+        match self.step.evaluator.value(expr) {
             Err(Stuck::Fault(number)) => Err(self.fault(number)),
             value => Ok(value == Ok(1)),
         }
     }
 
-    pub(super) fn fault(&self, number: u32) -> Abort {
+    fn fault(&self, number: u32) -> Abort {
         self.defect(self.system.exprs.defects[number as usize].clone())
     }
 
@@ -111,10 +114,11 @@ impl<'a> Solver<'a> {
     fn defect(&self, mut defect: Defect) -> Abort {
         const SHOWN: usize = 12;
         let entry = |variable: &VarId| {
-            let (declared, value) = (&self.system.variables[variable.index()], self.evaluator.now[variable.index()]);
+            let (declared, value) =
+                (&self.system.variables[variable.index()], self.step.evaluator.now[variable.index()]);
             format!("{} = {}", declared.name, declared.domain.spell(declared.domain.index(value).unwrap_or(0)))
         };
-        if !self.is_initial && !self.kept.is_empty() {
+        if !self.step.is_initial && !self.kept.is_empty() {
             let entries: Vec<String> = self.kept.iter().take(SHOWN).map(entry).collect();
             let more = if self.kept.len() > SHOWN { ", ..." } else { "" };
             defect.message += &format!(", in the reachable state {}{more}", entries.join(", "));
@@ -129,18 +133,20 @@ impl<'a> Solver<'a> {
                 "it takes over {MAX_GUESSES} guesses to solve the constraints of one step"
             )));
         }
-        Ok(self.meter.tick(30 + 10 * std::mem::take(&mut self.evaluator.steps))?)
+        Ok(self.meter.tick(30 + 10 * std::mem::take(&mut self.step.evaluator.steps))?)
     }
 
     /// The last of the goals is the first to be looked at.
     fn search(&mut self, mut pending: Vec<Goal>, sink: &mut Sink) -> Result<(), Abort> {
-        let (level, mut open, mut needed) = (self.evaluator.level(), Vec::new(), None);
-        let mut settled = level;
+        let (level, mut open, mut needed) = (self.step.evaluator.level(), Vec::new(), None);
+        let (mut settled, was_suspect) = (level, self.is_suspect);
         while let Some(goal) = pending.pop() {
-            match self.reduce(goal, &mut pending)? {
+            match self.step.reduce(goal, &mut pending) {
                 Reduced::Done => {}
+                Reduced::Faulty => self.is_suspect = true,
                 Reduced::Failed => {
-                    self.evaluator.backtrack(level);
+                    self.step.evaluator.backtrack(level);
+                    self.is_suspect = was_suspect;
                     return Ok(());
                 }
                 Reduced::Open(variable) => {
@@ -148,23 +154,45 @@ impl<'a> Solver<'a> {
                     needed = needed.or(Some(variable));
                 }
             }
-            if pending.is_empty() && std::mem::replace(&mut settled, self.evaluator.level()) < self.evaluator.level() {
+            if pending.is_empty()
+                && std::mem::replace(&mut settled, self.step.evaluator.level()) < self.step.evaluator.level()
+            {
                 pending.extend(open.drain(..).rev());
                 needed = None;
             }
         }
         open.reverse();
         match needed {
+            None if self.is_suspect => self.verify(sink)?,
             None => self.complete(0, sink)?,
             Some(variable) => self.guess(open, variable, sink)?,
         }
-        self.evaluator.backtrack(level);
+        self.step.evaluator.backtrack(level);
+        self.is_suspect = was_suspect;
         Ok(())
+    }
+
+    /// Goes on with the choices for which all constraints are true.
+    fn verify(&mut self, sink: &mut Sink) -> Result<(), Abort> {
+        let (mut needed, mut fault) = (None, None);
+        for &constraint in self.constraints() {
+            match self.step.evaluator.value(constraint) {
+                Ok(0) => return Ok(()),
+                Ok(_) => {}
+                Err(Stuck::Needs(variable)) => needed = needed.or(Some(variable)),
+                Err(Stuck::Fault(number)) => fault = fault.or(Some(number)),
+            }
+        }
+        match (needed, fault) {
+            (Some(variable), _) => self.branch(variable, &[], &mut |solver| solver.verify(sink)),
+            (None, Some(number)) => Err(self.fault(number)),
+            (None, None) => self.complete(0, sink),
+        }
     }
 
     /// The last of the goals needs the variable.
     fn guess(&mut self, mut goals: Vec<Goal>, variable: VarId, sink: &mut Sink) -> Result<(), Abort> {
-        let Some(ways) = self.ways(goals[goals.len() - 1]).filter(|_| self.rule(variable).is_none()) else {
+        let Some(ways) = self.step.ways(goals[goals.len() - 1]).filter(|_| self.step.rule(variable).is_none()) else {
             return self.branch(variable, &goals, &mut |solver| solver.search(goals.clone(), sink));
         };
         goals.pop();
@@ -189,25 +217,25 @@ impl<'a> Solver<'a> {
             if waiting > self.system.variables.len() {
                 let message =
                     format!("the assignment of `{}` depends on itself", self.system.variables[variable.index()].name);
-                return Err(Abort::Defect(Defect::new(self.rule(variable).and_then(|rule| rule.blame), message)));
+                return Err(Abort::Defect(Defect::new(self.step.rule(variable).and_then(|rule| rule.blame), message)));
             }
         }
-        let (domain, level) = (&self.system.variables[variable.index()].domain, self.evaluator.level());
+        let (domain, level) = (&self.system.variables[variable.index()].domain, self.step.evaluator.level());
         indices.reverse();
         while let Some((first, last)) = indices.pop() {
             if last - first >= FEW_VALUES && !goals.is_empty() {
                 self.count_guess()?;
                 let (narrowed, middle) = ((variable, of_indices(domain, (first, last))), first.midpoint(last));
-                if !self.intervals.rule_out(&mut self.evaluator, goals, Some(narrowed)) {
+                if !self.step.intervals.rule_out(&mut self.step.evaluator, goals, Some(narrowed)) {
                     indices.extend([(middle + 1, last), (first, middle)]);
                 }
                 continue;
             }
             for index in first..=last {
                 self.count_guess()?;
-                self.evaluator.choose(variable, domain.value(index));
+                self.step.evaluator.choose(variable, domain.value(index));
                 then(self)?;
-                self.evaluator.backtrack(level);
+                self.step.evaluator.backtrack(level);
             }
         }
         Ok(())
@@ -218,12 +246,12 @@ impl<'a> Solver<'a> {
     pub fn options(&mut self, variable: VarId, indices: &mut Indices) -> Result<Option<VarId>, Abort> {
         let declared = &self.system.variables[variable.index()];
         indices.clear();
-        let Some(rule) = self.rule(variable) else {
+        let Some(rule) = self.step.rule(variable) else {
             indices.push((0, declared.domain.last_index()));
             return Ok(None);
         };
         self.values.clear();
-        match self.evaluator.members(rule.values, &mut self.values) {
+        match self.step.evaluator.members(rule.values, &mut self.values) {
             Ok(()) => {}
             Err(Stuck::Needs(needed)) => return Ok(Some(needed)),
             Err(Stuck::Fault(number)) => return Err(self.fault(number)),
@@ -237,8 +265,9 @@ impl<'a> Solver<'a> {
                 let message = format!("`{}` is assigned a value that its type does not have", declared.name);
                 return Err(self.defect(Defect::new(rule.blame, message)));
             }
-            if let Some(found) = found {
-                indices.push(found);
+            match found {
+                Some(found) => indices.push(found),
+                None => self.has_overflowed[variable.index()] = true,
             }
         }
         if indices.len() > 1 {
@@ -255,7 +284,7 @@ impl<'a> Solver<'a> {
     /// With all goals met, finds the values of the kept variables from this place on.
     fn complete(&mut self, from: usize, sink: &mut Sink) -> Result<(), Abort> {
         for place in from..self.kept.len() {
-            if self.evaluator.chosen(self.kept[place]).is_none() {
+            if self.step.evaluator.chosen(self.kept[place]).is_none() {
                 let mut indices = std::mem::take(&mut self.sets[place]);
                 let needed = self.options(self.kept[place], &mut indices);
                 self.sets[place] = indices;
@@ -266,9 +295,9 @@ impl<'a> Solver<'a> {
                 }
             }
         }
-        let (fairness, mut misses) = (if self.is_initial { &[] } else { &self.system.fairness[..] }, 0);
+        let (fairness, mut misses) = (if self.step.is_initial { &[] } else { &self.system.fairness[..] }, 0);
         for (number, &constraint) in fairness.iter().enumerate() {
-            match self.evaluator.value(constraint) {
+            match self.step.evaluator.value(constraint) {
                 Ok(value) => misses |= Misses::from(value == 0) << number,
                 Err(Stuck::Needs(needed)) => {
                     return self.branch(needed, &[], &mut |solver| solver.complete(usize::MAX, sink));

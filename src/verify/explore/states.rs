@@ -6,57 +6,16 @@ use std::time::{Duration, Instant};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use super::budget::{Abort, Budget, Exploration};
 use super::definitions::Unruled;
 use super::solve::{Indices, Solver};
-use crate::base::{Jagged, Names};
-use crate::base::{Limits, StopReason};
-use crate::base::{Warning, WarningKind};
-use crate::lang::VarId;
-use crate::lang::{Defect, System};
+use crate::base::{Jagged, Names, Warning, WarningKind};
+use crate::lang::{System, VarId};
 use crate::model::{PropId, StateId, Valuations};
 
-pub(crate) const DEFAULT_STATE_LIMIT: usize = 2_000_000;
 /// The moves that may be stored, for each state of the limit.
 const MOVES_PER_STATE: usize = 50;
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
-
-/// How far the exploration of a model has got, as told to [`Reader::on_progress`](crate::Reader::on_progress).
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Exploration<'a> {
-    /// The model's name.
-    pub name: &'a str,
-    /// The states found.
-    pub states: usize,
-    /// Those of them whose successors are still to be found. It is 0 in the last report alone.
-    pub waiting: usize,
-}
-
-pub(crate) type Observer = Arc<dyn Fn(Exploration<'_>) + Send + Sync + std::panic::RefUnwindSafe>;
-
-/// What one exploration may take.
-pub(crate) struct Budget<'a> {
-    pub name: &'a str,
-    pub states: usize,
-    pub limits: &'a Limits,
-    pub observer: Option<&'a Observer>,
-}
-
-#[derive(Debug)]
-pub(crate) enum Abort {
-    Defect(Defect),
-    /// With what there is too much of for the budget.
-    TooLarge(String),
-    /// The same for one state, whose limits are fixed.
-    TooWide(String),
-    Stopped(StopReason),
-}
-
-impl From<StopReason> for Abort {
-    fn from(reason: StopReason) -> Self {
-        Self::Stopped(reason)
-    }
-}
 
 /// Solutions, one after the other. Each has the least state of its cube, packed; a tag; and the number of
 /// its variables with several values. Each of those has its place, its number of ranges, and their ends.
@@ -86,7 +45,10 @@ impl<'a> States<'a> {
         let declared = kept.iter().map(|variable| &system.variables[variable.index()]);
         Self {
             budget,
-            valuations: Valuations::new(declared.map(|variable| (variable.name.clone(), variable.domain.clone()))),
+            valuations: Valuations::new(
+                declared.map(|variable| (variable.name.clone(), variable.domain.clone())),
+                system.monitors,
+            ),
             variables: kept.len(),
             table: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
@@ -103,13 +65,14 @@ impl<'a> States<'a> {
         let (state, found) = (self.labels.len(), self.valuations.len());
         if state == found || (state % 64 == 0 && self.reported.elapsed() > REPORT_INTERVAL) {
             let report = Exploration { name: self.budget.name, states: found, waiting: found - state };
-            self.budget.observer.iter().for_each(|observer| observer(report));
+            self.budget.observer.notify(|observer| observer(report));
             self.reported = Instant::now();
         }
         if state == found {
             return Ok(false);
         }
         solver.enter(self.valuations.indices(state));
+        solver.system.checks.iter().try_for_each(|&check| solver.holds(check).map(drop))?;
         let mut fault = None;
         let holding = solver.system.atoms.iter().enumerate().filter(|(number, atom)| {
             solver.holds(atom.holds).unwrap_or_else(|abort| {
