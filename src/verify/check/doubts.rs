@@ -3,7 +3,7 @@
 use super::mcmas::mcmas_verdict;
 use super::strict::{evaluate_strictly, is_strategic};
 use super::{Named, holds_at};
-use crate::base::{Meter, StopReason, Warning, WarningKind};
+use crate::base::{Meter, StopReason, Warning, WarningKind, quoted_list};
 use crate::logic::{Dag, Formula};
 use crate::model::{Sample, Structure};
 
@@ -50,5 +50,8 @@ pub(crate) fn warn_of_doubts(formula: &Formula, sample: &Sample, meter: &mut Met
 
 fn vacuous_ways(structure: &Structure) -> String {
     let how = if structure.features().fair_play { "leaving no fair path" } else { "a choice that has no successor" };
-    how.into()
+    match structure.overflowing() {
+        [] => how.into(),
+        names => format!("{how} (a step can take {} out of range)", quoted_list(names)),
+    }
 }
