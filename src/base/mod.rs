@@ -21,6 +21,7 @@ pub(crate) use limits::{Halt, Limits, MEGAWORK, Meter, within_allowance};
 pub(crate) use names::{Names, natural_order, parse_decimal, quoted_list};
 pub(crate) use observer::Observer;
 pub(crate) use partition::{Origin, Partition, Touched};
+pub use text::split_list;
 pub(crate) use text::{excerpt, is_balanced, made_visible, shortened, split_outside};
 pub(crate) use threads::{map_in_order, on_deep_stack, on_threads};
 pub(crate) use warning::Listener;

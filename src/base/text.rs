@@ -10,6 +10,11 @@ pub(crate) fn split_outside<'a>(text: &'a str, separators: &'a [char]) -> impl I
     })
 }
 
+/// The items of a list with commas between them. A comma within brackets, as in `ACK(V,V,0)`, belongs to its item.
+pub fn split_list(list: &str) -> impl Iterator<Item = &str> {
+    split_outside(list, &[',']).map(str::trim).filter(|item| !item.is_empty())
+}
+
 /// Whether every bracket and double quote is closed.
 pub(crate) fn is_balanced(text: &str) -> bool {
     let mut nesting = Nesting::default();

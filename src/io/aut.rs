@@ -95,6 +95,7 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<Sample, ReadE
     let (mut found, has_comments) = (0, source.text.contains('#'));
     let mut has_distributions = is_distribution(fields[0]);
     for line in whole_lines(&source.text[source.offset(first)..]).skip(1) {
+        source.tick()?;
         if line.is_empty() || line.starts_with('#') {
             continue;
         }

@@ -191,6 +191,7 @@ fn read_model(
 
     model.propositions.iter().for_each(|proposition| draft.declare_proposition(proposition));
     for state in &model.states {
+        source.tick()?;
         draft
             .add_state(&name(source, state.name)?, state.labels.iter().map(String::as_str))
             .map_err(|error| source.error(state.name.get(), error))?;
@@ -202,6 +203,7 @@ fn read_model(
         draft.add_initial(state(&draft, value)?);
     }
     for transition in &model.transitions {
+        source.tick()?;
         let (from, to) = (state(&draft, transition.from)?, state(&draft, transition.to)?);
         let known = agents.as_deref().unwrap_or_default();
         let mut actions: Vec<Option<Cow<str>>> = vec![None; known.len()];

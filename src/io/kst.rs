@@ -43,6 +43,7 @@ fn read_structure<'a>(
     let mut draft = Draft::kripke(name);
     let mut declared: HashSet<&str> = HashSet::new();
     for line in lines {
+        source.tick()?;
         let state = |draft: &Draft, name: &str| draft.state(name).map_err(|error| source.error(name, error));
         match cut(line, b':') {
             Some(("", "End")) => return draft.finish().map_err(|flaw| source.error(header, flaw.error)),

@@ -1,14 +1,17 @@
-//! File formats and drawings. `docs/formats.md` describes each.
+//! Where samples come from and go to: file formats, the generator, and drawings. `docs/formats.md` describes each.
 
 mod aut;
 mod dot;
 mod draw;
 mod explicit;
 mod extras;
+mod file;
 mod foreign;
+mod generate;
 mod json;
 mod kind;
 mod kst;
+mod load;
 mod reader;
 mod settings;
 mod sp;
@@ -19,6 +22,7 @@ mod write;
 pub use dot::Dialect;
 pub use draw::Drawing;
 pub(crate) use extras::extras;
+pub use generate::{GenerateError, Generator, StructureKind};
 pub use json::JSON_SCHEMA;
 pub use kind::Format;
 pub use reader::Reader;

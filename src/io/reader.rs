@@ -1,33 +1,24 @@
-//! Files and folders.
+//! The reader of files and folders, and its settings.
 
-use std::fs::{self, File};
 use std::io::Read;
 use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::file::{list, read_stream};
 use super::foreign::Foreign;
 use super::kind::extension;
+use super::load::Loaded;
 use super::settings::Settings;
-use super::text::lines;
-use super::{Dialect, Format, aut, dot, explicit, json, kst, sp};
+use super::{Dialect, Format, dot};
 use crate::base::{Limits, Observer, Warning, WarningKind};
-use crate::lang::{Model, ReadError, Source, Specification, SpecificationKind};
+use crate::lang::{Model, ReadError, Specification, SpecificationKind};
 use crate::logic::{Formula, Fragment};
-use crate::model::{Language, ModelError, Sample, Side, Structure};
+use crate::model::{Language, Sample, Side, Structure};
 use crate::verify::explore::{Exploration, Explorer};
-
-const MAX_FILE_BYTES: usize = 2_000_000_000;
 
 /// What PRISM and Storm write beside a `.tra`.
 const COMPANIONS: [&str; 7] = ["lab", "sta", "srew", "trew", "rew", "obs", "chlab"];
-
-/// A file that has been read, or waits, as the others may bear on its dialect or its propositions.
-enum Loaded {
-    Sample(Sample),
-    Graph(Box<dot::Parsed>),
-    Model(Model),
-}
 
 /// Reads samples and models. Warnings go to the `log` crate.
 ///
@@ -44,10 +35,11 @@ enum Loaded {
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Reader {
-    format: Option<Format>,
-    dialect: Option<Dialect>,
-    settings: Settings,
-    explorer: Explorer,
+    pub(super) format: Option<Format>,
+    pub(super) dialect: Option<Dialect>,
+    pub(super) settings: Settings,
+    pub(crate) explorer: Explorer,
+    pub(super) has_stdin_as_dash: bool,
 }
 
 impl Reader {
@@ -97,6 +89,15 @@ impl Reader {
         (self.explorer.fragment, self.explorer.needed) = (fragment, needed.map(String::from).collect());
         self.explorer.formulas.clear();
         self
+    }
+
+    /// Takes the path `-` for standard input.
+    pub(crate) fn stdin_as_dash(self) -> Self {
+        Self { has_stdin_as_dash: true, ..self }
+    }
+
+    pub(crate) fn hidden(&self) -> &[String] {
+        &self.settings.hidden
     }
 
     pub(crate) fn limited(mut self, limits: Limits) -> Self {
@@ -154,13 +155,13 @@ impl Reader {
 
     /// Reads a sample from a stream. `name` is what errors and results call it.
     pub fn parse(&self, name: &str, input: impl Read) -> Result<Sample, ReadError> {
-        self.finish(self.load(slurp(name, input, 0)?, None)?)
+        self.finish(self.load(read_stream(name, input, None, &self.explorer.limits)?, None)?)
     }
 
     /// Reads any text, such as a formula or a solver's output, in the encodings that models may have.
     /// Its lines end in `\n`.
     pub fn text(&self, name: &str, input: impl Read) -> Result<String, ReadError> {
-        Ok(slurp(name, input, 0)?.text)
+        Ok(read_stream(name, input, None, &self.explorer.limits)?.text)
     }
 
     /// Reads the models in a file, or in the [`files`](Self::files) of a folder.
@@ -227,7 +228,7 @@ impl Reader {
             let mut cause = Foreign::by_extension(&extension(file));
             let mut has_known_content = || {
                 file.is_file()
-                    && open(file).is_ok_and(|source| {
+                    && self.open(file).is_ok_and(|source| {
                         cause = Foreign::by_content(&source.text).or(cause);
                         Format::from_content(&source.text).is_some_and(|format| cause.is_none() || format != Format::Sp)
                     })
@@ -248,91 +249,4 @@ impl Reader {
             Ok(files)
         }
     }
-
-    fn load_file(&self, path: &Path) -> Result<Loaded, ReadError> {
-        self.load(open(path)?, Some(path))
-    }
-
-    fn load(&self, source: Source, path: Option<&Path>) -> Result<Loaded, ReadError> {
-        let Some(first) = lines(&source.text).next() else { return Err(source.error_at(0, "the file is empty")) };
-        let stated = self.format.or(Format::from_path(&source.name));
-        let format = stated.or_else(|| Format::from_content(&source.text));
-        // What a file looks like counts only once it has turned out not to be in a format that is read.
-        let foreign = |source: &Source| {
-            let by_name = Foreign::by_extension(&extension(Path::new(&source.name))).filter(|_| stated.is_none());
-            Foreign::by_content(&source.text).or(by_name).map(|foreign| source.error_at(0, foreign.message()))
-        };
-        let Some(format) = format else {
-            return Err(foreign(&source).unwrap_or_else(|| {
-                source.error(first, "this is none of .sp, JSON, .kst, DOT, .aut, .tra, SMV and ISPL")
-            }));
-        };
-        let sample = match format {
-            Format::Sp => sp::read(&source),
-            Format::Json => json::read(&source),
-            Format::Kst => kst::read(&source),
-            Format::Aut => aut::read(&source, &self.settings),
-            Format::Prism if explicit::has_own_labels(&source) => explicit::read(&source, None),
-            Format::Prism => match path.and_then(labels_beside) {
-                Some(labels) => explicit::read(&source, Some(&open(&labels)?)),
-                None => Err(ReadError::new(
-                    &source.name,
-                    None,
-                    "a .tra file needs a .lab file of the same name beside it, for the labels and the initial state",
-                )),
-            },
-            Format::Smv => return Ok(Loaded::Model(Model::compile(source, Language::Smv)?)),
-            Format::Ispl => return Ok(Loaded::Model(Model::compile(source, Language::Ispl)?)),
-            Format::Dot => {
-                let is_doubtful = !dot::is_graph(&source.text) || !source.text.contains('{');
-                return match is_doubtful.then(|| foreign(&source)).flatten() {
-                    Some(error) => Err(error),
-                    None => Ok(Loaded::Graph(Box::new(dot::Parsed::new(source, self.dialect)?))),
-                };
-            }
-        };
-        Ok(Loaded::Sample(sample.map_err(|error| foreign(&source).unwrap_or(error))?.in_format(format.name())))
-    }
-
-    fn finish(&self, file: Loaded) -> Result<Sample, ReadError> {
-        match file {
-            Loaded::Sample(sample) => Ok(sample),
-            Loaded::Model(model) => model.source().single(self.explore(std::slice::from_ref(&model))?.remove(0)),
-            Loaded::Graph(graph) => Ok(graph.read(&self.settings)?.in_format(Format::Dot.name())),
-        }
-    }
-}
-
-fn list(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
-    let entries =
-        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
-    let mut files = entries.map_err(|error| ReadError::new(&folder.display().to_string(), None, error))?;
-    files.sort();
-    Ok(files)
-}
-
-fn labels_beside(transitions: &Path) -> Option<PathBuf> {
-    ["lab", "LAB", "Lab"].into_iter().map(|extension| transitions.with_extension(extension)).find(|path| path.is_file())
-}
-
-fn open(path: &Path) -> Result<Source, ReadError> {
-    let name = path.display().to_string();
-    let file = File::open(path).map_err(|error| ReadError::new(&name, None, error))?;
-    let length = file.metadata().map_or(0, |metadata| usize::try_from(metadata.len()).unwrap_or(usize::MAX));
-    slurp(&name, file, length)
-}
-
-fn slurp(name: &str, input: impl Read, length: usize) -> Result<Source, ReadError> {
-    let check = |length| {
-        ModelError::check_limit(length, MAX_FILE_BYTES, "bytes in a file")
-            .map_err(|error| ReadError::new(name, None, error))
-    };
-    check(length)?;
-    let mut bytes = Vec::with_capacity(length + 1);
-    input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| ReadError::new(name, None, error))?;
-    check(bytes.len())?;
-    // A binary format is known by its extension alone.
-    let foreign = Foreign::by_extension(&extension(Path::new(name)));
-    Source::new(name, bytes)
-        .map_err(|error| foreign.map_or(error, |foreign| ReadError::new(name, None, foreign.message())))
 }

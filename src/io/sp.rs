@@ -120,6 +120,7 @@ fn read_structure(source: &Source, name: String, sections: &[&str]) -> Result<St
         .map_err(|error| source.error(agents.first().map_or(start, |section| first_line(section)), error))?;
 
     for line in lines(labels) {
+        source.tick()?;
         let (state, mut label) = cut(line, b':')
             .filter(|(state, _)| !state.is_empty())
             .ok_or_else(|| source.error(line, "expected `state:propositions`"))?;
@@ -141,6 +142,7 @@ fn read_structure(source: &Source, name: String, sections: &[&str]) -> Result<St
     let mut joints: HashMap<&str, JointId> = HashMap::new();
     let mut move_lines: Vec<&str> = Vec::new();
     for line in lines(transitions) {
+        source.tick()?;
         let fail = |error| source.error(line, error);
         let (from, rest) = cut(line, b',').ok_or_else(|| source.error(line, "expected `source,target`"))?;
         let (to, actions) = match (cut(rest, b':'), agent_names.is_some()) {

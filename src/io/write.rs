@@ -9,6 +9,7 @@ use super::extras::{extras, has_extras};
 use super::json::VERSIONS;
 use super::text::canonical;
 use crate::base::Names;
+use crate::base::{Meter, StopReason};
 use crate::base::{Warning, WarningKind};
 use crate::model::{IDLE, Sample, Side, StateId, Structure};
 
@@ -16,6 +17,22 @@ use crate::model::{IDLE, Sample, Side, StateId, Structure};
 pub(crate) fn distinct_state_names(structure: &Structure) -> Vec<Cow<'_, str>> {
     let names: Vec<Cow<str>> = structure.arena().states().map(|state| structure.state_name(state)).collect();
     if names.iter().collect::<HashSet<_>>().len() == names.len() { names } else { numbers(structure) }
+}
+
+/// The work of writing one line.
+const LINE_WORK: usize = 500;
+
+/// Counts the lines that are written. A stop cuts the text short, and is then what its writer returns.
+struct Lines<'a> {
+    meter: &'a mut Meter,
+    stop: Result<(), StopReason>,
+}
+
+impl Lines<'_> {
+    fn go_on(&mut self) -> bool {
+        self.stop = self.stop.and_then(|()| self.meter.tick(LINE_WORK));
+        self.stop.is_ok()
+    }
 }
 
 fn numbers(structure: &Structure) -> Vec<Cow<'static, str>> {
@@ -34,19 +51,25 @@ impl Sample {
     /// The sample in branchlearn's JSON format. One positive structure alone is written as a model.
     /// The version is the least that can hold it.
     pub fn to_json(&self) -> String {
+        Meter::without_limits(|meter| self.write_json(meter))
+    }
+
+    pub(crate) fn write_json(&self, meter: &mut Meter) -> Result<String, StopReason> {
         let version = VERSIONS[usize::from(self.iter().any(|(_, structure)| has_extras(structure)))];
         let mut fields = vec![format!("\"version\": {version}")];
         match (self.iter().next(), self.iter().len(), &self.planted) {
-            (Some((Side::Positive, structure)), 1, None) => fields.extend(model_fields(structure, 1)),
+            (Some((Side::Positive, structure)), 1, None) => fields.extend(model_fields(structure, 1, meter)?),
             _ => {
                 for (key, side) in [("positive", Side::Positive), ("negative", Side::Negative)] {
-                    let models = self.side(side).map(|structure| block(['{', '}'], model_fields(structure, 3), 2));
+                    let models =
+                        self.side(side).map(|structure| Ok(block(['{', '}'], model_fields(structure, 3, meter)?, 2)));
+                    let models = models.collect::<Result<Vec<_>, StopReason>>()?;
                     fields.push(format!("\"{key}\": {}", block(['[', ']'], models, 1)));
                 }
                 fields.extend(self.planted.iter().map(|formula| format!("\"formula\": {}", json!(formula))));
             }
         }
-        escape_controls(block(['{', '}'], fields, 0)) + "\n"
+        Ok(escape_controls(block(['{', '}'], fields, 0)) + "\n")
     }
 
     /// The sample in the `.sp` format.
@@ -54,11 +77,25 @@ impl Sample {
     /// Propositions and agents whose names it cannot hold are an error, and so is all that needs version 2 of JSON. States and actions with
     /// such names are numbered, and propositions that hold nowhere are dropped, each with a warning.
     pub fn to_sp(&self) -> Result<String, WriteError> {
+        Meter::without_limits(|meter| self.write_sp(meter))
+    }
+
+    pub(crate) fn write_sp(&self, meter: &mut Meter) -> Result<Result<String, WriteError>, StopReason> {
+        let mut lines = Lines { meter, stop: Ok(()) };
+        let text = self.sp_text(&mut lines);
+        lines.stop.map(|()| text)
+    }
+
+    fn sp_text(&self, lines: &mut Lines) -> Result<String, WriteError> {
         if self.iter().len() == 0 {
             return Err(WriteError(Unwritable::Empty));
         }
-        let side =
-            |side| self.side(side).map(sp_structure).collect::<Result<Vec<_>, _>>().map(|all| all.join("---\n---\n"));
+        let mut side = |side| {
+            self.side(side)
+                .map(|structure| sp_structure(structure, lines))
+                .collect::<Result<Vec<_>, _>>()
+                .map(|all| all.join("---\n---\n"))
+        };
         let mut parts = vec![side(Side::Positive)?, side(Side::Negative)?];
         parts.extend(self.planted.iter().map(|formula| formula.replace(char::is_control, " ") + "\n"));
         if parts.len() == 2 && parts[1].is_empty() {
@@ -102,8 +139,8 @@ fn block([open, close]: [char; 2], items: impl IntoIterator<Item = String>, dept
     text
 }
 
-fn model_fields(structure: &Structure, depth: usize) -> Vec<String> {
-    let names = distinct_state_names(structure);
+fn model_fields(structure: &Structure, depth: usize, meter: &mut Meter) -> Result<Vec<String>, StopReason> {
+    let (names, mut lines) = (distinct_state_names(structure), Lines { meter, stop: Ok(()) });
     let name = |state: StateId| json!(names[state.index()]);
     let state = |state| format!(r#"{{"name": {}, "labels": {}}}"#, name(state), json!(structure.label_names(state)));
     let transition = |(source, index, target)| {
@@ -118,11 +155,17 @@ fn model_fields(structure: &Structure, depth: usize) -> Vec<String> {
     fields.extend([
         format!("\"propositions\": {}", structure.propositions().collect::<Value>()),
         format!("\"initial\": {}", structure.roots().iter().copied().map(name).collect::<Value>()),
-        format!("\"states\": {}", block(['[', ']'], structure.arena().states().map(state), depth)),
-        format!("\"transitions\": {}", block(['[', ']'], moves(structure).map(transition), depth)),
+        format!(
+            "\"states\": {}",
+            block(['[', ']'], structure.arena().states().map(state).take_while(|_| lines.go_on()), depth)
+        ),
+        format!(
+            "\"transitions\": {}",
+            block(['[', ']'], moves(structure).map(transition).take_while(|_| lines.go_on()), depth)
+        ),
     ]);
     fields.extend(extras(structure, &names).into_iter().map(|(key, value)| format!("\"{key}\": {value}")));
-    fields
+    lines.stop.map(|()| fields)
 }
 
 /// Whether the name reads back as itself between `separators`.
@@ -136,7 +179,7 @@ fn fits_as_id(name: &str) -> bool {
     fits(name, ",:;") && canonical(name) == name && !name.starts_with("---")
 }
 
-fn sp_structure(structure: &Structure) -> Result<String, WriteError> {
+fn sp_structure(structure: &Structure, lines: &mut Lines) -> Result<String, WriteError> {
     let (agents, arena) = (structure.agents(), structure.arena());
     if has_extras(structure) {
         return Err(WriteError(Unwritable::Extras(structure.name().to_owned())));
@@ -168,7 +211,7 @@ fn sp_structure(structure: &Structure) -> Result<String, WriteError> {
     let name = |state: StateId| &*names[state.index()];
     let mut text = structure.initial().iter().copied().map(name).collect::<Vec<_>>().join(",") + "\n---\n";
     let is_turn_based = !agents.is_empty() && arena.rows().all(|row| arena.row(row).choosers().len() <= 1);
-    for state in arena.states() {
+    for state in arena.states().take_while(|_| lines.go_on()) {
         let label = structure.label_names(state);
         if let Some(name) = label.iter().find(|name| !fits(name, if agents.is_empty() { "," } else { ",:" })) {
             return refuse("proposition", name);
@@ -183,7 +226,7 @@ fn sp_structure(structure: &Structure) -> Result<String, WriteError> {
         text.push('\n');
     }
     text.push_str("---\n");
-    for (source, index, target) in moves(structure) {
+    for (source, index, target) in moves(structure).take_while(|_| lines.go_on()) {
         text.extend([name(source), ",", name(target)]);
         for (place, action) in structure.joint_action(source, index).into_iter().enumerate() {
             let action: Cow<str> =

@@ -2,6 +2,9 @@
 
 use crate::base::made_visible;
 
+/// How an error ends that names another logic.
+pub(super) const ANOTHER_LOGIC: &str = "and only CTL and ATL can be read";
+
 /// Why a formula, sketch or fragment cannot be read, or does not fit a sample or a syntax.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -41,6 +44,11 @@ pub enum FormulaError {
 }
 
 impl FormulaError {
+    /// Whether the text has turned out to be a formula of another logic.
+    pub(crate) fn names_another_logic(&self) -> bool {
+        matches!(self, Self::Syntax { message, .. } if message.ends_with(ANOTHER_LOGIC))
+    }
+
     /// A syntax error at a byte offset of `text`.
     pub(crate) fn at(text: &str, offset: usize, message: impl Into<String>) -> Self {
         Self::Syntax { column: text[..offset].chars().count() + 1, message: made_visible(&message.into()) }

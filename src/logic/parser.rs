@@ -4,6 +4,7 @@
 
 use hashbrown::HashMap;
 
+use super::error::ANOTHER_LOGIC;
 use super::lexer::{Lexer, Token, is_word_char};
 use super::{Dag, FormulaBuilder, FormulaError, Node, NodeId, Op, Quantifier, Slot, Temporal};
 use crate::base::Names;
@@ -54,9 +55,7 @@ struct Parser<'a> {
 /// Also gives the byte offset of the first `?`.
 pub(super) fn parse(text: &str) -> Result<(Parsed, Option<usize>), FormulaError> {
     parse_branching(text).map_err(|error| match other_logic(text) {
-        Some((offset, logic)) => {
-            FormulaError::at(text, offset, format!("this is {logic}, and only CTL and ATL can be read"))
-        }
+        Some((offset, logic)) => FormulaError::at(text, offset, format!("this is {logic}, {ANOTHER_LOGIC}")),
         None => error,
     })
 }

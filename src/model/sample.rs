@@ -150,6 +150,10 @@ impl Sample {
         self.explored().any(|structure| structure.language() == Some(language) && structure.has_proposition(name))
     }
 
+    pub(crate) fn has_language(&self, language: Language) -> bool {
+        self.explored().any(|structure| structure.language() == Some(language))
+    }
+
     /// The structures that come from a modelling language.
     pub(crate) fn explored(&self) -> impl Iterator<Item = &Structure> {
         self.explored.iter().map(|&index| self.get(index))

@@ -28,7 +28,7 @@ pub struct Structure {
 pub(super) const DEADLOCK: &str = "deadlock";
 
 /// What a structure was made from: the model as its file or its builder gave it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Summary {
     /// The name of the file's format, if it was read from one.
@@ -44,8 +44,10 @@ pub struct Summary {
     /// Its states with no successor.
     pub dead_ends: usize,
     /// Whether its labels are on the edges.
+    #[serde(rename = "edge_labelled")]
     pub is_edge_labelled: bool,
     /// Whether [`Reader::hide`](crate::Reader::hide) has hidden any of its actions.
+    #[serde(skip)]
     pub has_hidden_actions: bool,
     /// For a model of variables, their reachable valuations, dead and unfair ones included. Variables that
     /// were left out, as no chosen proposition depends on them, do not count.
@@ -53,6 +55,7 @@ pub struct Summary {
     /// Its fairness constraints, but for those that follow from the others.
     pub fairness_constraints: usize,
     /// Whether no initial state has a fair path, so that every formula holds at all of them.
+    #[serde(rename = "vacuous")]
     pub is_vacuous: bool,
 }
 

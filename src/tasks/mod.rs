@@ -1,3 +1,23 @@
-//! One call for each question that the product answers.
+//! One call of a [`Request`] for each command. Each reads its input, asks the parts below, and fills in a report.
 
-pub(crate) mod generate;
+mod request;
+mod status;
+
+mod formula_text;
+mod input;
+mod spelling;
+
+mod account;
+
+mod check;
+mod files;
+mod inspect;
+mod learn;
+mod mine;
+mod separable;
+mod specs;
+
+pub use files::Picture;
+pub use input::Input;
+pub use request::Request;
+pub use status::Status;

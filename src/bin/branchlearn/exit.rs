@@ -3,7 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
-use branchlearn::{FormulaError, GenerateError, ModelError, ReadError, StopReason, WriteError};
+use branchlearn::Advice;
+use branchlearn::report::RequestError;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
@@ -22,26 +23,20 @@ impl From<bool> for Exit {
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(transparent)]
-    Read(#[from] ReadError),
-    #[error(transparent)]
-    Write(#[from] WriteError),
-    #[error(transparent)]
-    Model(#[from] ModelError),
-    #[error(transparent)]
-    Formula(#[from] FormulaError),
-    #[error(transparent)]
-    Generate(#[from] GenerateError),
-    #[error(transparent)]
-    Learn(#[from] branchlearn::Error),
+    Request(RequestError),
     #[error("{}: {}", .0.display(), .1)]
     Io(PathBuf, io::Error),
     #[error("{} exists: use --force to replace it", .0.display())]
     Exists(PathBuf),
-    #[error("stopped: {0}")]
-    Stopped(#[from] StopReason),
     /// Arguments that do not make sense, with the reason in full.
     #[error("{0}")]
     Usage(String),
+}
+
+impl<E: Into<RequestError>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Request(error.into())
+    }
 }
 
 impl Failure {
@@ -49,10 +44,11 @@ impl Failure {
         |error| Self::Io(path.into(), error)
     }
 
+    pub fn advice(&self) -> &[Advice] {
+        if let Self::Request(error) = self { error.advice() } else { &[] }
+    }
+
     pub fn exit(&self) -> Exit {
-        match self {
-            Self::Stopped(_) | Self::Learn(branchlearn::Error::Stopped(_)) => Exit::Stopped,
-            _ => Exit::BadInput,
-        }
+        if let Self::Request(RequestError::Stopped(_)) = self { Exit::Stopped } else { Exit::BadInput }
     }
 }

@@ -2,19 +2,19 @@
 
 mod args;
 mod commands;
+mod console;
 mod exit;
-mod explanation;
 mod memory;
 mod output;
-mod present;
 mod signals;
-mod spelling;
-mod supervise;
 mod terminal;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
+
+use console::Console;
+use exit::Failure;
 
 /// Finds the smallest CTL or ATL formula that holds on good systems and fails on bad ones, or mines
 /// properties from good ones alone.
@@ -47,14 +47,34 @@ fn command() -> clap::Command {
     Cli::command().version(format!("{} (solver: {})", env!("CARGO_PKG_VERSION"), branchlearn::solver_signature()))
 }
 
-fn main() -> ExitCode {
+/// Bad usage ends the process. If JSON was asked for, it gets that too.
+fn parse() -> (Cli, Console) {
+    let wants_json =
+        || std::env::args_os().take_while(|argument| argument != "--").any(|argument| argument == "--json");
+    let refuse = |error: clap::Error| -> ! {
+        if error.use_stderr() && wants_json() {
+            let message = error.render().to_string();
+            let first_paragraph = message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+            Console::new(None, true).print_failure(&Failure::Usage(first_paragraph.to_owned()));
+        }
+        error.exit()
+    };
     // Asking the solver for its name takes a moment, so that is left to help, errors and the version.
-    let cli = Cli::try_parse()
-        .or_else(|_| Cli::from_arg_matches(&command().get_matches()))
-        .unwrap_or_else(|error| error.exit());
+    let matches =
+        Cli::command().try_get_matches().or_else(|_| command().try_get_matches()).unwrap_or_else(|error| refuse(error));
+    let (name, flags) = matches.subcommand().unzip();
+    let is_json = flags.is_some_and(|flags| matches!(flags.try_get_one("json"), Ok(Some(&true))));
+    (Cli::from_arg_matches(&matches).unwrap_or_else(|error| refuse(error)), Console::new(name, is_json))
+}
+
+fn main() -> ExitCode {
+    let (cli, console) = parse();
     terminal::start_logging(cli.verbose, cli.quiet);
-    let exit = cli.command.run().unwrap_or_else(|failure| {
-        log::error!("{failure}");
+    signals::survive_file_size_limit();
+    memory::reserve_heap();
+    let exit = cli.command.run(&console).unwrap_or_else(|failure| {
+        log::error!("{}", console.advised(&failure, failure.advice()));
+        console.print_failure(&failure);
         failure.exit()
     });
     ExitCode::from(exit as u8)

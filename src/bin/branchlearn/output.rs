@@ -3,13 +3,13 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use branchlearn::StopReason;
-use serde_json::Value;
+use serde::Serialize;
 
 use crate::exit::Failure;
 use crate::signals;
-use crate::supervise::Supervisor;
 use crate::terminal::{above_progress, printable};
 
 /// A reader that has gone away wanted no more, which is no failure.
@@ -21,30 +21,41 @@ pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result
     }
 }
 
-pub fn print_lines(lines: &[String]) -> Result<(), Failure> {
-    to_stdout(|out| lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))
+pub fn print_text(text: &str) -> Result<(), Failure> {
+    to_stdout(|out| out.write_all(printable(text).as_bytes()))
 }
 
-pub fn print_json(value: &Value) -> Result<(), Failure> {
+pub fn print_json(report: &impl Serialize) -> Result<(), Failure> {
     // JSON may have the control characters from U+007F on raw, but a terminal would obey them.
     let escaped =
         |c: char| if c.is_control() && c >= '\u{7F}' { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
-    let text = format!("{value:#}\n");
+    let text = serde_json::to_string_pretty(report).map_err(|error| Failure::Usage(error.to_string()))? + "\n";
     let text =
         if text.contains(|c| ('\u{7F}'..='\u{9F}').contains(&c)) { text.chars().map(escaped).collect() } else { text };
     to_stdout(|out| out.write_all(text.as_bytes()))
 }
 
-/// Writes a piece at a time, and fails at a stop.
-struct Supervised<'a, W> {
-    file: W,
-    supervisor: &'a Supervisor,
+/// The most bytes that are written between two looks for a stop.
+const PIECE: usize = 1 << 20;
+
+fn check_for_stop(deadline: Option<Instant>) -> io::Result<()> {
+    match deadline {
+        _ if signals::is_interrupted() => Err(io::Error::other(StopReason::Cancelled)),
+        Some(deadline) if Instant::now() >= deadline => Err(io::Error::other(StopReason::Timeout)),
+        _ => Ok(()),
+    }
 }
 
-impl<W: Write> Write for Supervised<'_, W> {
+/// Writes a piece at a time, and fails at a stop.
+struct Stoppable<W> {
+    file: W,
+    deadline: Option<Instant>,
+}
+
+impl<W: Write> Write for Stoppable<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.supervisor.check().map_err(io::Error::other)?;
-        self.file.write(&bytes[..bytes.len().min(1 << 20)])
+        check_for_stop(self.deadline)?;
+        self.file.write(&bytes[..bytes.len().min(PIECE)])
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -83,18 +94,18 @@ impl Destination {
         }
     }
 
-    pub fn write_text(&self, supervisor: &Supervisor, text: &str) -> Result<(), Failure> {
-        self.write(supervisor, |out| out.write_all(text.as_bytes()))
+    pub fn write_text(&self, deadline: Option<Instant>, text: &str) -> Result<(), Failure> {
+        self.write(deadline, |out| out.write_all(text.as_bytes()))
     }
 
     pub fn write(
         &self,
-        supervisor: &Supervisor,
+        deadline: Option<Instant>,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
         let Some(path) = self.path() else { return to_stdout(write) };
-        self.write_file(path, supervisor, write).map_err(|error| match error.kind() {
-            ErrorKind::Other => error.downcast::<StopReason>().map_or_else(Failure::io(path), Failure::Stopped),
+        self.write_file(path, deadline, write).map_err(|error| match error.kind() {
+            ErrorKind::Other => error.downcast::<StopReason>().map_or_else(Failure::io(path), Failure::from),
             ErrorKind::AlreadyExists => Failure::Exists(path.to_owned()),
             // The temporary file's name would only confuse.
             ErrorKind::NotFound => Failure::Io(path.to_owned(), io::Error::other("its folder does not exist")),
@@ -105,7 +116,7 @@ impl Destination {
     fn write_file(
         &self,
         path: &Path,
-        supervisor: &Supervisor,
+        deadline: Option<Instant>,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
         let existing = fs::metadata(path).ok();
@@ -119,10 +130,10 @@ impl Destination {
         let _watch = signals::Watch::start();
         let mut temporary =
             tempfile::Builder::new().prefix(".branchlearn").make_in(folder, |name| File::create_new(name))?;
-        write(&mut Supervised { file: &mut temporary, supervisor })?;
+        write(&mut Stoppable { file: &mut temporary, deadline })?;
         existing.map(|metadata| temporary.as_file().set_permissions(metadata.permissions())).transpose()?;
         temporary.as_file().sync_all()?;
-        supervisor.check().map_err(io::Error::other)?;
+        check_for_stop(deadline)?;
         if self.force { temporary.persist(&path) } else { temporary.persist_noclobber(&path) }
             .map(drop)
             .map_err(|failure| failure.error)

@@ -14,8 +14,7 @@ struct Flags {
 static FLAGS: LazyLock<Flags> = LazyLock::new(|| {
     let flags = Flags { has_come: Arc::default(), is_unwatched: Arc::default() };
     for signal in [SIGINT, SIGTERM] {
-        // Repeated signals count as one, as `timeout` sends two. If a handler cannot be set, the
-        // signal ends the process as usual.
+        // If a handler cannot be set, the signal ends the process as usual.
         let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&flags.is_unwatched));
         let _ = signal_hook::flag::register(signal, Arc::clone(&flags.has_come));
     }
@@ -41,4 +40,10 @@ impl Drop for Watch {
 /// Whether a signal has been caught.
 pub fn is_interrupted() -> bool {
     FLAGS.has_come.load(Ordering::Relaxed)
+}
+
+/// Makes a write past the limit on a file's size an error, which cleans up, and not the end of the process.
+pub fn survive_file_size_limit() {
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }

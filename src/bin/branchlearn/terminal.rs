@@ -66,14 +66,25 @@ pub fn start_logging(verbosity: u8, quiet: bool) {
     }
 }
 
+pub fn shows_progress() -> bool {
+    log::max_level() >= LevelFilter::Warn && std::io::stderr().is_terminal()
+}
+
+/// A pointer to another command. Unlike a warning, it says nothing about the result.
+pub fn hint(text: &str) {
+    if log::max_level() >= LevelFilter::Warn {
+        let _ = writeln!(std::io::stderr(), "hint: {}", printable(text));
+    }
+}
+
 /// A progress line. It appears with its first update, only on a terminal, and goes when dropped.
-pub struct Progress {
+pub struct ProgressLine {
     template: &'static str,
     length: u64,
 }
 
-impl Progress {
-    pub fn line() -> Self {
+impl ProgressLine {
+    pub fn spinner() -> Self {
         Self { template: "{spinner} {msg}", length: 0 }
     }
 
@@ -82,7 +93,7 @@ impl Progress {
     }
 
     pub fn update(&self, position: usize, message: &str) {
-        if log::max_level() < LevelFilter::Warn || !std::io::stderr().is_terminal() {
+        if !shows_progress() {
             return;
         }
         let style = || ProgressStyle::with_template(self.template).unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -91,10 +102,14 @@ impl Progress {
         bar.set_message(printable(message));
         bar.tick();
     }
+
+    pub fn clear(&self) {
+        shown().take().inspect(|bar| bar.finish_and_clear());
+    }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
-        shown().take().inspect(|bar| bar.finish_and_clear());
+        self.clear();
     }
 }

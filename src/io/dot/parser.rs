@@ -138,6 +138,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected("`{`"));
         }
         while !self.takes(b'}')? {
+            self.source.tick()?;
             let own = self.subgraphs[subgraph].defaults;
             match self.token {
                 Token::Sign(b';') => _ = self.advance()?,

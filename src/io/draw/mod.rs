@@ -4,6 +4,7 @@ mod dot;
 mod scene;
 mod svg;
 
+use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError};
 use crate::model::{Initial, Structure};
 use scene::Scene;
@@ -47,14 +48,18 @@ impl<'a> Drawing<'a> {
     /// The picture as Graphviz DOT. If it has every state, a [`Reader`](crate::Reader) reads it
     /// back as the same structure.
     pub fn to_dot(&self) -> String {
-        dot::write(&Scene::new(
-            self,
-            self.max_states.unwrap_or(if self.formula.is_some() { DEFAULT_STATES } else { usize::MAX }),
-        ))
+        Meter::without_limits(|meter| self.write(false, meter))
     }
 
     /// The picture as SVG. No other program is needed.
     pub fn to_svg(&self) -> String {
-        svg::write(&Scene::new(self, self.max_states.unwrap_or(DEFAULT_STATES).min(svg::MAX_STATES)))
+        Meter::without_limits(|meter| self.write(true, meter))
+    }
+
+    pub(crate) fn write(&self, is_svg: bool, meter: &mut Meter) -> Result<String, StopReason> {
+        let states =
+            self.max_states.unwrap_or(if is_svg || self.formula.is_some() { DEFAULT_STATES } else { usize::MAX });
+        let scene = Scene::new(self, if is_svg { states.min(svg::MAX_STATES) } else { states }, meter)?;
+        Ok(if is_svg { svg::write(&scene) } else { dot::write(&scene) })
     }
 }

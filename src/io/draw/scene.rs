@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use serde_json::Value;
 
 use super::Drawing;
-use crate::base::Meter;
+use crate::base::{Meter, StopReason};
 use crate::io::{distinct_state_names, extras};
 use crate::model::{Initial, StateId, Structure};
 use crate::verify::check::{Evaluation, Named, Walk};
@@ -16,6 +16,8 @@ const ACTION_LINES: usize = 3;
 const VALUE_LINES: usize = 6;
 /// The successors that each state of an excerpt brings in.
 const NEIGHBOURS: usize = 3;
+/// The work of describing one state.
+const STATE_WORK: usize = 2000;
 
 pub(super) struct Vertex<'a> {
     pub name: String,
@@ -53,13 +55,13 @@ fn line(text: &str, width: usize) -> String {
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(drawing: &Drawing<'a>, max_states: usize) -> Self {
+    pub fn new(drawing: &Drawing<'a>, max_states: usize, meter: &mut Meter) -> Result<Self, StopReason> {
         let (structure, arena) = (drawing.structure, drawing.structure.arena());
         let mut caption = vec![line(structure.name(), 100)];
         let (mut path, mut holding) = (Vec::new(), None);
         if let Some((formula, dag, initial)) = drawing.formula.as_ref().filter(|_| !structure.initial().is_empty()) {
             let model = Named { structure, formula };
-            let evaluation = Meter::without_limits(|meter| Evaluation::new(&model, dag, meter));
+            let evaluation = Evaluation::new(&model, dag, meter)?;
             let decides = |state: &StateId| evaluation.holds(dag.root(), *state) == (*initial == Initial::Any);
             let start = structure.initial().iter().copied().find(decides).unwrap_or(structure.initial()[0]);
             let verdict = if evaluation.holds(dag.root(), start) { "holds" } else { "fails" };
@@ -97,6 +99,7 @@ impl<'a> Scene<'a> {
 
         let (mut vertices, mut arcs) = (Vec::new(), Vec::new());
         for (source, &state) in shown.iter().enumerate() {
+            meter.tick(STATE_WORK)?;
             let propositions = structure.label_names(state);
             let listed =
                 (!propositions.is_empty()).then(|| line(&format!("{{{}}}", propositions.join(", ")), LINE_WIDTH));
@@ -126,7 +129,7 @@ impl<'a> Scene<'a> {
             }
         }
         let extras = if is_excerpt { Vec::new() } else { extras(structure, &names) };
-        Self { agents: structure.agents(), extras, caption, is_excerpt, vertices, arcs }
+        Ok(Self { agents: structure.agents(), extras, caption, is_excerpt, vertices, arcs })
     }
 }
 

@@ -148,6 +148,7 @@ pub(super) fn read<'a>(
     let is_plain = text.is_ascii() && !text.contains('[');
     let mut buffer = Vec::new();
     for line in lines {
+        source.tick()?;
         buffer.clear();
         match is_plain {
             true => buffer.extend(line.split_ascii_whitespace()),

@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use crate::base::made_visible;
 use crate::base::{Advice, StopReason};
 use crate::model::ModelError;
 
@@ -110,6 +111,7 @@ impl ReadError {
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { file, line, kind, advice } = &*self.0;
+        let kind = made_visible(&kind.to_string());
         match line {
             Some((number, _)) => write!(f, "{file}:{number}: {kind}"),
             None => write!(f, "{file}: {kind}"),

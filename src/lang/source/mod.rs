@@ -3,19 +3,23 @@
 mod decode;
 mod error;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use decode::{Decoded, decode};
 use error::IntoKind;
 pub use error::{ReadError, ReadErrorKind};
 
-use crate::base::{Warning, WarningKind};
+use crate::base::{Limits, Meter, Warning, WarningKind, excerpt};
 use crate::model::{Sample, Side, Structure};
 
-/// How many characters of a line an error shows on each side of the fault.
-const CONTEXT: usize = 100;
+/// The entries of a file that are read between two looks at the limits.
+const ENTRIES_PER_POLL: usize = 1 << 14;
 
 pub(crate) struct Source {
     pub name: String,
     pub text: String,
+    limits: Limits,
+    entries: AtomicUsize,
 }
 
 impl Source {
@@ -26,7 +30,26 @@ impl Source {
                 Warning::new(WarningKind::Guess, "the file is UTF-8, but a byte here is not, and is read as Latin-1");
             Warning { line: Some(line), ..warning.about(name) }.emit();
         }
-        Ok(Self { name: name.to_owned(), text })
+        Ok(Self { name: name.to_owned(), text, limits: Limits::default(), entries: AtomicUsize::new(0) })
+    }
+
+    pub fn within(self, limits: &Limits) -> Self {
+        Self { limits: limits.clone(), ..self }
+    }
+
+    /// Counts a line or another entry that is read, and fails at a stop. One thread reads a file.
+    #[inline]
+    pub fn tick(&self) -> Result<(), ReadError> {
+        let entries = self.entries.load(Ordering::Relaxed) + 1;
+        self.entries.store(entries, Ordering::Relaxed);
+        if entries.is_multiple_of(ENTRIES_PER_POLL) { self.poll() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn poll(&self) -> Result<(), ReadError> {
+        Meter::new(&self.limits)
+            .poll()
+            .map_err(|reason| ReadError::new(&self.name, None, ReadErrorKind::Stopped(reason)))
     }
 
     /// The line that a byte is on, counted from 1.
@@ -50,18 +73,12 @@ impl Source {
 
     #[cold]
     pub fn error_at(&self, offset: usize, cause: impl IntoKind) -> ReadError {
-        let mut offset = offset.min(self.text.trim_end().len());
-        while !self.text.is_char_boundary(offset) {
-            offset -= 1;
-        }
-        let (before, after) = self.text.split_at(offset);
-        let head = before.rsplit('\n').next().unwrap_or_default();
-        let tail = after.split('\n').next().unwrap_or_default();
-        let start = head.char_indices().nth_back(CONTEXT).map_or(0, |(place, _)| place);
-        let end = tail.char_indices().nth(CONTEXT).map_or(tail.len(), |(place, _)| place);
-        let dots = |cut: bool| if cut { "..." } else { "" };
-        let shown = [dots(start > 0), &head[start..], &tail[..end], dots(end < tail.len())].concat();
-        ReadError::new(&self.name, Some((before.matches('\n').count() + 1, shown.trim().to_owned())), cause)
+        let offset = offset.min(self.text.trim_end().len());
+        ReadError::new(
+            &self.name,
+            Some((self.line_at(offset), excerpt(&self.text, offset).concat().trim().to_owned())),
+            cause,
+        )
     }
 
     /// What to call the `number`-th structure of a side, in a file that has several.

@@ -124,7 +124,7 @@ pub enum Error {
     Formula(#[from] FormulaError),
     /// A structure does not fit the sample.
     #[error(transparent)]
-    Valuation(#[from] ModelError),
+    Model(#[from] ModelError),
     /// The sweep was forced on a task that only the SAT solver can do.
     #[error("the sweep cannot {0}: choose the engine `auto` or `sat`")]
     #[non_exhaustive]

@@ -111,7 +111,7 @@ impl IncrementalLearner {
     }
 
     /// Excludes the formula that was returned last, if that is still to do, and runs on.
-    fn next_alternative(&mut self) -> Outcome {
+    pub(crate) fn next_alternative(&mut self) -> Outcome {
         if let Listing::Returned { minimal_size } = self.listing {
             self.run.exclude_best();
             self.listing = Listing::Searching { minimal_size };

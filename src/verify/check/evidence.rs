@@ -5,8 +5,8 @@ use hashbrown::HashMap;
 use super::proof::Play;
 use super::run::RunStep;
 use super::{Evaluation, Named};
-use crate::base::Meter;
-use crate::logic::{Formula, FormulaError, Label, NodeId, Op, Temporal};
+use crate::base::{Meter, StopReason};
+use crate::logic::{Dag, Formula, FormulaError, Label, NodeId, Op, Temporal};
 use crate::model::{Cycles, Move, StateId, Structure, shortest_path};
 
 /// Why a formula holds, or fails, at one initial state.
@@ -83,14 +83,25 @@ pub struct StrategyMove {
 
 /// Explains a formula's verdict at each initial state of a structure.
 pub fn explain(formula: &Formula, structure: &Structure) -> Result<Vec<Explanation>, FormulaError> {
-    let (dag, model) = (formula.bind(structure.players())?, Named { structure, formula });
-    let evaluation = Meter::without_limits(|meter| Evaluation::new(&model, &dag, meter));
+    let dag = formula.bind(structure.players())?;
+    Ok(Meter::without_limits(|meter| explain_metered(formula, &dag, structure, meter)))
+}
+
+/// `dag` is `formula` bound to the structure's agents.
+pub(crate) fn explain_metered(
+    formula: &Formula,
+    dag: &Dag,
+    structure: &Structure,
+    meter: &mut Meter,
+) -> Result<Vec<Explanation>, StopReason> {
+    let model = Named { structure, formula };
+    let evaluation = Evaluation::new(&model, dag, meter)?;
     let explain = |&state: &StateId| Explanation {
         holds: evaluation.holds(dag.root(), state),
         trace: Walk::new(&evaluation, state).named(&model, &evaluation),
         strategies: strategies(&model, &evaluation, state),
     };
-    Ok(structure.initial().iter().map(explain).collect())
+    structure.initial().iter().map(|state| meter.poll().map(|()| explain(state))).collect()
 }
 
 /// A path that follows a formula from its root down to one leaf, or into a cycle.

@@ -14,8 +14,8 @@ mod strict;
 mod verdict;
 
 pub(crate) use doubts::warn_of_doubts;
-pub(crate) use evidence::Walk;
 pub use evidence::{Explanation, PathStep, Strategy, StrategyMove, Trace, explain};
+pub(crate) use evidence::{Walk, explain_metered};
 pub(crate) use local::holds_at;
 pub use mcmas::check_as_mcmas;
 pub(crate) use proof::Evaluation;

@@ -2,14 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use branchlearn::{Dialect, Format, Reader, Sample, Side};
+use branchlearn::{Dialect, Format, Input, Reader};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::question::{Question, patterns};
-use crate::exit::Failure;
-use crate::spelling::warn_of_lookalikes;
-use crate::supervise::note_exploration;
+use super::question::patterns;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 enum FormatName {
@@ -88,7 +85,7 @@ impl InputFormat {
 }
 
 #[derive(Debug, Clone, clap::Args)]
-pub struct Input {
+pub struct InputArgs {
     /// A sample file, or - for standard input
     #[arg(value_name = "SAMPLE", required_unless_present_any = ["positive", "negative"], conflicts_with_all = ["positive", "negative"])]
     sample: Option<PathBuf>,
@@ -102,86 +99,17 @@ pub struct Input {
     negative: Vec<PathBuf>,
 
     #[command(flatten)]
-    format: InputFormat,
+    pub format: InputFormat,
 }
 
-impl Input {
-    /// Good models. A single file may be a whole sample.
-    pub fn of_models(paths: &[PathBuf], format: &InputFormat) -> Self {
-        let (sample, positive) = match paths {
-            [only] if !only.is_dir() => (Some(only.clone()), Vec::new()),
-            _ => (None, paths.to_vec()),
-        };
-        Self { sample, positive, negative: Vec::new(), format: format.clone() }
+impl InputArgs {
+    pub fn input(&self) -> Input {
+        self.sample.as_ref().map_or_else(|| Input::sides(&self.positive, &self.negative), Input::file)
     }
 
-    pub fn reader(&self) -> Reader {
-        self.format.reader().on_progress(note_exploration)
-    }
-
-    /// `purpose` tells the reader what the models are read for.
-    pub fn load(&self, purpose: impl FnOnce(Reader) -> Reader) -> Result<Sample, Failure> {
-        let sample = self.read(&purpose(self.reader()))?;
-        if !self.format.atoms.is_empty()
-            && !sample.iter().any(|(_, structure)| structure.summary().format == Some("smv"))
-        {
-            log::warn!("--atoms has no effect, as no model is in SMV");
-        }
-        if !self.format.hide.is_empty() && !sample.iter().any(|(_, structure)| structure.summary().has_hidden_actions) {
-            log::warn!("no action on an edge matches --hide {}", self.format.hide.join(","));
-        }
-        Ok(sample)
-    }
-
-    fn read(&self, reader: &Reader) -> Result<Sample, Failure> {
-        let stdin = || reader.parse("<stdin>", std::io::stdin().lock());
-        match &self.sample {
-            Some(path) if path == Path::new("-") => return Ok(stdin()?),
-            Some(path) if path.is_dir() => {
-                return Err(Failure::Usage(format!(
-                    "{} is a folder: give folders of models with --positive and --negative",
-                    path.display()
-                )));
-            }
-            Some(path) => return Ok(reader.sample(path)?),
-            None => {}
-        }
-        let files = self.positive.iter().chain(&self.negative).filter(|&path| path != Path::new("-"));
-        let (mut sample, mut read) = (Sample::default(), reader.models_alike(files)?.into_iter());
-        for (side, paths) in [(Side::Positive, &self.positive), (Side::Negative, &self.negative)] {
-            for path in paths {
-                let models =
-                    if path == Path::new("-") { only_models(&stdin()?)? } else { read.next().unwrap_or_default() };
-                models.into_iter().try_for_each(|model| sample.push(side, model))?;
-            }
-        }
-        Ok(sample)
-    }
-
-    /// The same, with a warning if a side is empty or spells its propositions in its own way, which
-    /// makes learning trivial.
-    pub fn load_to_learn(&self, question: &Question) -> Result<Sample, Failure> {
-        let options = question.options()?;
-        let sample = self.load(|reader| reader.options(&options))?;
-        question.shape.vet_sketch(&sample)?;
-        for (side, lack) in [
-            (Side::Positive, "positive structure"),
-            (Side::Negative, "negative structure; `branchlearn mine` lists properties of good models alone"),
-        ] {
-            if sample.side(side).next().is_none() {
-                log::warn!("the sample has no {lack}");
-            }
-        }
-        warn_of_lookalikes(&sample);
-        Ok(sample)
-    }
-}
-
-fn only_models(sample: &Sample) -> Result<Vec<branchlearn::Structure>, Failure> {
-    match sample.side(Side::Negative).next() {
-        Some(_) => {
-            Err(Failure::Usage("<stdin>: this is a whole sample, with negatives of its own, not a model".into()))
-        }
-        None => Ok(sample.side(Side::Positive).cloned().collect()),
+    /// The two files, if each side is one.
+    pub fn pair(&self) -> Option<[&Path; 2]> {
+        let ([positive], [negative]) = (&self.positive[..], &self.negative[..]) else { return None };
+        (positive.is_file() && negative.is_file()).then_some([positive, negative])
     }
 }

@@ -1,13 +1,13 @@
 //! Groups of arguments that several commands share.
 
-mod formula;
 mod input;
 mod question;
 mod search;
+mod style;
 mod text;
 
-pub use formula::FormulaText;
-pub use input::{Input, InputFormat};
+pub use input::{InputArgs, InputFormat};
 pub use question::{Narrowing, Question, Reading, Shape};
-pub use search::{Limits, Search};
-pub use text::read_text;
+pub use search::{Learning, Limits, Threads};
+pub use style::Style;
+pub use text::{FormulaArgument, read_text};

@@ -1,9 +1,9 @@
 //! What formula is asked for.
 
-use branchlearn::{Fragment, Initial, Options, Sample, Sketch, Structure};
+use branchlearn::{Fragment, Initial, Options, Request, split_list};
 use clap::ValueEnum;
 
-use super::{FormulaText, Input};
+use super::FormulaArgument;
 use crate::exit::Failure;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -45,19 +45,13 @@ pub struct Narrowing {
 }
 
 impl Narrowing {
+    pub fn options(&self) -> Options {
+        Options::new().fragment(self.apply(Fragment::default()))
+    }
+
     fn apply(&self, fragment: Fragment) -> Fragment {
         let fragment = fragment.ignore(patterns(&self.ignore));
         if self.propositions.is_empty() { fragment } else { fragment.propositions(patterns(&self.propositions)) }
-    }
-
-    /// For a command that learns nothing, where they bear on SMV models alone.
-    pub fn load(&self, input: &Input) -> Result<Sample, Failure> {
-        let sample = input.load(|reader| reader.options(&Options::new().fragment(self.apply(Fragment::default()))))?;
-        let is_other = |(_, structure): (_, &Structure)| structure.summary().format != Some("smv");
-        if self.propositions.len() + self.ignore.len() > 0 && sample.iter().any(is_other) {
-            log::warn!("here, --propositions and --ignore narrow only SMV models");
-        }
-        Ok(sample)
     }
 }
 
@@ -85,7 +79,7 @@ pub struct Shape {
 
     /// The shape to fill, such as 'AG (? -> AF ?)', with the holes ?, ?name, ?:prop and <<?>>
     #[arg(long, value_name = "SKETCH", allow_hyphen_values = true)]
-    sketch: Option<FormulaText>,
+    sketch: Option<FormulaArgument>,
 }
 
 #[derive(Debug, Clone, clap::Args)]
@@ -102,16 +96,8 @@ pub struct Question {
     pub reading: Reading,
 }
 
-/// Splits at the commas that are not in brackets, as those in `ACK(V,V,0)` are.
 pub(super) fn patterns(lists: &[String]) -> impl Iterator<Item = &str> {
-    lists.iter().flat_map(|list| {
-        let mut depth = 0;
-        let is_separator = move |c: char| {
-            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
-            c == ',' && depth <= 0
-        };
-        list.split(is_separator).map(str::trim).filter(|pattern| !pattern.is_empty())
-    })
+    lists.iter().flat_map(|list| split_list(list))
 }
 
 /// Coalitions in braces or `<< >>`, or else with semicolons between them.
@@ -147,36 +133,26 @@ impl Shape {
                 fragment.coalitions(lists.iter().map(|list| coalitions(list)).collect::<Result<Vec<_>, _>>()?.concat());
         }
         let fragment = self.max_coalition_size.into_iter().fold(fragment, Fragment::max_coalition_size);
-        let options = Options::new().fragment(fragment);
-        Ok(self.sketch()?.into_iter().fold(options, Options::sketch))
+        Ok(Options::new().fragment(fragment))
     }
 
-    pub fn has_sketch(&self) -> bool {
-        self.sketch.is_some()
+    /// The sketch's text, read from its file if it names one.
+    pub fn sketch_text(&self) -> Result<Option<String>, Failure> {
+        self.sketch.as_ref().map(FormulaArgument::read).transpose()
     }
 
-    fn sketch(&self) -> Result<Option<Sketch>, Failure> {
-        self.sketch.as_ref().map(|text| text.parse("the sketch", Sketch::from_smv)).transpose()
+    pub fn set_sketch_text(&self, text: Option<String>) {
+        self.sketch.iter().zip(text).for_each(|(sketch, text)| sketch.remember(text));
     }
 
-    pub fn vet_sketch(&self, sample: &Sample) -> Result<(), Failure> {
-        let Some((text, sketch)) = self.sketch.as_ref().zip(self.sketch()?) else { return Ok(()) };
-        text.vet::<Sketch>("the sketch", sketch.propositions(), sample)
+    pub fn sketched(&self, request: Request) -> Result<Request, Failure> {
+        Ok(self.sketch_text()?.iter().try_fold(request, |request, text| request.sketch(text))?)
     }
 }
 
 impl Question {
     pub fn options(&self) -> Result<Options, Failure> {
         Ok(self.shape.options()?.initial(self.reading.initial()).max_errors(self.max_errors))
-    }
-
-    /// The sketch's text, read from its file if it names one.
-    pub fn sketch_text(&self) -> Result<Option<String>, Failure> {
-        self.shape.sketch.as_ref().map(FormulaText::read).transpose()
-    }
-
-    pub fn with_sketch(&self, text: Option<String>) -> Self {
-        Self { shape: Shape { sketch: text.map(FormulaText::from), ..self.shape.clone() }, ..self.clone() }
     }
 
     /// The flags that differ from their defaults, always spelled in the same way.

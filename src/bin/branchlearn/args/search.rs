@@ -1,13 +1,14 @@
 //! How to search, and for how long.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use branchlearn::{Encoding, Engine, Options};
 use clap::ValueEnum;
 
-use crate::memory::parse_size;
-use crate::supervise::Supervisor;
+use super::Question;
+use crate::exit::Failure;
+use crate::memory::{default_limit, parse_size};
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 enum EngineName {
@@ -46,9 +47,21 @@ pub struct Search {
     #[arg(long, default_value = "lazy")]
     encoding: EncodingName,
 
-    /// The threads to search on [default: all cores]
+    #[command(flatten)]
+    pub threads: Threads,
+}
+
+#[derive(Debug, Clone, clap::Args)]
+pub struct Threads {
+    /// The threads to work on [default: all cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
+}
+
+impl Threads {
+    pub fn apply(&self, options: Options) -> Options {
+        options.threads(self.threads.map_or(0, NonZeroUsize::get))
+    }
 }
 
 impl Search {
@@ -62,11 +75,7 @@ impl Search {
             EncodingName::Lazy => Encoding::Lazy,
             EncodingName::Unrolled => Encoding::Unrolled,
         };
-        let options = options
-            .quick(self.quick)
-            .engine(engine)
-            .encoding(encoding)
-            .threads(self.threads.map_or(0, NonZeroUsize::get));
+        let options = self.threads.apply(options).quick(self.quick).engine(engine).encoding(encoding);
         self.max_size.into_iter().fold(options, Options::max_size)
     }
 }
@@ -94,7 +103,35 @@ pub struct Limits {
 
 impl Limits {
     /// Starts the clock.
-    pub fn supervisor(&self) -> Supervisor {
-        Supervisor::new(self.timeout, self.memory_limit)
+    pub fn deadline(&self) -> Option<Instant> {
+        self.timeout.and_then(|timeout| Instant::now().checked_add(timeout))
+    }
+
+    /// Starts the clock.
+    pub fn apply(&self, options: Options) -> Options {
+        self.deadline()
+            .into_iter()
+            .fold(options, Options::deadline)
+            .memory_limit(self.memory_limit.unwrap_or_else(default_limit))
+    }
+}
+
+// What `learn` and `batch` both take.
+#[derive(Debug, Clone, clap::Args)]
+pub struct Learning {
+    #[command(flatten)]
+    pub question: Question,
+
+    #[command(flatten)]
+    pub search: Search,
+
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+impl Learning {
+    /// Without the limits.
+    pub fn options(&self) -> Result<Options, Failure> {
+        Ok(self.search.apply(self.question.options()?))
     }
 }

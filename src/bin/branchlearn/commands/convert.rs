@@ -1,9 +1,10 @@
 //! `convert`: any input as JSON or `.sp`.
 
-use branchlearn::Sample;
+use branchlearn::Format;
 use clap::ValueEnum;
 
-use crate::args::{Input, Limits, Narrowing};
+use crate::args::{InputArgs, Limits, Narrowing};
+use crate::console::Console;
 use crate::exit::{Exit, Failure};
 use crate::output::Destination;
 
@@ -20,7 +21,7 @@ Examples:
   branchlearn convert examples/coffee/good.dot --to sp")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
     narrowing: Narrowing,
@@ -36,34 +37,22 @@ pub struct Args {
     destination: Destination,
 }
 
-/// Makes a sample within the limits, and writes it in the format asked for, or that of the file's extension, or else `default`.
-pub fn write_sample(
-    make: impl FnOnce() -> Result<Sample, Failure> + Send + 'static,
-    to: Option<Target>,
-    default: Target,
-    limits: &Limits,
-    destination: &Destination,
-) -> Result<Exit, Failure> {
+/// The format that was asked for, or that of the file's extension, or else `default`.
+pub fn format_for(to: Option<Target>, destination: &Destination, default: Format) -> Result<Format, Failure> {
     destination.check()?;
-    let target = match to {
-        Some(target) => target,
-        None if destination.has_extension(&["json"]) => Target::Json,
-        None if destination.has_extension(&["sp", "str", "cgs"]) => Target::Sp,
-        None if destination.path().and_then(branchlearn::Format::from_path).is_some() => {
-            return Err(Failure::Usage("only JSON and .sp can be written here; `draw` writes DOT".into()));
-        }
-        None => default,
-    };
-    let supervisor = limits.supervisor();
-    let work = move || -> Result<String, Failure> {
-        let sample = make()?;
-        Ok(if target == Target::Json { sample.to_json() } else { sample.to_sp()? })
-    };
-    destination.write_text(&supervisor, &supervisor.run(work, || {})??)?;
-    Ok(Exit::Yes)
+    match (to, destination.path().and_then(Format::from_path)) {
+        (Some(Target::Json), _) => Ok(Format::Json),
+        (Some(Target::Sp), _) => Ok(Format::Sp),
+        (None, Some(format @ (Format::Json | Format::Sp))) => Ok(format),
+        (None, Some(_)) => Err(Failure::Usage("only JSON and .sp can be written here; `draw` writes DOT".into())),
+        (None, None) => Ok(default),
+    }
 }
 
-pub fn run(args: Args) -> Result<Exit, Failure> {
-    let Args { input, narrowing, to, limits, destination } = args;
-    write_sample(move || narrowing.load(&input), to, Target::Json, &limits, &destination)
+pub fn run(Args { input, narrowing, to, limits, destination }: Args, console: &Console) -> Result<Exit, Failure> {
+    let (format, deadline) = (format_for(to, &destination, Format::Json)?, limits.deadline());
+    let request = console.request(limits.apply(narrowing.options())).reader(input.format.reader());
+    destination
+        .write_text(deadline, &console.run(|| request.convert(&input.input(), format))?.content)
+        .map(|()| Exit::Yes)
 }

@@ -3,13 +3,13 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use branchlearn::{Cnf, Error};
-use serde_json::json;
+use branchlearn::report::RequestError;
+use branchlearn::{Error, Syntax};
 
-use crate::args::{Input, Limits, Question, read_text};
+use crate::args::{InputArgs, Limits, Question, Style};
+use crate::console::Console;
 use crate::exit::{Exit, Failure};
-use crate::output::{Destination, print_json, print_lines};
-use crate::present::{Style, object};
+use crate::output::Destination;
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(after_help = "\
@@ -19,7 +19,7 @@ Examples:
   branchlearn encode examples/mutex.sp --size 5 --decode mutex.out")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     /// The clauses are satisfiable exactly if a formula of at most this size is consistent
     #[arg(long, value_name = "N")]
@@ -43,42 +43,26 @@ pub struct Args {
     style: Style,
 }
 
-pub fn run(args: Args) -> Result<Exit, Failure> {
+pub fn run(args: Args, console: &Console) -> Result<Exit, Failure> {
     let Args { input, size, decode, question, limits, destination, style } = args;
-    if decode.is_none() && (style.json || !style.is_native()) {
+    if decode.is_none() && (style.json || style.syntax() != Syntax::Native) {
         return Err(Failure::Usage("--json and --syntax go with --decode; the clauses are always DIMACS".into()));
     }
     destination.check()?;
-    let supervisor = limits.supervisor();
-    let options = supervisor.limit(question.options()?);
-    let work = move || -> Result<_, Failure> {
-        let answer = decode.map(|path| read_text(&path).map(|text| (path, text))).transpose()?;
-        let sample = input.load_to_learn(&question)?;
-        Ok((Cnf::new(&sample, &options, size.get())?, sample, answer))
+    let deadline = limits.deadline();
+    let request = question.shape.sketched(console.request(limits.apply(question.options()?)))?;
+    let (request, input) = (request.reader(input.format.reader()).syntax(style.syntax()), input.input());
+    let Some(path) = decode else {
+        let cnf = console.run(|| request.encode(&input, size.get()))?.content;
+        return destination.write(deadline, |out| cnf.write_dimacs(out)).map(|()| Exit::Yes);
     };
-    let (cnf, sample, answer) = supervisor.run(work, || {})??;
-    let Some((path, text)) = answer else {
-        return destination.write(&supervisor, |out| cnf.write_dimacs(out)).map(|()| Exit::Yes);
-    };
-
-    let solution = cnf.decode(&text).map_err(|error| match error {
-        Error::SolverOutput { line: Some(line), message, .. } => {
-            Failure::Usage(format!("{}:{line}: {message}", path.display()))
+    let decode = || request.decode(&input, size.get(), &request.text(&path)?);
+    let report = console.run(decode).map_err(|error| match error {
+        RequestError::Question(Error::SolverOutput { line, message, .. }) => {
+            let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+            Failure::Usage(format!("{}{line}: {message}", path.display()))
         }
-        other => Failure::Usage(format!("{}: {other}", path.display())),
+        other => other.into(),
     })?;
-    if style.json {
-        let mut fields = object(json!({"satisfiable": solution.is_some()}));
-        fields.extend(style.solution_json(solution.as_ref(), &sample)?);
-        print_json(&fields.into())?;
-    } else if let Some(solution) = &solution {
-        print_lines(&style.solution_lines(
-            solution,
-            &sample,
-            &format!("size {}, checked on the sample", solution.formula.size()),
-        )?)?;
-    } else {
-        print_lines(&[style.note(&format!("no formula up to size {size}, says the solver"))])?;
-    }
-    Ok(solution.is_some().into())
+    console.print(&report).map(|()| report.satisfiable.into())
 }

@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use branchlearn::{Generator, StructureKind};
+use branchlearn::{Format, Generator, Options, Request, StructureKind};
 use clap::ValueEnum;
 
-use super::convert::{Target, write_sample};
-use crate::args::{FormulaText, Limits};
+use super::convert::{Target, format_for};
+use crate::args::{FormulaArgument, Limits};
+use crate::console::Console;
 use crate::exit::{Exit, Failure};
 use crate::output::Destination;
 
@@ -25,7 +26,7 @@ Examples:
 pub struct Args {
     /// The formula that splits the structures, or @FILE to read it from a file
     #[arg(allow_hyphen_values = true)]
-    formula: FormulaText,
+    formula: FormulaArgument,
 
     /// The number of examples, half on each side
     #[arg(long, value_name = "N", default_value_t = 20)]
@@ -84,8 +85,9 @@ fn parse_range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     range.map(|(low, high)| low..=high).ok_or("expected a number, or a range such as 5..20")
 }
 
-pub fn run(args: Args) -> Result<Exit, Failure> {
-    let mut generator = Generator::new(&args.formula.parse("the formula", str::parse)?)
+pub fn run(args: Args, console: &Console) -> Result<Exit, Failure> {
+    let (format, deadline) = (format_for(args.to, &args.destination, Format::Sp)?, args.limits.deadline());
+    let mut generator = Generator::new(&Request::formula(&args.formula.read()?)?)
         .examples(args.positives.unwrap_or(args.examples.div_ceil(2)), args.negatives.unwrap_or(args.examples / 2))
         .states(args.states.clone())
         .initial_states(args.initial_states)
@@ -99,5 +101,8 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         Kind::Concurrent => StructureKind::Concurrent,
     });
     let generator = kind.into_iter().fold(generator, Generator::kind);
-    write_sample(move || Ok(generator.generate()?), args.to, Target::Sp, &args.limits, &args.destination)
+    let request = console.request(args.limits.apply(Options::new()));
+    args.destination
+        .write_text(deadline, &console.run(|| request.generate(&generator, format))?.content)
+        .map(|()| Exit::Yes)
 }

@@ -48,6 +48,26 @@ fn write_man_page(out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-pub fn schema() -> Result<Exit, Failure> {
-    to_stdout(|out| out.write_all(branchlearn::JSON_SCHEMA.as_bytes())).map(|()| Exit::Yes)
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Described {
+    /// Models and samples in the JSON format
+    Sample,
+    /// What each command prints with --json
+    Reports,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  branchlearn schema reports > reports.schema.json")]
+pub struct Schema {
+    /// The JSON to describe
+    #[arg(default_value = "sample")]
+    of: Described,
+}
+
+pub fn schema(args: &Schema) -> Result<Exit, Failure> {
+    let schema = match args.of {
+        Described::Sample => branchlearn::JSON_SCHEMA.to_owned(),
+        Described::Reports => branchlearn::report::json_schema(),
+    };
+    to_stdout(|out| out.write_all(schema.as_bytes())).map(|()| Exit::Yes)
 }

@@ -12,6 +12,7 @@ mod manual;
 mod mine;
 mod separable;
 
+use crate::console::Console;
 use crate::exit::{Exit, Failure};
 
 // Only the command that runs has its flags built.
@@ -22,7 +23,7 @@ pub enum Command {
     Learn(learn::Args),
     /// List properties that hold in good models, with no faulty ones to go by
     Mine(mine::Args),
-    /// Give a formula's verdict on each structure
+    /// Give a formula's verdict on each structure, or check a model's own specifications
     Check(check::Args),
     /// Decide whether any formula is consistent, and give one
     Separable(separable::Args),
@@ -41,27 +42,28 @@ pub enum Command {
     /// Print a completion script for a shell
     Completions(manual::Completions),
     /// Print the man page
+    #[command(after_help = "Example:\n  branchlearn man > branchlearn.1")]
     Man,
-    /// Print the JSON Schema of the JSON format
-    Schema,
+    /// Print the JSON Schema of the JSON format, or of what --json prints
+    Schema(manual::Schema),
 }
 
 impl Command {
-    pub fn run(self) -> Result<Exit, Failure> {
+    pub fn run(self, console: &Console) -> Result<Exit, Failure> {
         match self {
-            Self::Learn(args) => learn::run(args),
-            Self::Mine(args) => mine::run(args),
-            Self::Check(args) => check::run(args),
-            Self::Separable(args) => separable::run(args),
-            Self::Inspect(args) => inspect::run(args),
-            Self::Convert(args) => convert::run(args),
-            Self::Generate(args) => generate::run(args),
-            Self::Encode(args) => encode::run(args),
-            Self::Draw(args) => draw::run(args),
-            Self::Batch(args) => batch::run(args),
+            Self::Learn(args) => learn::run(args, console),
+            Self::Mine(args) => mine::run(args, console),
+            Self::Check(args) => check::run(args, console),
+            Self::Separable(args) => separable::run(args, console),
+            Self::Inspect(args) => inspect::run(args, console),
+            Self::Convert(args) => convert::run(args, console),
+            Self::Generate(args) => generate::run(args, console),
+            Self::Encode(args) => encode::run(args, console),
+            Self::Draw(args) => draw::run(args, console),
+            Self::Batch(args) => batch::run(args, console),
             Self::Completions(args) => manual::completions(&args),
             Self::Man => manual::man_page(),
-            Self::Schema => manual::schema(),
+            Self::Schema(args) => manual::schema(&args),
         }
     }
 }

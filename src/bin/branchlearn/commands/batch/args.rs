@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::record::Layout;
-use crate::args::{InputFormat, Limits, Question, Search};
+use crate::args::{InputFormat, Learning};
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(after_help = "\
@@ -44,24 +44,23 @@ pub struct Args {
     pub(super) format: InputFormat,
 
     #[command(flatten)]
-    pub(super) question: Question,
-
-    #[command(flatten)]
-    pub(super) search: Search,
-
-    #[command(flatten)]
-    pub(super) limits: Limits,
+    pub(super) learning: Learning,
 }
 
 impl Args {
     /// The flags that say what is asked.
     pub(super) fn describe(&self) -> String {
         let search = [
-            self.search.max_size.map(|size| format!("max-size={size}")),
-            self.search.quick.then(|| "quick".to_owned()),
+            self.learning.search.max_size.map(|size| format!("max-size={size}")),
+            self.learning.search.quick.then(|| "quick".to_owned()),
         ];
-        let flags =
-            self.question.describe().into_iter().chain(search.into_iter().flatten()).chain(self.format.describe());
+        let flags = self
+            .learning
+            .question
+            .describe()
+            .into_iter()
+            .chain(search.into_iter().flatten())
+            .chain(self.format.describe());
         flags.collect::<Vec<_>>().join(" ")
     }
 }

@@ -9,19 +9,19 @@ mod worker;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use branchlearn::StopReason;
 
+use crate::console::Console;
 use crate::exit::{Exit, Failure};
-use crate::supervise::Supervisor;
-use crate::terminal::Progress;
+use crate::terminal::ProgressLine;
 use crate::{memory, signals};
 pub use args::Args;
 use record::{Layout, Record};
 use result_file::ResultFile;
-use worker::{Request, Worker};
+use worker::{Assignment, Worker};
 
 struct Batch {
     args: Args,
@@ -31,15 +31,14 @@ struct Batch {
     results: Mutex<ResultFile>,
 }
 
-pub fn run(args: Args) -> Result<Exit, Failure> {
+pub fn run(args: Args, console: &Console) -> Result<Exit, Failure> {
     if worker::is_worker() {
-        return worker::serve(&args);
+        return worker::serve(&args, console);
     }
-    // The limits are the workers' business.
-    let supervisor = Supervisor::new(None, Some(u64::MAX));
-    let sketch = args.question.sketch_text()?;
+    let shape = &args.learning.question.shape;
+    let sketch = shape.sketch_text()?;
     // Bad flags are refused once, and not by each worker.
-    drop(args.question.with_sketch(sketch.clone()).options()?);
+    drop(shape.sketched(console.request(shape.options()?))?);
 
     let is_csv =
         args.output.as_ref().and_then(|path| path.extension()).is_some_and(|kind| kind.eq_ignore_ascii_case("csv"));
@@ -52,31 +51,32 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     if done > 0 {
         log::warn!("resuming: {done} of {total} samples already have a result");
     }
-    let batch = Arc::new(Batch {
+    let batch = Batch {
         sketch,
         cores: std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
-        memory_limit: args.limits.memory_limit.unwrap_or_else(memory::default_limit),
+        memory_limit: args.learning.limits.memory_limit.unwrap_or_else(memory::default_limit),
         results: Mutex::new(results),
         args,
-    });
+    };
 
-    let work = {
-        let batch = Arc::clone(&batch);
-        move || {
-            let crowded_out = batch.work_off(&pending, batch.args.jobs.map_or(batch.cores, NonZeroUsize::get))?;
-            batch.work_off(&crowded_out, 1).map(drop)
+    let work = || {
+        let crowded_out = batch.work_off(&pending, batch.args.jobs.map_or(batch.cores, NonZeroUsize::get))?;
+        batch.work_off(&crowded_out, 1)
+    };
+    let progress = ProgressLine::bar(total);
+    console.run_with(work, |seconds| {
+        // While this is held, no result can be half written.
+        let results = batch.results();
+        if signals::is_interrupted() {
+            progress.clear();
+            log::error!("stopped: {}", StopReason::Cancelled);
+            // The workers end with their input.
+            std::process::exit(Exit::Stopped as i32);
         }
-    };
-    let progress = Progress::bar(total);
-    let tick = || {
-        let written = batch.results().written;
-        progress.update(done + written, &format!("{:.0} s", supervisor.started.elapsed().as_secs_f64()));
-    };
-    let ended = supervisor.run(work, tick);
+        progress.update(done + results.written, &format!("{seconds:.0} s"));
+    })?;
     drop(progress);
-    // While this is held, no result can be half written.
-    let results = std::mem::ManuallyDrop::new(batch.results());
-    ended??;
+    let results = batch.results();
     let errors = results.errors + earlier.iter().filter(|record| record.is_error()).count();
     if errors > 0 {
         log::error!("{errors} of the samples could not be read or learned from; their results say why");
@@ -105,14 +105,17 @@ impl Batch {
 
     fn job(&self, samples: &[PathBuf], next: &AtomicUsize, jobs: usize) -> Result<Vec<PathBuf>, Failure> {
         let (mut worker, mut crowded_out) = (Worker::default(), Vec::new());
-        let threads = self.args.search.threads.map_or((self.cores / jobs).max(1), NonZeroUsize::get);
+        let threads = self.args.learning.search.threads.threads.map_or((self.cores / jobs).max(1), NonZeroUsize::get);
         while let Some(path) = samples.get(next.fetch_add(1, Ordering::Relaxed)) {
             let (started, memory_limit) = (Instant::now(), self.memory_limit / jobs as u64);
-            let request = Request { path: path.into(), memory_limit, threads, sketch: self.sketch.clone() };
-            let (record, wants_memory) = match worker.ask(&request).map_err(Failure::io("a worker process"))? {
+            let assignment = Assignment { path: path.into(), memory_limit, threads, sketch: self.sketch.clone() };
+            let (record, wants_memory) = match worker.ask(&assignment).map_err(Failure::io("a worker process"))? {
                 Ok(reply) => (reply.record.ok_or(StopReason::Cancelled)?, reply.ran_out_of_memory),
                 Err(_) if signals::is_interrupted() => return Err(StopReason::Cancelled.into()),
-                Err(status) => (Record::died(path, &status, started.elapsed(), &self.args.describe()), true),
+                Err(status) => {
+                    let reason = format!("the process was ended ({status}), most likely for want of memory");
+                    (Record::failed(path, "stopped", Some(reason), started.elapsed(), &self.args.describe()), true)
+                }
             };
             if wants_memory && jobs > 1 {
                 crowded_out.push(path.clone());

@@ -4,10 +4,9 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use branchlearn::{Outcome, Solution, StopReason};
+use branchlearn::report::{Ending, LearnReport};
 use serde::{Deserialize, Serialize};
 
-use crate::exit::Failure;
 use crate::terminal::printable;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -51,36 +50,30 @@ pub fn lossy_file_name(path: &Path) -> String {
 }
 
 impl Record {
-    pub fn new(path: &Path, outcome: Result<Outcome, Failure>, time: Duration, options: &str) -> Self {
-        let size = |solution: &Solution| solution.formula.size();
-        let (status, solution, lower_bound, reason) = match outcome {
-            Ok(Outcome::Minimal(solution)) => ("minimal", Some(solution.clone()), Some(size(&solution)), None),
-            Ok(Outcome::Consistent { best, lower_bound, .. }) => ("consistent", Some(best), Some(lower_bound), None),
-            Ok(Outcome::NotSeparable(reason)) => ("not_separable", None, None, Some(reason.to_string())),
-            Ok(Outcome::SizeLimit { lower_bound, .. }) => ("size_limit", None, Some(lower_bound), None),
-            Ok(Outcome::Stopped { reason, best, lower_bound, .. }) => {
-                ("stopped", best, Some(lower_bound), Some(reason.to_string()))
-            }
-            Err(Failure::Stopped(reason)) => ("stopped", None, Some(1), Some(reason.to_string())),
-            Ok(other) => ("error", None, None, Some(format!("{other:?}"))),
-            Err(failure) => ("error", None, None, failure.to_string().lines().next().map(String::from)),
-        };
+    /// One with no formula and no bound.
+    pub fn failed(path: &Path, status: &str, reason: Option<String>, time: Duration, options: &str) -> Self {
         Self {
             file: file_name(path),
             status: status.to_owned(),
-            formula: solution.as_ref().map(|solution| solution.formula.to_string()),
-            size: solution.as_ref().map(size),
-            lower_bound,
+            formula: None,
+            size: None,
+            lower_bound: (status == "stopped").then_some(1),
             seconds: time.as_micros() as f64 / 1e6,
             reason: reason.as_deref().map(one_line),
             options: one_line(options),
         }
     }
 
-    /// For a sample whose worker has ended without a word, as one does when the system has no more memory.
-    pub fn died(path: &Path, status: &str, time: Duration, options: &str) -> Self {
-        let reason = Some(format!("the process was ended ({status}), most likely for want of memory"));
-        Self { reason, ..Self::new(path, Err(StopReason::Memory.into()), time, options) }
+    pub fn of(path: &Path, report: &LearnReport, options: &str) -> Self {
+        let status = serde_json::to_value(report.status).unwrap_or_default();
+        let reason = report.ending.as_ref().map(Ending::reason);
+        let written = report.best.as_ref().map(|best| &best.answer.written);
+        Self {
+            formula: written.map(|written| written.text.clone()),
+            size: written.map(|written| written.size),
+            lower_bound: report.lower_bound,
+            ..Self::failed(path, status.as_str().unwrap_or_default(), reason, report.stats.1, options)
+        }
     }
 
     pub fn is_error(&self) -> bool {

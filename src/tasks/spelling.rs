@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use branchlearn::{Sample, Side};
+use crate::base::{Warning, WarningKind};
+use crate::model::{Sample, Side};
 
 /// The pairs that a warning names.
 const NAMED: usize = 6;
@@ -52,7 +53,7 @@ fn lookalikes(sample: &Sample) -> BTreeSet<(&str, &str)> {
     by_prefixes.into_iter().filter(is_telling).flat_map(|(_, pairs)| pairs).collect()
 }
 
-pub fn warn_of_lookalikes(sample: &Sample) {
+pub(super) fn warn_of_lookalikes(sample: &Sample) {
     let pairs = lookalikes(sample);
     if !pairs.is_empty() {
         let named: Vec<String> =
@@ -62,9 +63,10 @@ pub fn warn_of_lookalikes(sample: &Sample) {
         } else {
             String::new()
         };
-        log::warn!(
+        let message = format!(
             "the positives and the negatives seem to spell the same propositions differently: {}{more}",
             named.join("; ")
         );
+        Warning::new(WarningKind::Spelling, message).emit();
     }
 }

@@ -4,6 +4,7 @@ mod maker;
 
 use std::ops::RangeInclusive;
 
+use crate::base::{Limits, Meter, StopReason};
 use crate::logic::{Formula, FormulaError};
 use crate::model::{ModelError, Sample, Side};
 use maker::Maker;
@@ -54,6 +55,9 @@ pub enum GenerateError {
         /// The structures tried since the last of them.
         tries: usize,
     },
+    /// A limit of a [`Request`](crate::Request) was reached.
+    #[error(transparent)]
+    Stopped(#[from] StopReason),
 }
 
 fn pick(side: &Side, positive: &'static str, negative: &'static str) -> &'static str {
@@ -142,6 +146,10 @@ impl Generator {
 
     /// Makes the sample.
     pub fn generate(&self) -> Result<Sample, GenerateError> {
+        self.generate_metered(&mut Meter::new(&Limits::default()))
+    }
+
+    pub(crate) fn generate_metered(&self, meter: &mut Meter) -> Result<Sample, GenerateError> {
         let mut maker = Maker::new(self)?;
         let patience = (PATIENCE_STATES / self.states.end()).clamp(*PATIENCE.start(), *PATIENCE.end());
         let (mut positives, mut sides) = (Vec::new(), [Vec::new(), Vec::new()]);
@@ -155,7 +163,9 @@ impl Generator {
             }
             let mutating = self.near_misses && lacking == Side::Negative;
             let plan = if mutating { maker.mutant(&positives) } else { maker.random() };
+            meter.poll()?;
             let structure = maker.build(&plan)?;
+            meter.poll()?;
             let side = maker.side_of(&structure)?;
             let kept = &mut sides[side as usize];
             if kept.len() < self.examples[side as usize] && (side == Side::Positive || mutating || !self.near_misses) {

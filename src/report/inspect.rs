@@ -1,0 +1,79 @@
+//! What was understood of a sample.
+
+use std::fmt::{self, Display, Formatter};
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::written::side_name;
+use crate::base::Warning;
+use crate::model::{Side, Summary};
+
+/// What was understood of one model.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct InspectedStructure {
+    /// Its name.
+    pub name: String,
+    /// Its side of the sample.
+    pub side: Side,
+    /// The model as its file has it.
+    #[serde(flatten)]
+    pub summary: Summary,
+    /// The states that formulas are checked on.
+    pub kripke_states: usize,
+    /// Its propositions.
+    pub propositions: Vec<String>,
+}
+
+/// Where a proposition occurs.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct InspectedProposition {
+    /// Its name.
+    pub name: String,
+    /// `positive`, `negative` or `both`.
+    pub side: &'static str,
+    /// How many positives have it.
+    pub positives: usize,
+    /// How many negatives have it.
+    pub negatives: usize,
+}
+
+/// The report of `inspect`.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct InspectReport {
+    /// The agents of the sample's games.
+    pub agents: Vec<String>,
+    /// Each model.
+    pub structures: Vec<InspectedStructure>,
+    /// Each proposition, in order of name.
+    pub propositions: Vec<InspectedProposition>,
+    /// The warnings.
+    pub warnings: Vec<Warning>,
+}
+
+impl Display for InspectReport {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut row = |[side, format, states, moves, initial, dead_ends, name]: [&dyn Display; 7]| {
+            writeln!(f, "{side:<8}  {format:<20}  {states:>8}  {moves:>8}  {initial:>7}  {dead_ends:>9}  {name}")
+        };
+        row([&"side", &"format", &"states", &"moves", &"initial", &"dead ends", &"model"])?;
+        for InspectedStructure { name, side, summary, .. } in &self.structures {
+            let Summary { format, dialect, states, transitions, initial_states, dead_ends, .. } = summary;
+            let format = format.iter().chain(dialect).copied().collect::<Vec<_>>().join(" ");
+            row([&side_name(*side), &format, states, transitions, initial_states, dead_ends, name])?;
+        }
+        for structure in self.structures.iter().filter(|structure| structure.summary.fairness_constraints > 0) {
+            writeln!(f, "{} has {} fairness constraint(s)", structure.name, structure.summary.fairness_constraints)?;
+        }
+        if !self.agents.is_empty() {
+            writeln!(f, "\nagents: {}", self.agents.join(", "))?;
+        }
+        writeln!(f, "\nside      proposition")?;
+        self.propositions
+            .iter()
+            .try_for_each(|proposition| writeln!(f, "{:<8}  {}", proposition.side, proposition.name))
+    }
+}

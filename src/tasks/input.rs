@@ -1,0 +1,164 @@
+//! What a request is about, and reading it.
+
+use std::panic::AssertUnwindSafe;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::spelling::warn_of_lookalikes;
+use super::{Request, Status};
+use crate::base::{Advice, Warning, WarningKind};
+use crate::io::Reader;
+use crate::lang::Model;
+use crate::model::{Language, Sample, Side};
+use crate::report::RequestError;
+
+/// The models that a [`Request`] is about. Files are read by the call, within its limits. The path `-` is standard input.
+///
+/// A [`Sample`] or a [`Model`] that is at hand converts into one.
+#[derive(Debug, Clone)]
+pub struct Input(Origin);
+
+#[derive(Debug, Clone)]
+enum Origin {
+    File(PathBuf),
+    Sides([Vec<PathBuf>; 2]),
+    Sample(Sample),
+    Model(Model),
+}
+
+fn paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Vec<PathBuf> {
+    paths.into_iter().map(Into::into).collect()
+}
+
+impl Input {
+    /// One file: a whole sample, or models, which are then its positives.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self(Origin::File(path.into()))
+    }
+
+    /// Files of models, or folders of them, for each side.
+    pub fn sides(
+        positive: impl IntoIterator<Item = impl Into<PathBuf>>,
+        negative: impl IntoIterator<Item = impl Into<PathBuf>>,
+    ) -> Self {
+        Self(Origin::Sides([paths(positive), paths(negative)]))
+    }
+
+    fn read(&self, reader: &Reader) -> Result<Sample, RequestError> {
+        match &self.0 {
+            Origin::Sample(sample) => Ok(sample.clone()),
+            Origin::Model(model) => Ok(Sample::new(reader.explore(std::slice::from_ref(model))?, [])?),
+            Origin::File(path) if path.is_dir() => Err(RequestError::Input(
+                format!("{} is a folder, and no sample", path.display()),
+                vec![
+                    Advice::new("positive", "takes a folder of good models"),
+                    Advice::new("negative", "one of bad ones"),
+                ],
+            )),
+            Origin::File(path) => Ok(reader.sample(path)?),
+            Origin::Sides([positive, negative]) => {
+                let mut models = reader.models_alike(positive.iter().chain(negative))?;
+                let negatives = models.split_off(positive.len());
+                Ok(Sample::new(models.concat(), negatives.concat())?)
+            }
+        }
+    }
+}
+
+impl From<Sample> for Input {
+    fn from(sample: Sample) -> Self {
+        Self(Origin::Sample(sample))
+    }
+}
+
+impl From<Model> for Input {
+    fn from(model: Model) -> Self {
+        Self(Origin::Model(model))
+    }
+}
+
+impl Request {
+    /// Runs `read` with the request's reader. If that is stopped while it explores a model, a warning says how far it got.
+    pub(super) fn reading<T>(&self, read: impl FnOnce(Reader) -> Result<T, RequestError>) -> Result<T, RequestError> {
+        self.tell(Status::Stage("reading"));
+        let unfinished: Arc<Mutex<Option<String>>> = Arc::default();
+        let shared = AssertUnwindSafe((self.teller(), Arc::clone(&unfinished)));
+        let reader = self.reader.clone().options(&self.options).stdin_as_dash().on_progress(move |exploration| {
+            let (tell, unfinished) = &*shared;
+            let status = Status::Exploring(exploration);
+            *unfinished.lock().unwrap_or_else(PoisonError::into_inner) =
+                (exploration.waiting > 0).then(|| status.to_string());
+            if exploration.waiting == 0 {
+                log::info!("{}: {} states are reachable", exploration.name, exploration.states);
+            }
+            tell(status);
+        });
+        let result = read(reader);
+        if let (Err(RequestError::Stopped(_)), Some(progress)) =
+            (&result, unfinished.lock().unwrap_or_else(PoisonError::into_inner).take())
+        {
+            let warning = Warning::new(WarningKind::Ignored, progress + "; smaller ranges help");
+            warning.advise(Advice::new("ignore", "can leave variables of an SMV model out")).emit();
+        }
+        result
+    }
+
+    /// Reads a text file, such as a solver's output, within the limits and in the encodings that models may have.
+    pub fn text(&self, path: impl AsRef<Path>) -> Result<String, RequestError> {
+        self.reading(|reader| Ok(reader.open(path.as_ref())?.text))
+    }
+
+    /// The compiled model, for a call that needs its source.
+    pub(super) fn load_model(&self, input: &Input) -> Result<Model, RequestError> {
+        match &input.0 {
+            Origin::Model(model) => Ok(model.clone()),
+            Origin::File(path) => self.reading(|reader| Ok(reader.model(path)?)),
+            _ => Err(RequestError::Input("this takes one model in SMV or ISPL".to_owned(), Vec::new())),
+        }
+    }
+
+    /// `purpose` tells the reader what the models are read for, if that is not the options' search.
+    pub(super) fn load(&self, input: &Input, purpose: impl FnOnce(Reader) -> Reader) -> Result<Sample, RequestError> {
+        let sample = self.reading(|reader| input.read(&purpose(reader)))?;
+        let idle = |message: &str| Warning::new(WarningKind::Ignored, message).emit();
+        if !self.reader.explorer.atoms.is_empty() && !sample.has_language(Language::Smv) {
+            idle("the extra atoms have no effect, as no model is in SMV");
+        }
+        let hidden = self.reader.hidden();
+        if !hidden.is_empty() && !sample.iter().any(|(_, structure)| structure.summary().has_hidden_actions) {
+            idle(&format!("nothing is hidden, as no action on an edge matches {}", hidden.join(",")));
+        }
+        self.sketch.iter().try_for_each(|sketch| sketch.vet(sketch.value.propositions(), &sample))?;
+        Ok(sample)
+    }
+
+    /// For a call that learns nothing, where the fragment bears on SMV models alone.
+    pub(super) fn load_as_is(&self, input: &Input) -> Result<Sample, RequestError> {
+        let sample = self.load(input, |reader| reader)?;
+        let is_smv = |(_, structure): (_, &crate::model::Structure)| structure.language() == Some(Language::Smv);
+        if self.options.fragment.narrows_propositions() && !sample.iter().all(is_smv) {
+            Warning::new(WarningKind::Ignored, "here, the choice of propositions narrows only SMV models").emit();
+        }
+        Ok(sample)
+    }
+
+    /// Warns if a side is empty or spells its propositions in its own way, which makes learning trivial.
+    pub(super) fn load_to_learn(&self, input: &Input) -> Result<Sample, RequestError> {
+        let sample = self.load(input, |reader| reader)?;
+        let file = if let Origin::File(path) = &input.0 { Some(path.display().to_string()) } else { None };
+        for (side, lack) in [
+            (Side::Positive, "positive structure"),
+            (Side::Negative, "negative structure; `mine` lists properties of good models alone"),
+        ] {
+            if sample.side(side).next().is_none() {
+                Warning {
+                    file: file.clone(),
+                    ..Warning::new(WarningKind::Trivial, format!("the sample has no {lack}"))
+                }
+                .emit();
+            }
+        }
+        warn_of_lookalikes(&sample);
+        Ok(sample)
+    }
+}

@@ -1,0 +1,61 @@
+//! `check --specs`: the verdicts on a model's own specifications.
+
+use super::{Input, Request, Status};
+use crate::lang::{Model, Specification, SpecificationKind};
+use crate::model::{Sample, Side};
+use crate::report::{Account, CheckedSpec, Ending, RequestError, SpecStatus, SpecsReport};
+use crate::verify::check::warn_of_doubts;
+use crate::verify::specs::{SpecChecker, SpecVerdict};
+
+fn english(specification: &Specification) -> String {
+    match (&specification.formula, specification.kind) {
+        (Some(formula), _) => formula.to_english(),
+        (None, SpecificationKind::Invariant) => {
+            format!("In every reachable state, with a fair path or without: {}.", specification.text)
+        }
+        (None, _) => format!("On every fair path: {}.", specification.text),
+    }
+}
+
+impl Request {
+    /// Checks the specifications that a model in SMV or ISPL states itself. After a stop, the report has the verdicts so far.
+    pub fn check_specs(&self, input: &Input) -> Result<SpecsReport, RequestError> {
+        let (mut specs, mut is_pathless) = (Vec::new(), false);
+        let (stop, warnings) = self.gather_until_stop(|| {
+            let model = self.load_model(input)?;
+            specs.extend(model.specifications().iter().map(CheckedSpec::open));
+            if specs.iter().any(|spec| spec.status != SpecStatus::Skipped) {
+                let checker = self.reading(|reader| Ok(SpecChecker::new(&model, &reader.explorer)?))?;
+                is_pathless = checker.structure().initial().is_empty();
+                self.check_each(&model, &checker, &mut specs)?;
+                self.discard(checker);
+            }
+            Ok(())
+        })?;
+        Ok(SpecsReport::new(specs, is_pathless, stop.map(Ending::Stopped), warnings))
+    }
+
+    /// Gives each of the model's `specs` its verdict.
+    pub(super) fn check_each(
+        &self,
+        model: &Model,
+        checker: &SpecChecker,
+        specs: &mut [CheckedSpec],
+    ) -> Result<(), RequestError> {
+        let (structure, mut meter, total) = (checker.structure(), self.meter(), specs.len());
+        let sample = Sample::new([structure.clone()], [])?;
+        for (index, (spec, specification)) in specs.iter_mut().zip(model.specifications()).enumerate() {
+            self.tell(Status::Counting { things: "specifications", done: index, total });
+            meter.poll()?;
+            let verdict = checker.check(index, self.options.initial, self.explains, &mut meter)?;
+            let Some(SpecVerdict { holds, explanations, .. }) = verdict else { continue };
+            specification.formula.iter().try_for_each(|formula| warn_of_doubts(formula, &sample, &mut meter))?;
+            (spec.holds, spec.status) = (Some(holds), if holds { SpecStatus::Holds } else { SpecStatus::Fails });
+            if self.explains {
+                let account = spec.account.insert(Account { english: english(specification), ..Account::default() });
+                account.add(Side::Positive, structure, holds, explanations);
+            }
+        }
+        Ok(())
+    }
+}
