@@ -13,5 +13,6 @@ mod languages;
 mod mine;
 mod reading;
 mod released;
+mod reports;
 mod sandbox;
 mod stops;

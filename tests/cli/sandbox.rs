@@ -3,7 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
 
+use boon::{Compiler, SchemaIndex, Schemas};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -11,6 +13,24 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_branchlearn");
 
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Asserts that the JSON fits the schema of `reports` or of a `sample`.
+#[track_caller]
+pub fn assert_valid(json: &Value, kind: &str) {
+    static SCHEMAS: LazyLock<(Schemas, [SchemaIndex; 2])> = LazyLock::new(|| {
+        let (mut schemas, mut compiler) = (Schemas::new(), Compiler::new());
+        let texts = [("reports", branchlearn::report::json_schema()), ("sample", branchlearn::JSON_SCHEMA.to_owned())];
+        let indices = texts.map(|(name, text)| {
+            compiler.add_resource(&format!("urn:{name}"), serde_json::from_str(&text).unwrap()).unwrap();
+            compiler.compile(&format!("urn:{name}"), &mut schemas).unwrap()
+        });
+        (schemas, indices)
+    });
+    SCHEMAS
+        .0
+        .validate(json, SCHEMAS.1[usize::from(kind == "sample")])
+        .unwrap_or_else(|error| panic!("{error:#}\n{json}"));
 }
 
 pub struct Sandbox(TempDir);
@@ -38,13 +58,19 @@ impl Ran {
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("{self:?}"))
+        let json: Value = serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("{self:?}"));
+        // Each report that any test reads must fit the published schema.
+        if json.get("warnings").is_some() {
+            assert_valid(&json, "reports");
+        }
+        json
     }
 
     /// Asserts that it was refused as bad input or usage, with this in its message.
     #[track_caller]
     pub fn refuses(self, cause: &str) {
-        assert!(self.code == Some(2) && self.stdout.is_empty() && self.stderr.contains(cause), "{self:?}");
+        let has_no_result = self.stdout.is_empty() || self.json()["status"] == "error";
+        assert!(self.code == Some(2) && has_no_result && self.stderr.contains(cause), "{self:?}");
     }
 }
 

@@ -3,6 +3,8 @@
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
+use branchlearn::{CancelHandle, Language, Model, Options, Request, Status};
+
 use crate::sandbox::{Ran, Sandbox};
 
 fn assert_stopped_with_formula(sandbox: &Sandbox, ran: Ran, cause: &str) {
@@ -90,4 +92,37 @@ fn a_signal_while_a_file_is_written_leaves_no_part_of_it() {
     let (code, left) = (child.wait().unwrap().code(), sandbox.run("ls -A out").stdout);
     // The signal may also come once the file is whole.
     assert!(if code == Some(3) { left.is_empty() } else { left == "many.json\n" }, "{code:?} {left}");
+}
+
+#[test]
+fn a_stop_keeps_the_verdicts_so_far() {
+    let model =
+        Model::parse("m.smv", "MODULE main VAR on : boolean; SPEC AG on SPEC EF on SPEC AF on", Language::Smv).unwrap();
+    let cancel = CancelHandle::new();
+    let request = Request::new(&Options::new().cancel_handle(cancel.clone())).explain(true).on_status(move |status| {
+        if let Status::Counting { done: 1, .. } = status {
+            cancel.cancel();
+        }
+    });
+    let report = request.check_specs(&model.into()).unwrap();
+    assert_eq!(report.specs.iter().map(|spec| spec.holds).collect::<Vec<_>>(), [Some(false), None, None]);
+    assert!(report.to_string().ends_with("0 of 1 hold; 2 not decided; stopped: interrupted\n"), "{report}");
+}
+
+#[test]
+fn a_stop_while_a_model_is_explored_is_no_error() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "slow.smv",
+        "MODULE main VAR n : 0..99999999; ASSIGN init(n) := 0; next(n) := (n + 1) mod 99999999; SPEC AG n < 5",
+    );
+    for command in ["mine", "learn", "separable", "check --specs", "check 'AG n < 5'"] {
+        let ran = sandbox.run(&format!("branchlearn {command} slow.smv --state-limit 99999999 --timeout 0.1 --json"));
+        assert_eq!(ran.exits(3).json()["cause"], "timeout", "{command}");
+    }
+}
+
+#[test]
+fn a_named_pipe_without_a_writer_is_no_reason_to_wait() {
+    Sandbox::new().run("mkfifo m.sp; branchlearn learn m.sp --timeout 0.1").exits(3);
 }

@@ -14,6 +14,7 @@ mod graphviz;
 mod hiding;
 mod incremental;
 mod large;
+mod layout;
 mod minimality;
 mod mining;
 mod separability;
