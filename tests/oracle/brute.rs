@@ -5,6 +5,38 @@ use std::rc::Rc;
 
 use super::{Case, Semantics, Symbol, Tree};
 
+/// What tells alternatives apart: the value of each hole, or of the whole formula, and each open coalition.
+pub type Identity = (Vec<u64>, Vec<usize>);
+
+/// The least size of each consistent identity.
+pub type Sizes = HashMap<Identity, usize>;
+
+/// Those sizes in ascending order, where coalitions with the same `class` count as one.
+pub fn sorted_sizes(sizes: &Sizes, class: impl Fn(usize) -> usize) -> Vec<usize> {
+    let mut merged = Sizes::new();
+    for ((values, coalitions), &size) in sizes {
+        let least = merged.entry((values.clone(), coalitions.iter().copied().map(&class).collect())).or_insert(size);
+        *least = size.min(*least);
+    }
+    let mut sizes: Vec<usize> = merged.into_values().collect();
+    sizes.sort_unstable();
+    sizes
+}
+
+/// The identity of a formula that fills the sketch.
+pub fn identity(semantics: &Semantics, tree: &Tree, sketch: &Tree) -> Identity {
+    let mut own = match (sketch.0, tree.0) {
+        (Symbol::Hole(..), _) => return (vec![semantics.value(tree)], Vec::new()),
+        (Symbol::AnyCoalition(_), Symbol::Temporal(_, coalition)) => (Vec::new(), vec![coalition]),
+        _ => Identity::default(),
+    };
+    for (values, coalitions) in tree.1.iter().zip(&sketch.1).map(|(tree, sketch)| identity(semantics, tree, sketch)) {
+        own.0.extend(values);
+        own.1.extend(coalitions);
+    }
+    own
+}
+
 /// Every symbol over every choice of operands among `count` earlier nodes.
 fn nodes(symbols: &[Symbol], count: usize) -> impl Iterator<Item = (Symbol, usize, usize)> {
     symbols.iter().flat_map(move |&symbol| {
@@ -30,7 +62,7 @@ fn successors(
 /// The least size of each consistent value, up to the size returned: as far as `budget` reaches.
 ///
 /// A DAG of n nodes gives a set of at most n values, so those sets are enumerated.
-pub fn smallest_sizes(case: &Case, budget: usize) -> (HashMap<u64, usize>, usize) {
+pub fn smallest_sizes(case: &Case, budget: usize) -> (Sizes, usize) {
     let (semantics, symbols, mut memo) = (case.semantics(), case.symbols(), HashMap::new());
     let (mut sizes, mut level, mut size) = (HashMap::new(), HashSet::from([Vec::new()]), 0);
     while size < 8 && level.len() * nodes(&symbols, size).count() <= budget {
@@ -47,7 +79,7 @@ pub fn smallest_sizes(case: &Case, budget: usize) -> (HashMap<u64, usize>, usize
         level = next;
     }
     sizes.retain(|&value, _| case.is_consistent(value));
-    (sizes, size)
+    (sizes.into_iter().map(|(value, size)| ((vec![value], Vec::new()), size)).collect(), size)
 }
 
 /// The values of all formulas of the fragment.
@@ -65,7 +97,7 @@ pub fn closure(case: &Case) -> Vec<u64> {
 
 /// The same as [`smallest_sizes`] for the formulas that fill the case's sketch. Their syntax
 /// matters, so whole programs are enumerated.
-pub fn smallest_completion(case: &Case, budget: usize) -> (HashMap<u64, usize>, usize) {
+pub fn smallest_completion(case: &Case, budget: usize) -> (Sizes, usize) {
     let (sketch, free, coalitions) = (case.sketch.as_ref().unwrap(), case.symbols(), case.coalitions());
     let mut symbols: HashSet<Symbol> = free.iter().copied().collect();
     for part in sketch.subtrees() {
@@ -88,8 +120,10 @@ pub fn smallest_completion(case: &Case, budget: usize) -> (HashMap<u64, usize>, 
                     symbol,
                     [left, right][..symbol.arity()].iter().map(|&operand| Rc::clone(&program[operand])).collect(),
                 );
-                if tree.fills(sketch, &free, &coalitions, &mut HashMap::new()) {
-                    sizes.entry(semantics.value(&tree)).or_insert(size);
+                if tree.fills(sketch, &free, &coalitions, &mut HashMap::new())
+                    && case.is_consistent(semantics.value(&tree))
+                {
+                    sizes.entry(identity(&semantics, &tree, sketch)).or_insert(size);
                 }
                 if next.len() <= budget / symbols.len() && !program.iter().any(|earlier| **earlier == tree) {
                     next.push([&program[..], &[Rc::new(tree)]].concat());
@@ -98,6 +132,5 @@ pub fn smallest_completion(case: &Case, budget: usize) -> (HashMap<u64, usize>, 
         }
         level = next;
     }
-    sizes.retain(|&value, _| case.is_consistent(value));
     (sizes, size)
 }

@@ -3,7 +3,7 @@
 use branchlearn::{Fragment, Initial, Options, Sample, Side, Solution};
 use fastrand::Rng;
 
-use super::{Game, Kind, Semantics, Symbol, Tree};
+use super::{Game, Identity, Kind, Semantics, Symbol, Tree, identity};
 
 #[derive(Debug, Clone)]
 pub struct Case {
@@ -229,8 +229,8 @@ impl Case {
         Semantics::new(self)
     }
 
-    /// Asserts that a solution is consistent and of the shape asked for. Returns its size and value.
-    pub fn verify(&self, solution: &Solution) -> (usize, u64) {
+    /// Asserts that a solution is consistent and of the shape asked for. Returns its size and identity.
+    pub fn verify(&self, solution: &Solution) -> (usize, Identity) {
         let tree = Tree::of(&solution.formula, self.kind);
         let value = self.semantics().value(&tree);
         let sketch = self.sketch.clone().unwrap_or(Tree(Symbol::Hole(0, false), Vec::new()));
@@ -241,6 +241,6 @@ impl Case {
         assert!(self.is_consistent(value), "{solution:?} is not consistent: {self:?}");
         assert_eq!(solution.mistakes.iter().map(|verdict| verdict.errors).sum::<usize>(), self.errors(value));
         assert_eq!(solution.formula.size(), tree.subtrees().len());
-        (solution.formula.size(), value)
+        (solution.formula.size(), identity(&self.semantics(), &tree, &sketch))
     }
 }

@@ -9,7 +9,7 @@ mod game;
 mod semantics;
 mod tree;
 
-pub use brute::{closure, smallest_completion, smallest_sizes};
+pub use brute::{Identity, Sizes, closure, identity, smallest_completion, smallest_sizes, sorted_sizes};
 pub use case::Case;
 pub use game::{Game, Kind, PROPOSITIONS};
 pub use semantics::Semantics;

@@ -1,6 +1,6 @@
 //! Exploring an ISPL model gives the game that trying every joint action does.
 
-use branchlearn::{Fragment, Options, Outcome, Reader, Sample, Side, Structure, learn};
+use branchlearn::{Engine, Fragment, Options, Outcome, Reader, Sample, Side, Structure, learn};
 
 use crate::oracle::for_seeds;
 
@@ -86,4 +86,32 @@ fn merged_actions_leave_every_coalition_its_powers() {
         assert!(matches!(outcome, Outcome::NotSeparable(_)), "{outcome:?}\n{text}");
     });
     assert!(merged > 0);
+}
+
+#[test]
+fn nature_is_not_the_last_of_64_agents() {
+    let game = |name: &str, targets: [&str; 2]| {
+        let game = Structure::game(name, (0..64).map(|agent| format!("a{agent}"))).nondeterministic();
+        let game = game.state("start", []).state("won", ["p"]).state("lost", []).initial("start");
+        let moves = [
+            ("start", "left", targets[0]),
+            ("start", "left", targets[1]),
+            ("start", "right", "lost"),
+            ("won", "left", "won"),
+            ("lost", "left", "lost"),
+        ];
+        let game = moves.into_iter().fold(game, |game, (source, action, target)| {
+            game.joint_move(source, std::iter::repeat_n("wait", 63).chain([action]), target)
+        });
+        game.build().unwrap()
+    };
+    let [sure, lucky, never] =
+        [["won"; 2], ["won", "lost"], ["lost"; 2]].map(|targets| game(&targets.concat(), targets));
+    for (positive, negative, quantifier) in [(&sure, &lucky, "<<a63>>"), (&lucky, &never, "E")] {
+        let sample = Sample::new([positive.clone()], [negative.clone()]).unwrap();
+        for engine in [Engine::Sat, Engine::Sweep] {
+            let Outcome::Minimal(found) = learn(&sample, &Options::new().engine(engine)).unwrap() else { panic!() };
+            assert!(found.formula.size() == 2 && found.formula.to_string().starts_with(quantifier), "{found:?}");
+        }
+    }
 }

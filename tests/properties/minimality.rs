@@ -1,10 +1,10 @@
 //! Every engine finds what brute force finds.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use branchlearn::{Encoding, Engine, Generator, IncrementalLearner, Options, Outcome, SettledBy, StructureKind, learn};
 
-use crate::oracle::{Case, for_seeds, smallest_completion, smallest_sizes};
+use crate::oracle::{Case, Sizes, for_seeds, smallest_completion, smallest_sizes, sorted_sizes};
 
 const ENGINES: [(Engine, Encoding); 4] = [
     (Engine::Sat, Encoding::Lazy),
@@ -15,25 +15,21 @@ const ENGINES: [(Engine, Encoding); 4] = [
 
 /// Asserts that the first `count` alternatives have the sizes that brute force found, up to the
 /// size that it reached. Returns the largest.
-fn assert_alternatives(
-    case: &Case,
-    options: Options,
-    (sizes, reach): &(HashMap<u64, usize>, usize),
-    count: usize,
-) -> usize {
-    let mut expected: Vec<usize> = sizes.values().copied().collect();
-    expected.sort_unstable();
-    expected.truncate(count);
+///
+/// Brute force does not know which agents make no difference to a `<<?>>`. So it gives two bounds, which are equal
+/// without one: with all coalitions apart, and with all as one.
+fn assert_alternatives(case: &Case, options: Options, (sizes, reach): &(Sizes, usize), count: usize) -> usize {
+    let are_listed = case.listed_coalitions.is_some();
+    let least = sorted_sizes(sizes, |coalition| coalition);
+    let most = sorted_sizes(sizes, |coalition| if are_listed { coalition } else { 0 });
     let mut learner = IncrementalLearner::new(&case.sample(), &options.max_size(*reach)).unwrap();
-    let found: Vec<(usize, u64)> =
-        learner.alternatives().take(count).map(|solution| case.verify(&solution.unwrap())).collect();
-    assert_eq!(found.iter().map(|entry| entry.0).collect::<Vec<_>>(), expected, "{case:?}");
-    assert_eq!(
-        found.iter().map(|entry| entry.1).collect::<HashSet<_>>().len(),
-        found.len(),
-        "two have one value: {case:?}"
-    );
-    expected.last().copied().unwrap_or(0)
+    let (found, identities): (Vec<usize>, HashSet<_>) =
+        learner.alternatives().take(count).map(|solution| case.verify(&solution.unwrap())).unzip();
+    assert!((most.len().min(count)..=least.len()).contains(&found.len()), "{found:?} {least:?}: {case:?}");
+    assert!(found.iter().zip(&least).all(|(found, least)| found >= least), "{found:?} {least:?}: {case:?}");
+    assert!(found.iter().zip(&most).all(|(found, most)| found <= most), "{found:?} {most:?}: {case:?}");
+    assert_eq!(identities.len(), found.len(), "two are alike: {case:?}");
+    found.last().copied().unwrap_or(0)
 }
 
 #[test]
@@ -79,7 +75,7 @@ fn sketches_agree_with_brute_force() {
         let truth = smallest_completion(&case, 100_000);
         completed += usize::from(!truth.0.is_empty());
         for (engine, encoding) in ENGINES {
-            assert_alternatives(&case, case.options().engine(engine).encoding(encoding), &truth, 4);
+            assert_alternatives(&case, case.options().engine(engine).encoding(encoding), &truth, 8);
         }
     });
     assert!(completed > 40);

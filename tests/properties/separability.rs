@@ -1,11 +1,11 @@
 //! "Not separable" is a proof, and a yes comes with a formula.
 
 use branchlearn::{
-    Cause, Engine, Fragment, IncrementalLearner, Options, Outcome, Sample, Separability, Step, Structure, learn,
-    separable,
+    Cause, Engine, Fragment, IncrementalLearner, Options, Outcome, Sample, Separability, Side, Step, Structure,
+    StructureBuilder, learn, separable,
 };
 
-use crate::oracle::{Case, Symbol, Tree, closure, for_seeds};
+use crate::oracle::{Case, Game, Kind, Symbol, Tree, closure, for_seeds, smallest_sizes};
 
 #[test]
 fn separability_agrees_with_an_independent_closure() {
@@ -44,6 +44,48 @@ fn separability_agrees_with_an_independent_closure() {
         }
     });
     assert!(answers.iter().all(|&count| count > 20), "{answers:?}");
+}
+
+/// Copies of one structure, each with constraints of its own. They have too many sets of states to list.
+#[test]
+fn samples_that_differ_only_in_fairness_are_decided() {
+    let mut answers = [0, 0];
+    for_seeds(150, |rng| {
+        let mut case = Case::irregular(rng, 2, 2);
+        let game = Game::random(rng, case.kind, if case.kind == Kind::Kripke { 6 } else { 4 }, 2);
+        case.operators = Vec::from(["!", "&", "|", "->", "X", "F", "G", "U"].map(String::from));
+        case.games = Vec::from([Side::Positive, Side::Negative, Side::Negative].map(|side| (side, game.clone())));
+        case.games.iter_mut().for_each(|(_, game)| game.draw_fairness(rng));
+        // With no size to search, only the decider and the constructor can answer.
+        match separable(&case.sample(), &case.options().max_size(0)).unwrap() {
+            Separability::Yes(solution) => answers[0] += case.verify(&solution).0.min(1),
+            Separability::No(reason) => {
+                assert!(smallest_sizes(&case, 10_000).0.is_empty(), "{reason}: {case:?}");
+                answers[1] += usize::from(reason.cause == Cause::Fragment);
+            }
+            other => panic!("{other:?}: {case:?}"),
+        }
+    });
+    assert!(answers.iter().all(|&count| count > 10), "{answers:?}");
+}
+
+#[test]
+fn a_reason_is_short_however_long_the_names_are() {
+    let long = |start: String| start + &"x=TRUE ".repeat(100);
+    let structure = |number: usize| {
+        let names: Vec<String> = (0..9).map(|state| long(state.to_string())).collect();
+        let state = |builder: StructureBuilder, (state, name): (usize, &String)| {
+            builder.state(name, [&*format!("p{state}")]).transition(name, name).initial(name)
+        };
+        names.iter().enumerate().fold(Structure::kripke(long(number.to_string())), state).build().unwrap()
+    };
+    let sample = Sample::new((0..5).map(structure), (5..9).map(structure)).unwrap();
+    for errors in [0, 1] {
+        let Separability::No(reason) = separable(&sample, &Options::new().max_errors(errors)).unwrap() else {
+            panic!("they are all the same")
+        };
+        assert!(reason.to_string().len() <= 400 && reason.culprits[0].states[0].len() > 700, "{reason}");
+    }
 }
 
 /// The values of a sketch under every filling of its holes from `values`.
@@ -126,7 +168,7 @@ fn a_sketch_runs_out_of_alternatives_on_a_sample_too_large_for_the_closure() {
     let sample =
         branchlearn::Reader::new().parse("arbiter.sp", include_bytes!("../../examples/arbiter.sp").as_slice()).unwrap();
     let mut learner =
-        IncrementalLearner::new(&sample, &Options::new().sketch("AG (? -> AF ?)".parse().unwrap())).unwrap();
+        IncrementalLearner::new(&sample, &Options::new().sketch("AG (?:prop -> AF ?:prop)".parse().unwrap())).unwrap();
     assert_eq!(learner.alternatives().count(), 1);
     assert!(matches!(learner.next_size(), Step::NotSeparable(reason) if reason.cause == Cause::Exhausted));
 }

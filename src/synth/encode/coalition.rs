@@ -2,11 +2,25 @@
 
 use crate::logic::Grammar;
 use crate::model::{AgentId, Coalition};
+use crate::synth::reduce::Problem;
 use crate::synth::sat::{ClauseSink, Clauses, Counter, Lit};
 
 /// Literals that all hold exactly if the members are this coalition.
 pub(super) fn exactly(members: &[Lit], coalition: Coalition) -> impl Iterator<Item = Lit> {
     members.iter().enumerate().map(move |(agent, member)| member.is(coalition.contains(AgentId::new(agent))))
+}
+
+/// Literals that hold of this coalition, and all together only of those with its [telling part](Problem::telling_part).
+pub(super) fn alike(problem: &Problem, members: &[Lit], coalition: Coalition) -> impl Iterator<Item = Lit> {
+    let part = problem.telling_part(coalition);
+    let tells = move |agent: AgentId| {
+        let toggled = coalition.toggled(Coalition::EMPTY.with(agent));
+        agent.index() == problem.grammar.own_agents()
+            || problem.choosers.contains(agent)
+            || coalition.members().next() == Some(agent)
+            || problem.telling_part(toggled) != part
+    };
+    exactly(members, coalition).enumerate().filter_map(move |(agent, lit)| tells(AgentId::new(agent)).then_some(lit))
 }
 
 /// Under `conditions`, the coalition is one of `listed`, or without a list within the size limit.

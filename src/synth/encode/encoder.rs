@@ -13,11 +13,11 @@ use super::pre::define_pre;
 use super::refutation::Refuter;
 use super::repair::{Diagnosis, diagnose};
 use super::semantics::{Cell, Scope, link_lazily, new_cell};
-use super::{sketch, symmetry, unrolled};
+use super::{coalition, sketch, symmetry, unrolled};
 use crate::base::{Halt, Meter, StopReason};
 use crate::logic::{Dag, Node, NodeId, Op, Temporal};
 use crate::model::{Coalition, RowId, StateId, StateSet};
-use crate::synth::reduce::{Example, Problem};
+use crate::synth::reduce::{Example, Filler, Places, Problem};
 use crate::synth::sat::{ClauseSink, Clauses, Counter, Lit, Valuation};
 use crate::synth::support::Support;
 use crate::verify::check::apply_cost;
@@ -364,11 +364,28 @@ impl<S: ClauseSink> Encoder<S> {
         self.clauses.forbid(&[&[active], &spelling[..]].concat());
     }
 
-    /// Under `active`, forbids that the root of this size holds in exactly these states. All states
-    /// must have been written.
-    pub fn forbid_value(&mut self, active: Lit, size: usize, value: &StateSet) {
-        let cells = self.written[size - 1].cells.iter().zip(&self.scope.states);
-        self.clauses.require(&[active], cells.map(|(cell, &state)| cell.value.is(!value.contains(state))));
+    /// Under `active`, forbids every formula that has the identity of these nodes at the same places. All states must
+    /// have been written.
+    pub fn forbid_identity(
+        &mut self,
+        problem: &Problem,
+        active: Lit,
+        nodes: &[Node],
+        truth: &[StateSet],
+        places: &Places,
+    ) {
+        let mut same = vec![active];
+        for (slot, node, filler) in places {
+            let (layer, cells) = (&self.layers[node.index()], &self.written[node.index()].cells);
+            same.extend(layer.slots.get(*slot));
+            if let (Filler::Coalition(_), Op::Temporal(_, coalition)) = (filler, nodes[node.index()].label) {
+                same.extend(coalition::alike(problem, &layer.members, coalition));
+            } else {
+                let states = cells.iter().zip(&self.scope.states);
+                same.extend(states.map(|(cell, &state)| cell.value.is(truth[node.index()].contains(state))));
+            }
+        }
+        self.clauses.forbid(&same);
     }
 }
 

@@ -4,12 +4,11 @@ use fastrand::Rng;
 
 use super::cover::{Coverer, Point};
 use super::shrink::shrink;
-use super::splitter::Writer;
 use super::tree::decision_tree;
 use crate::base::{Halt, Meter, StopReason, within_allowance};
 use crate::logic::{Dag, Node, Op};
 use crate::synth::reduce::Problem;
-use crate::synth::separate::{Closure, Growth, Split};
+use crate::synth::separate::{Closure, Growth, Split, Writer};
 use crate::verify::check::holds_at;
 
 /// What the closure may take, as it only serves to make a formula smaller.

@@ -9,12 +9,12 @@ use fastrand::Rng;
 use hashbrown::{HashMap, HashSet};
 
 use super::landmark::by_landmark;
-use super::splitter::{Splitters, Writer};
+use super::splitter::Splitters;
 use crate::base::{Halt, Meter};
 use crate::logic::{NodeId, Op};
 use crate::model::{StateId, StateSet};
 use crate::synth::reduce::Problem;
-use crate::synth::separate::Closure;
+use crate::synth::separate::{Closure, Writer};
 use crate::verify::check::holds_at;
 
 /// A state, and the verdict that it needs.
@@ -57,7 +57,7 @@ pub(super) struct Coverer<'a> {
     /// How many sets of the closure it draws on, and those that are part of the formula by now.
     bank: usize,
     written: HashMap<usize, NodeId>,
-    pub writer: Writer<'a>,
+    pub writer: Writer,
     history: Option<Splitters<'a>>,
     /// If landmarks are to be used: among how many to pick, and with what.
     pub landmarks: Option<(usize, &'a mut Rng)>,

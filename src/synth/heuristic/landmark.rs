@@ -5,11 +5,12 @@
 
 use fastrand::Rng;
 
-use super::splitter::{Splitters, Writer};
+use super::splitter::Splitters;
 use crate::base::{Halt, Meter};
 use crate::logic::{NodeId, Op};
 use crate::model::{StateId, StateSet};
 use crate::synth::reduce::Problem;
+use crate::synth::separate::Writer;
 use crate::verify::check::holds_at;
 
 /// A formula that holds at `yes` and fails at `no`, by one of the `breadth` landmarks of least

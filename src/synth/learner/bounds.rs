@@ -7,8 +7,7 @@ use super::engines::Goal;
 use super::options::ProgressObserver;
 use crate::base::Meter;
 use crate::logic::Dag;
-use crate::model::StateSet;
-use crate::synth::reduce::{Problem, Task};
+use crate::synth::reduce::{Excluded, Problem, Task};
 use crate::verify::check::evaluate;
 
 /// A larger formula would flood the log.
@@ -24,8 +23,8 @@ pub(super) struct Bounds {
     /// The least size that is not ruled out.
     lower: usize,
     incumbent: Option<Incumbent>,
-    /// The values of the alternatives that have been returned. Neither bound counts those.
-    excluded: Vec<StateSet>,
+    /// The alternatives that have been returned. Neither bound counts those.
+    excluded: Excluded,
     /// What ruling out the open size is likely to take still.
     time_left: Option<Duration>,
     observer: ProgressObserver,
@@ -33,7 +32,7 @@ pub(super) struct Bounds {
 
 impl Bounds {
     pub fn new(observer: ProgressObserver) -> Self {
-        Self { lower: 1, incumbent: None, excluded: Vec::new(), time_left: None, observer }
+        Self { lower: 1, incumbent: None, excluded: Excluded::default(), time_left: None, observer }
     }
 
     pub fn lower(&self) -> usize {
@@ -69,12 +68,16 @@ impl Bounds {
         self.notify();
     }
 
-    /// Takes a formula if it is smaller than the best, once it has passed the model checker. No
-    /// limit ends that check, as the formula would be lost.
+    /// Takes a formula if it is smaller than the best.
     pub fn offer(&mut self, dag: Dag, task: &Task, meter: &mut Meter) {
-        if self.incumbent.as_ref().is_some_and(|incumbent| incumbent.dag.len() <= dag.len()) {
-            return;
+        if self.incumbent.as_ref().is_none_or(|incumbent| dag.len() < incumbent.dag.len()) {
+            self.take(dag, task, meter);
         }
+    }
+
+    /// Makes a formula the best, once it has passed the model checker. No limit ends that check, as the formula would
+    /// be lost.
+    pub fn take(&mut self, dag: Dag, task: &Task, meter: &mut Meter) {
         let solution = meter.regardless(|meter| Solution::checked(&dag, task, meter));
         let solution = solution.expect("a formula found on the quotient is consistent with the sample");
         self.incumbent = Some(Incumbent { dag, solution });
@@ -82,10 +85,11 @@ impl Bounds {
         self.notify();
     }
 
-    /// From now on, no formula with the value of the best one counts.
+    /// From now on, no formula like the best one counts.
     pub fn exclude_best(&mut self, problem: &Problem) {
         if let Some(Incumbent { dag, .. }) = self.incumbent.take() {
-            self.excluded.extend(Meter::without_limits(|meter| evaluate(&problem.quotient, dag.nodes(), meter)).pop());
+            let values = Meter::without_limits(|meter| evaluate(&problem.quotient, dag.nodes(), meter));
+            self.excluded.identities.push(problem.identity(dag.nodes(), &values));
         }
         self.notify();
     }
@@ -93,7 +97,7 @@ impl Bounds {
     /// Starts over from this lower bound, for a sample that has changed.
     pub fn restart(&mut self, lower: usize) {
         (self.lower, self.incumbent, self.time_left) = (lower, None, None);
-        self.excluded.clear();
+        self.excluded.identities.clear();
     }
 
     fn log(&self) {

@@ -103,6 +103,10 @@ impl IncrementalLearner {
 
     /// The consistent formulas in order of size, no two of them true in the same reachable states.
     ///
+    /// With a sketch, they differ in what fills it instead: some hole's formulas are true in different states, or some
+    /// `<<?>>` has different coalitions. So `AG ?` lists invariants, though each is true everywhere. Agents that never
+    /// have a choice tell no coalitions apart, unless the fragment lists those.
+    ///
     /// Once the iterator has ended, [`next_size`](Self::next_size) says why. A later iterator goes
     /// on where this one left off, unless examples have been added. The order takes proofs, so
     /// [`Options::quick`] has no effect here.

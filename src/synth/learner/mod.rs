@@ -11,6 +11,7 @@ mod schedule;
 mod engines;
 
 mod bounds;
+mod earned;
 mod plain;
 
 mod portfolio;

@@ -28,7 +28,7 @@ pub(super) struct Legacy {
 
 pub(super) struct Portfolio {
     pub problem: Problem,
-    support: Support,
+    pub support: Support,
     support_search: SupportSearch,
     sweep: Option<Sweep>,
     pub local: LocalEngine,

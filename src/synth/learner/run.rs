@@ -5,8 +5,10 @@ use std::time::Instant;
 
 use super::answer::{Approximation, Error, Solution, Step};
 use super::bounds::Bounds;
+use super::earned::earned;
 use super::engines::{Finding, SatEngine, check_engine};
 use super::options::Options;
+use super::plain::prefer_implications;
 use super::portfolio::{Legacy, Portfolio};
 use super::schedule::{CONSTRUCTION_EFFORT, EngineId, FORECAST_INTERVAL, GRACE, Pace, Turn};
 use super::stats::{SettledBy, SizeStats, Stats};
@@ -37,6 +39,8 @@ pub(super) struct Run {
     legacy: Legacy,
     solver: SatEngine,
     vocabulary: Option<Vocabulary>,
+    /// Until a search for a formula without vacuous wins has failed on this sample.
+    seeks_earned: bool,
     /// How the search has ended, until new examples or an exclusion take it up again.
     ending: Option<Step>,
 }
@@ -53,6 +57,7 @@ impl Run {
             legacy: Legacy::default(),
             solver: SatEngine::new(options.encoding, task.spare_errors().unwrap_or(0)),
             vocabulary: None,
+            seeks_earned: true,
             ending: None,
             task,
             options,
@@ -93,8 +98,10 @@ impl Run {
                 return Ok(Some(latest));
             }
             self.solver.open(&portfolio.problem, size);
-            if let Some(minimal) = self.bounds.minimal() {
-                self.ending = Some(Step::Found(minimal.clone()));
+            if self.bounds.minimal().is_some() {
+                // After a stop, the formula in hand is still minimal.
+                let _ = self.avoid_vacuous_wins();
+                self.ending = self.bounds.minimal().cloned().map(Step::Found);
             } else if let Some(best) = self.bounds.best().filter(|best| is_allowed(best, &self.options))
                 && portfolio.may_end(&self.bounds, self.pace)
             {
@@ -119,12 +126,29 @@ impl Run {
         Ok(None)
     }
 
+    /// Trades the minimal formula for another, if only that one's verdicts rest on no vacuous win.
+    fn avoid_vacuous_wins(&mut self) -> Result<(), StopReason> {
+        let (Stage::Searching(portfolio), Some(best)) = (&self.stage, self.bounds.best_dag()) else { return Ok(()) };
+        let (task, meter) = (&self.task, &mut self.meter.clone());
+        if self.seeks_earned && task.may_win_vacuously(best) && task.wins_vacuously(best, meter)? {
+            let (problem, threads) = (&portfolio.problem, self.options.thread_count());
+            match earned(&self.bounds.goal(problem), task, &portfolio.support, threads, meter)? {
+                Some(dag) => self.bounds.take(prefer_implications(dag, problem, task), task, meter),
+                None => self.seeks_earned = false,
+            }
+        }
+        Ok(())
+    }
+
     /// Lets one engine work, and moves the bounds by what it finds.
     fn play(&mut self, turn: Turn) -> Result<(), StopReason> {
         let Stage::Searching(portfolio) = &mut self.stage else { return Ok(()) };
         match portfolio.play(turn, &self.bounds, &mut self.solver, &mut self.meter)? {
             Finding::Nothing => {}
-            Finding::Formula(dag) => self.bounds.offer(dag, &self.task, &mut self.meter),
+            Finding::Formula(dag) => {
+                let dag = prefer_implications(dag, &portfolio.problem, &self.task);
+                self.bounds.offer(dag, &self.task, &mut self.meter);
+            }
             Finding::NoneOfSize => {
                 self.solver.close();
                 self.bounds.raise();
@@ -199,10 +223,10 @@ impl Run {
             self.legacy = portfolio.into_legacy(&self.bounds);
         }
         self.bounds.restart(reopen.unwrap_or(self.bounds.lower()));
-        (self.task, self.ending) = (task, None);
+        (self.task, self.ending, self.seeks_earned) = (task, None, true);
     }
 
-    /// Goes on to look for a formula with another value than the best one's.
+    /// Goes on to look for a formula that is not like the best one.
     pub fn exclude_best(&mut self) {
         if let Stage::Searching(portfolio) = &self.stage {
             self.bounds.exclude_best(&portfolio.problem);

@@ -63,6 +63,9 @@ pub(super) const BLAME_EFFORT: u64 = 100 * MEGAWORK;
 /// Its first turn in `separable`. Each further one is four times as long.
 pub(super) const FIRST_EFFORT: u64 = 30 * MEGAWORK;
 
+/// What the search for a minimal formula without a vacuous win gets, beyond the work that has gone before.
+pub(super) const PREFERENCE_EFFORT: u64 = SECOND / 2;
+
 /// How often the user is told how long the open size may take.
 pub(super) const FORECAST_INTERVAL: Duration = Duration::from_secs(1);
 

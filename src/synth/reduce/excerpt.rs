@@ -10,9 +10,9 @@ use crate::model::{Arena, PropId, RowId, StateId};
 
 #[derive(Debug)]
 pub(crate) struct Excerpt {
-    arena: Arena,
+    pub arena: Arena,
     /// For each state, its number in the quotient.
-    originals: Vec<StateId>,
+    pub originals: Vec<StateId>,
     /// Each with its weight.
     pub examples: Vec<(Example, usize)>,
 }

@@ -5,6 +5,7 @@
 
 mod effectivity;
 mod excerpt;
+mod excluded;
 mod problem;
 mod quotient;
 mod refine;
@@ -13,6 +14,7 @@ mod task;
 mod tests;
 
 pub(crate) use excerpt::Excerpt;
+pub(crate) use excluded::{Excluded, Filler, Identity, Places};
 pub(crate) use problem::{Example, ExampleGroup, MAX_COALITIONS, Problem};
 pub(crate) use quotient::{Quotient, Reduction};
 pub(crate) use task::Task;

@@ -70,17 +70,16 @@ pub(crate) struct Problem {
     pub has_false_proposition: bool,
     /// The agents that are worth having in a coalition.
     pub choosers: Coalition,
+    /// At a dead end any agent differs from none, so one of those without a choice stands for them all.
+    stand_in: Coalition,
     /// Whether the precheck has found that nothing but fairness can tell the examples apart.
     pub rests_on_fairness: bool,
     alphabet: OnceLock<Alphabet>,
 }
 
-/// Those with a choice. At a dead end, any agent differs from none, so one of the others stands for them all.
-fn telling_agents(arena: &Arena, grammar: &Grammar) -> Coalition {
-    let choosers = arena.choosers();
+fn stand_in(arena: &Arena, choosers: Coalition, grammar: &Grammar) -> Coalition {
     let idle = Coalition::everyone(grammar.own_agents()).toggled(choosers).members().next();
-    idle.filter(|_| arena.branching_rows().any(|row| arena.row(row).is_dead_end()))
-        .map_or(choosers, |idle| choosers.with(idle))
+    idle.filter(|_| arena.branching_rows().any(|row| arena.row(row).is_dead_end())).into_iter().collect()
 }
 
 impl Problem {
@@ -131,10 +130,13 @@ impl Problem {
         });
         let leaves = constant.map(Op::Const).into_iter().chain(props.map(Op::Prop)).collect();
         drop(extents);
+        let choosers = quotient.arena.choosers();
+        let stand_in = stand_in(&quotient.arena, choosers, &task.grammar);
 
         Self {
             has_false_proposition: task.allowed_propositions().any(|prop| quotient.extent(prop).is_empty()),
-            choosers: telling_agents(&quotient.arena, &task.grammar),
+            choosers: choosers.toggled(stand_in),
+            stand_in,
             quotient,
             examples,
             weights,
@@ -163,6 +165,17 @@ impl Problem {
     /// The least coalition that can take every path.
     pub fn explorers(&self) -> Coalition {
         if self.grammar.features.nature { self.grammar.everyone() } else { self.choosers }
+    }
+
+    /// The coalition without the agents that make no difference, unless the user has listed it.
+    pub fn telling_part(&self, coalition: Coalition) -> Coalition {
+        if self.grammar.listed_coalitions().is_some() || coalition.len() > self.grammar.own_agents() {
+            return coalition;
+        }
+        match coalition.members().filter(|&agent| self.choosers.contains(agent)).collect() {
+            Coalition::EMPTY if coalition != Coalition::EMPTY => self.stand_in,
+            part => part,
+        }
     }
 
     pub fn group_of(&self, example: usize) -> &ExampleGroup {

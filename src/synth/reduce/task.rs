@@ -1,9 +1,9 @@
 //! What the user asks: a sample, and the rules for the formula.
 
-use crate::base::{Names, quoted_list};
-use crate::base::{Warning, WarningKind};
-use crate::logic::{Dag, FormulaError, Fragment, Grammar, Sketch, Slot};
+use crate::base::{Meter, Names, StopReason, Warning, WarningKind, quoted_list};
+use crate::logic::{Dag, Formula, FormulaError, Fragment, Grammar, Op, Sketch, Slot};
 use crate::model::{Initial, Language, ModelError, PropId, Sample, Side, Structure};
+use crate::verify::check::rests_on_vacuous_win;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Task {
@@ -113,6 +113,19 @@ impl Task {
     /// Whether the fragment keeps some proposition of the sample out of sight.
     pub fn hides_propositions(&self) -> bool {
         self.allowed[self.in_sketch..].contains(&false)
+    }
+
+    /// Whether the formula has a coalition of agents, and the sample a way for one to win vacuously.
+    pub fn may_win_vacuously(&self, dag: &Dag) -> bool {
+        let agents = 1..=self.grammar.own_agents();
+        let has_agents = |op: Op| matches!(op, Op::Temporal(_, coalition) if agents.contains(&coalition.len()));
+        !self.grammar.features.is_monotone() && dag.nodes().iter().any(|node| has_agents(node.label))
+    }
+
+    /// Whether some verdict of the formula rests on such a win. The quotient cannot tell.
+    pub fn wins_vacuously(&self, dag: &Dag, meter: &mut Meter) -> Result<bool, StopReason> {
+        let formula = Formula::from_dag(dag, &self.propositions, self.sample.players());
+        rests_on_vacuous_win(&formula, &self.sample, self.initial, meter)
     }
 
     pub fn is_in_sketch(&self, prop: PropId) -> bool {

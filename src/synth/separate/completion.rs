@@ -2,13 +2,14 @@
 //!
 //! Each node has a lower and an upper bound on the states where it holds. All operators are
 //! monotone or antitone, so bounds on the holes give bounds on the root, and those can already
-//! contradict the examples. The holes are then filled from the closure, by backtracking.
+//! contradict the examples. The holes are then filled by backtracking: from the closure, or block by block.
 
+use super::blocks::Blocks;
 use super::closure::Closure;
 use crate::base::{Halt, Meter};
 use crate::logic::{Dag, DagBuilder, Node, NodeId, Op, Slot};
 use crate::model::{Coalition, StateId, StateSet};
-use crate::synth::reduce::{Example, MAX_COALITIONS, Problem};
+use crate::synth::reduce::{Example, Excluded, Filler, Identity, MAX_COALITIONS, Problem};
 use crate::verify::check::{apply, apply_cost};
 
 /// The states where a node surely holds, and those where it may, indexed by "may".
@@ -21,11 +22,19 @@ pub(super) enum Completion {
     Unknown,
 }
 
+/// One thing to decide about a node.
+enum Open<'a> {
+    /// Which of so many things fills it.
+    Pick(usize, usize),
+    /// Whether it holds in these states, which go together.
+    Holds(usize, &'a [StateId]),
+}
+
 pub(super) struct Completer<'a> {
     problem: &'a Problem,
     sketch: &'a Dag<Slot>,
     closure: &'a Closure,
-    excluded: &'a [StateSet],
+    excluded: &'a Excluded,
     coalitions: Vec<Coalition>,
     /// For each node, bounds that every consistent completion respects.
     known: Vec<Bounds>,
@@ -34,7 +43,7 @@ pub(super) struct Completer<'a> {
 }
 
 impl<'a> Completer<'a> {
-    pub fn new(problem: &'a Problem, sketch: &'a Dag<Slot>, closure: &'a Closure, excluded: &'a [StateSet]) -> Self {
+    pub fn new(problem: &'a Problem, sketch: &'a Dag<Slot>, closure: &'a Closure, excluded: &'a Excluded) -> Self {
         let anything = [false, true].map(|value| StateSet::constant(problem.arena().state_count(), value));
         let coalitions = match sketch.nodes().iter().any(|node| matches!(node.label, Slot::AnyCoalition(..))) {
             true => problem.grammar.open_coalitions(problem.choosers).take(MAX_COALITIONS + 1).collect(),
@@ -108,77 +117,96 @@ impl<'a> Completer<'a> {
 
     /// Tries all values that the cut's bounds leave open, state by state.
     fn branch(&mut self, meter: &mut Meter) -> Result<Completion, Halt> {
-        let (known, universe) = (self.known.clone(), self.problem.arena().state_count());
         let open_states = |id: NodeId| {
-            known[id.index()][1]
-                .difference(&known[id.index()][0])
-                .iter()
-                .map(|state| (id.index(), state))
-                .collect::<Vec<_>>()
+            let [lower, upper] = &self.known[id.index()];
+            upper.difference(lower).iter().map(|state| (id.index(), [state])).collect::<Vec<_>>()
         };
-        let bits: Vec<(usize, StateId)> = self.cut().into_iter().flat_map(open_states).collect();
-        let mut values: Vec<bool> = Vec::new();
-        loop {
-            meter.spend(values.len() * (50 + universe / 16))?;
-            for (&(index, state), &value) in bits.iter().zip(&values) {
-                let ([lower, upper], single) = (&mut self.known[index], StateSet::of(universe, [state]));
-                if value { *lower = lower.union(&single) } else { *upper = upper.difference(&single) }
-            }
-            let bounds = self.bounds(meter);
-            self.known.clone_from(&known);
-            if !self.is_possible(&bounds?) {
-                let Some(place) = values.iter().rposition(|&value| !value) else {
-                    return Ok(Completion::Impossible(Vec::new()));
-                };
-                values.truncate(place);
-                values.push(true);
-            } else if values.len() < bits.len() {
-                values.push(false);
-            } else {
-                return Ok(Completion::Unknown);
-            }
-        }
+        let bits: Vec<(usize, [StateId; 1])> = self.cut().into_iter().flat_map(open_states).collect();
+        let open: Vec<Open> = bits.iter().map(|(index, state)| Open::Holds(*index, state)).collect();
+        Ok(self.search(&open, meter)?.map_or(Completion::Impossible(Vec::new()), |_| Completion::Unknown))
     }
 
-    /// Tries every filling from the closure. It must have all its leaves, and `is_complete` says
-    /// whether it has everything else.
-    pub fn fill(&mut self, is_complete: bool, meter: &mut Meter) -> Result<Completion, Halt> {
-        let sets = self.closure.values().len();
-        let leaves = (0..sets).take_while(|&entry| self.closure.tree_size(entry) == 1).count();
-        let mut exhaustive = self.coalitions.len() <= MAX_COALITIONS;
-        let mut open: Vec<(usize, usize)> = Vec::new();
+    /// The open coalitions and `?:prop`s, and then the other holes. The closure must have all its leaves.
+    fn open_nodes(&self) -> (Vec<Open<'static>>, Vec<usize>) {
+        let leaves = (0..self.closure.values().len()).take_while(|&entry| self.closure.tree_size(entry) == 1).count();
+        let (mut picks, mut holes) = (Vec::new(), Vec::new());
         for (index, node) in self.sketch.nodes().iter().enumerate() {
             match node.label {
                 Slot::Fixed(_) => {}
-                Slot::AnyCoalition(..) => open.push((index, self.coalitions.len())),
-                Slot::Hole { only_proposition: true, .. } => open.push((index, leaves)),
-                Slot::Hole { .. } => {
-                    exhaustive &= is_complete;
-                    open.push((index, sets));
-                }
+                Slot::AnyCoalition(..) => picks.push(Open::Pick(index, self.coalitions.len())),
+                Slot::Hole { only_proposition: true, .. } => picks.push(Open::Pick(index, leaves)),
+                Slot::Hole { .. } => holes.push(index),
             }
         }
-        let mut depth: usize = 0;
+        (picks, holes)
+    }
+
+    /// What it means that no filling has been found.
+    fn failure(&self, is_exhaustive: bool) -> Completion {
+        let is_proof = is_exhaustive && self.coalitions.len() <= MAX_COALITIONS;
+        if is_proof { Completion::Impossible(Vec::new()) } else { Completion::Unknown }
+    }
+
+    /// Tries every filling from the closure. `is_complete` says whether that has every set.
+    pub fn fill(&mut self, is_complete: bool, meter: &mut Meter) -> Result<Completion, Halt> {
+        let (mut open, holes) = self.open_nodes();
+        open.extend(holes.iter().map(|&index| Open::Pick(index, self.closure.values().len())));
+        Ok(match self.search(&open, meter)? {
+            Some(_) => Completion::Found(self.formula(&[])),
+            None => self.failure(is_complete || holes.is_empty()),
+        })
+    }
+
+    /// Tries every union of blocks in each hole.
+    pub fn fill_with_unions(&mut self, blocks: &mut Blocks, meter: &mut Meter) -> Result<Completion, Halt> {
+        let ((picks, holes), members) = (self.open_nodes(), blocks.members());
+        let mut open: Vec<Open> = picks;
+        for block in 0..members.len() {
+            open.extend(holes.iter().map(|&index| Open::Holds(index, &members[block])));
+        }
+        let Some(bounds) = self.search(&open, meter)? else { return Ok(self.failure(blocks.is_stable)) };
+        let mut parts = vec![None; self.sketch.len()];
+        for index in holes {
+            let value = &bounds[index][0];
+            parts[index] =
+                Some(blocks.formula(self.problem, value.clone(), &value.complement(), meter.allow(u64::MAX))?);
+        }
+        Ok(Completion::Found(self.formula(&parts)))
+    }
+
+    /// The bounds after the first way to decide all that is open without a contradiction. Its picks stay `filled`.
+    fn search(&mut self, open: &[Open], meter: &mut Meter) -> Result<Option<Vec<Bounds>>, Halt> {
+        let (known, universe) = (self.known.clone(), self.problem.arena().state_count());
+        let mut options: Vec<usize> = Vec::new();
         loop {
-            let bounds = self.bounds(meter)?;
-            if self.is_possible(&bounds) && self.respects_kinds() {
-                if depth == open.len() {
-                    return Ok(Completion::Found(self.formula()));
+            meter.spend(10 * options.len() + self.sketch.len() * (20 + universe / 16))?;
+            let mut decided = vec![[(); 2].map(|()| StateSet::empty(universe)); known.len()];
+            self.filled.fill(None);
+            for (open, &option) in open.iter().zip(&options) {
+                match *open {
+                    Open::Pick(index, _) => self.filled[index] = Some(option),
+                    Open::Holds(index, states) => {
+                        states.iter().for_each(|&state| _ = decided[index][option].insert(state))
+                    }
                 }
-                depth = open.len().min(depth + 1);
             }
-            // The next filling of the deepest hole that has one left.
-            loop {
-                let Some(&(index, options)) = depth.checked_sub(1).map(|last| &open[last]) else {
-                    return Ok(if exhaustive { Completion::Impossible(Vec::new()) } else { Completion::Unknown });
-                };
-                self.filled[index] =
-                    Some(self.filled[index].map_or(0, |option| option + 1)).filter(|&option| option < options);
-                if self.filled[index].is_some() {
-                    break;
-                }
-                depth -= 1;
+            for ([lower, upper], [fails, holds]) in self.known.iter_mut().zip(&decided) {
+                (*lower, *upper) = (lower.union(holds), upper.difference(fails));
             }
+            let bounds = self.bounds(meter);
+            self.known.clone_from(&known);
+            let bounds = bounds?;
+            let mut next = if self.is_possible(&bounds) && self.respects_kinds() { Some(0) } else { None };
+            if next.is_some() && options.len() == open.len() {
+                return Ok(Some(bounds));
+            }
+            // The next option of the deepest decision that has one left.
+            let count = |open: &Open| if let Open::Pick(_, count) = *open { count } else { 2 };
+            while next.is_none_or(|option| option == count(&open[options.len()])) {
+                let Some(last) = options.pop() else { return Ok(None) };
+                next = Some(last + 1);
+            }
+            options.extend(next);
         }
     }
 
@@ -236,14 +264,28 @@ impl<'a> Completer<'a> {
         Ok(bounds)
     }
 
-    fn is_possible(&self, bounds: &[Bounds]) -> bool {
-        let [surely, maybe] = &bounds[self.sketch.root().index()];
-        (surely != maybe || !self.excluded.contains(surely))
-            && bounds.iter().all(|[lower, upper]| lower.is_subset(upper))
-            && self.problem.tolerates(|example| may_meet(example, &bounds[self.sketch.root().index()]))
+    /// The identity of every completion within the bounds, if they all have the same.
+    fn identity(&self, bounds: &[Bounds]) -> Option<Identity> {
+        let mut identity = Vec::new();
+        for ((node, [lower, upper]), filled) in self.sketch.nodes().iter().zip(bounds).zip(&self.filled) {
+            identity.push(match node.label {
+                Slot::Fixed(_) => continue,
+                Slot::AnyCoalition(..) => Filler::Coalition(self.problem.telling_part(self.coalitions[(*filled)?])),
+                Slot::Hole { .. } => (lower == upper).then(|| Filler::Part(lower.clone()))?,
+            });
+        }
+        Some(identity)
     }
 
-    fn formula(&self) -> Dag {
+    fn is_possible(&self, bounds: &[Bounds]) -> bool {
+        let is_excluded = |identity| self.excluded.identities.contains(&identity);
+        bounds.iter().all(|[lower, upper]| lower.is_subset(upper))
+            && self.problem.tolerates(|example| may_meet(example, &bounds[self.sketch.root().index()]))
+            && (self.excluded.is_empty() || !self.identity(bounds).is_some_and(is_excluded))
+    }
+
+    /// `parts` has the formulas of the holes that are not filled from the closure.
+    fn formula(&self, parts: &[Option<Dag>]) -> Dag {
         let mut builder = DagBuilder::default();
         let mut ids: Vec<NodeId> = Vec::new();
         for (node, filled) in self.sketch.nodes().iter().zip(&self.filled) {
@@ -256,9 +298,10 @@ impl<'a> Completer<'a> {
                     builder.add(labelled(Op::Temporal(temporal, self.coalitions[option])))
                 }
                 Slot::Hole { only_proposition, .. } => {
-                    match only_proposition.then(|| self.proposition(option)).flatten() {
-                        Some(leaf) => builder.add(Node::leaf(leaf)),
-                        None => builder.import(&self.closure.formula(option)),
+                    match (only_proposition.then(|| self.proposition(option)).flatten(), parts.get(ids.len())) {
+                        (Some(leaf), _) => builder.add(Node::leaf(leaf)),
+                        (_, Some(Some(part))) => builder.import(part),
+                        _ => builder.import(&self.closure.formula(option)),
                     }
                 }
             });

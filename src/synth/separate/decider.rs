@@ -1,16 +1,20 @@
 //! Decides what the precheck leaves open, a slice of work at a time: whether a fragment that is not
 //! complete, or a sketch, has a consistent formula.
 
+use super::blocks::Blocks;
 use super::closure::{Closure, Growth};
 use super::completion::{Completer, Completion};
 use super::{Cause, Obstacle};
 use crate::base::{Halt, Meter, StopReason, within_allowance};
 use crate::logic::{Dag, Slot};
 use crate::model::StateSet;
-use crate::synth::reduce::Problem;
+use crate::synth::reduce::{Excluded, Filler, Problem};
 
 /// What the closure may take if there is no memory limit to go by.
 const CLOSURE_BYTES: u64 = 2 << 30;
+
+/// The blocks mostly decide where the closure cannot, so they get this many times its effort.
+const BLOCKS_FACTOR: u64 = 4;
 
 pub(crate) enum Decision {
     /// This formula is consistent.
@@ -20,7 +24,7 @@ pub(crate) enum Decision {
 }
 
 /// Whether the precheck's yes leaves open that every consistent formula is among the `excluded`.
-pub(crate) fn is_in_doubt(problem: &Problem, excluded: &[StateSet]) -> bool {
+pub(crate) fn is_in_doubt(problem: &Problem, excluded: &Excluded) -> bool {
     !problem.is_complete() || problem.leaves.is_empty() || problem.sketch.is_some() || !excluded.is_empty()
 }
 
@@ -36,6 +40,8 @@ pub(crate) fn size_bound(problem: &Problem) -> usize {
 #[derive(Debug)]
 pub(crate) struct Decider {
     closure: Closure,
+    /// Made at the first turn, if the fragment has them.
+    blocks: Option<Blocks>,
     /// How the closure last ended, if it did.
     ending: Option<Growth>,
     /// How many of its sets are known not to be an answer.
@@ -47,7 +53,7 @@ impl Decider {
     /// Its closure may take half of the memory limit.
     pub fn new(memory_limit: Option<u64>) -> Self {
         let max_bytes = usize::try_from(memory_limit.map_or(CLOSURE_BYTES, |limit| limit / 2)).unwrap_or(usize::MAX);
-        Self { closure: Closure::default(), ending: None, rejected: 0, max_bytes }
+        Self { closure: Closure::default(), blocks: None, ending: None, rejected: 0, max_bytes }
     }
 
     /// Whether the closure has had to give up.
@@ -55,29 +61,70 @@ impl Decider {
         self.ending == Some(Growth::Stuck)
     }
 
-    /// Spends a few times `effort`. A formula that holds in
-    /// exactly one of the `excluded` sets does not count; that list may only grow.
+    /// Spends a few times `effort`.
     pub fn advance(
         &mut self,
         problem: &Problem,
-        excluded: &[StateSet],
+        excluded: &Excluded,
         effort: u64,
         meter: &mut Meter,
     ) -> Result<Decision, StopReason> {
-        let Some(sketch) = &problem.sketch else {
-            return Ok(match within_allowance(self.scan(problem, excluded, meter.allow(effort)))?.flatten() {
-                Some(entry) => Decision::Yes(self.closure.formula(entry)),
-                None if self.ending == Some(Growth::Complete) => Decision::No(self.obstacle(problem)),
-                None => Decision::Open,
-            });
-        };
+        self.blocks = self.blocks.take().or_else(|| Blocks::new(problem));
+        match &problem.sketch {
+            Some(sketch) => self.complete(problem, sketch, excluded, effort, meter),
+            None => self.separate(problem, excluded, effort, meter),
+        }
+    }
+
+    fn separate(
+        &mut self,
+        problem: &Problem,
+        excluded: &Excluded,
+        effort: u64,
+        meter: &mut Meter,
+    ) -> Result<Decision, StopReason> {
+        let mut decision = None;
+        if let Some(blocks) =
+            self.blocks.as_mut().filter(|blocks| excluded.is_empty() && blocks.bytes() < self.max_bytes)
+        {
+            decision = within_allowance(blocks.decide(problem, meter.allow(effort.saturating_mul(BLOCKS_FACTOR))))?;
+        }
+        if let Some(no @ Decision::No(_)) = decision {
+            return Ok(no);
+        }
+        // The closure's formulas are smaller. A stop recurs at the next look at the limits, so it need not cost one.
+        Ok(match (within_allowance(self.scan(problem, excluded, meter.allow(effort))), decision) {
+            (Ok(Some(Some(entry))), _) => Decision::Yes(self.closure.formula(entry)),
+            (_, Some(yes)) => yes,
+            (Err(reason), _) => return Err(reason),
+            _ if self.ending == Some(Growth::Complete) => Decision::No(self.obstacle(problem)),
+            _ => Decision::Open,
+        })
+    }
+
+    fn complete(
+        &mut self,
+        problem: &Problem,
+        sketch: &Dag<Slot>,
+        excluded: &Excluded,
+        effort: u64,
+        meter: &mut Meter,
+    ) -> Result<Decision, StopReason> {
         let grown = within_allowance(self.grow_until(problem, meter.allow(effort), |_| false))?.is_some();
         let has_leaves =
             grown || self.closure.values().len().checked_sub(1).is_some_and(|last| self.closure.tree_size(last) > 1);
+        let is_open =
+            |completion: &Option<Completion>| has_leaves && matches!(completion, None | Some(Completion::Unknown));
         let mut completer = Completer::new(problem, sketch, &self.closure, excluded);
         let mut completion = within_allowance(completer.refute(meter.allow(effort)))?;
-        if has_leaves && !matches!(completion, Some(Completion::Impossible(_))) {
+        if is_open(&completion) {
             completion = within_allowance(completer.fill(self.ending == Some(Growth::Complete), meter.allow(effort)))?;
+        }
+        if let Some(blocks) =
+            self.blocks.as_mut().filter(|blocks| is_open(&completion) && blocks.bytes() < self.max_bytes)
+        {
+            within_allowance(blocks.stabilise(problem, meter.allow(effort.saturating_mul(BLOCKS_FACTOR))))?;
+            completion = within_allowance(completer.fill_with_unions(blocks, meter.allow(effort)))?;
         }
         Ok(match completion {
             Some(Completion::Found(dag)) => Decision::Yes(dag),
@@ -110,8 +157,10 @@ impl Decider {
     }
 
     /// The first set of the closure that is an answer.
-    fn scan(&mut self, problem: &Problem, excluded: &[StateSet], meter: &mut Meter) -> Result<Option<usize>, Halt> {
-        let wanted = |value: &StateSet| problem.is_consistent(value) && !excluded.contains(value);
+    fn scan(&mut self, problem: &Problem, excluded: &Excluded, meter: &mut Meter) -> Result<Option<usize>, Halt> {
+        let wanted = |value: &StateSet| {
+            problem.is_consistent(value) && !excluded.identities.contains(&vec![Filler::Part(value.clone())])
+        };
         let first = |decider: &mut Self| {
             let unseen = &decider.closure.values()[decider.rejected..];
             decider.rejected += unseen.iter().take_while(|value| !wanted(value)).count();

@@ -147,7 +147,7 @@ const SIDE_ROOM: usize = 100;
 const SHOWN: usize = 4;
 
 /// The text without its middle, if it is too long. Names mostly differ near one of their ends.
-fn shortened(text: &str, room: usize) -> String {
+fn elided(text: &str, room: usize) -> String {
     const GAP: &str = "...";
     let (length, head) = (text.chars().count(), room / 3);
     if length <= room {
@@ -173,8 +173,8 @@ impl Reason {
         let culprits: Vec<&Culprit> = self.culprits.iter().filter(|culprit| culprit.side == side).collect();
         abridged(&culprits, SIDE_ROOM, |Culprit { name, states, .. }| {
             let plural = if states.len() == 1 { "" } else { "s" };
-            let states = abridged(states, STATES_ROOM, |state| shortened(state, STATES_ROOM));
-            format!("{} (state{plural} {states})", shortened(name, NAME_ROOM))
+            let states = abridged(states, STATES_ROOM, |state| elided(state, STATES_ROOM));
+            format!("{} (state{plural} {states})", elided(name, NAME_ROOM))
         })
     }
 
@@ -195,7 +195,7 @@ impl Reason {
                 return "every other consistent formula is true in the same states as one of those found".into();
             }
             (Cause::Vacuous, detail) => {
-                let names = abridged(&self.culprits, 2 * SIDE_ROOM, |culprit| shortened(&culprit.name, NAME_ROOM));
+                let names = abridged(&self.culprits, 2 * SIDE_ROOM, |culprit| elided(&culprit.name, NAME_ROOM));
                 let lack = match detail {
                     Some(Detail::NoInitialState) => "there is no initial state",
                     _ => "no initial state has a fair path",

@@ -24,6 +24,7 @@ mod ranking;
 mod rules;
 mod search;
 mod space;
+mod suspects;
 mod swept;
 #[cfg(test)]
 mod tests;

@@ -15,7 +15,7 @@ use super::worker::Context;
 use crate::base::{MEGAWORK, Meter, StopReason};
 use crate::logic::{Dag, Grammar, Slot};
 use crate::model::{Coalition, StateSet};
-use crate::synth::reduce::Problem;
+use crate::synth::reduce::{Excluded, Problem};
 use crate::synth::support::Support;
 use crate::synth::vector::{InstructionSet, LANES, Subgraph};
 use crate::verify::check::{apply, apply_cost};
@@ -155,13 +155,12 @@ impl Sweep {
         (self.estimate(size) as f64 * (1.0 - share_done)) as u64
     }
 
-    /// Runs one more round for a size, and charges its work to the meter. A formula that holds in
-    /// exactly one of the `excluded` sets does not count; that list may only grow.
+    /// Runs one more round for a size, and charges its work to the meter.
     pub fn advance(
         &mut self,
         problem: &Problem,
         size: usize,
-        excluded: &[StateSet],
+        excluded: &Excluded,
         meter: &mut Meter,
     ) -> Result<RoundEnd, StopReason> {
         if size == 1 {
@@ -191,7 +190,7 @@ impl Sweep {
         &mut self,
         problem: &Problem,
         programs: f64,
-        excluded: &[StateSet],
+        excluded: &Excluded,
         meter: &mut Meter,
     ) -> Result<Option<Dag>, StopReason> {
         let (size, expected) = (self.open.size, self.estimate(self.open.size));
@@ -229,7 +228,7 @@ impl Sweep {
         meter.tick(work as usize).map(|()| None)
     }
 
-    fn first_leaf(&self, problem: &Problem, excluded: &[StateSet], meter: &mut Meter) -> Result<RoundEnd, StopReason> {
+    fn first_leaf(&self, problem: &Problem, excluded: &Excluded, meter: &mut Meter) -> Result<RoundEnd, StopReason> {
         let none = StateSet::default();
         for (space, _) in &self.spaces {
             let mut walker = Walker::new(space, 1);
@@ -237,7 +236,7 @@ impl Sweep {
                 let leaf = space.symbols.node(walker.instructions[0]);
                 meter.tick(apply_cost(problem.arena(), leaf.label))?;
                 let value = apply(&problem.quotient, leaf.label, &none, &none);
-                if problem.is_consistent(&value) && !excluded.contains(&value) {
+                if problem.is_consistent(&value) && !excluded.contains(problem, &[leaf], &[value]) {
                     return Ok(RoundEnd::Found(Dag::from_nodes([leaf])));
                 }
             }

@@ -6,9 +6,9 @@ use super::search::Tuning;
 use super::{RoundEnd, Sweep};
 use crate::base::Meter;
 use crate::logic::Dag;
-use crate::model::{Sample, StateSet};
-use crate::oracle::{Case, for_seeds, smallest_completion, smallest_sizes};
-use crate::synth::reduce::{Problem, Reduction};
+use crate::model::{AgentId, Sample};
+use crate::oracle::{Case, for_seeds, smallest_completion, smallest_sizes, sorted_sizes};
+use crate::synth::reduce::{Excluded, Identity, Problem, Reduction};
 use crate::synth::support::Support;
 use crate::synth::vector::{InstructionSet, test_each_instruction_set};
 use crate::verify::check::evaluate;
@@ -30,26 +30,27 @@ fn sweep(problem: &Problem, tuning: Tuning, support: &Support) -> Sweep {
     sweep
 }
 
-/// The first formulas of these sizes with distinct values, those values, and the work that it took.
+/// The first formulas of these sizes that are not alike, their identities, and the work that it took.
 fn first_formulas(
     problem: &Problem,
     sweep: &mut Sweep,
     sizes: std::ops::RangeInclusive<usize>,
     count: usize,
-) -> (Vec<Dag>, Vec<StateSet>, u64) {
+) -> (Vec<Dag>, Vec<Identity>, u64) {
     Meter::without_limits(|meter| {
-        let (mut found, mut values, mut size) = (Vec::new(), Vec::new(), *sizes.start());
+        let (mut found, mut excluded, mut size) = (Vec::new(), Excluded::default(), *sizes.start());
         while found.len() < count && sizes.contains(&size) {
-            match sweep.advance(problem, size, &values, meter)? {
+            match sweep.advance(problem, size, &excluded, meter)? {
                 RoundEnd::Found(dag) => {
-                    values.extend(evaluate(&problem.quotient, dag.nodes(), meter)?.pop());
+                    let values = evaluate(&problem.quotient, dag.nodes(), meter)?;
+                    excluded.identities.push(problem.identity(dag.nodes(), &values));
                     found.push(dag);
                 }
                 RoundEnd::Exhausted => size += 1,
                 RoundEnd::Unfinished => {}
             }
         }
-        Ok((found, values, meter.work()))
+        Ok((found, excluded.identities, meter.work()))
     })
 }
 
@@ -75,13 +76,17 @@ fn does_the_same_as_plain_words_on_one_thread(instruction_set: InstructionSet, t
 /// Asserts that each tuning finds as many values of each size as brute force. Returns how many that is.
 fn assert_loses_no_value(case: &Case, budget: usize) -> usize {
     const COUNT: usize = 60;
+    let problem = reduced(&case.sample(), &case.options());
+    let telling_part = |bits: usize| {
+        let members = (0..case.kind.agents()).filter(|agent| bits >> agent & 1 == 1).map(AgentId::new);
+        problem.telling_part(members.collect()).members().map(|agent| 1 << agent.index()).sum()
+    };
     let (sizes, reach) =
         if case.sketch.is_some() { smallest_completion(case, budget) } else { smallest_sizes(case, budget) };
     let reach = reach.min(if case.sketch.is_some() { 6 } else { 5 });
-    let mut expected: Vec<usize> = sizes.into_values().filter(|&size| size <= reach).collect();
-    expected.sort_unstable();
+    let mut expected = sorted_sizes(&sizes, telling_part);
+    expected.retain(|&size| size <= reach);
     expected.truncate(COUNT);
-    let problem = reduced(&case.sample(), &case.options());
     if problem.is_doomed {
         assert!(expected.is_empty());
         return 0;
@@ -195,7 +200,7 @@ fn what_was_swept_before_an_example_came_is_not_swept_again() {
     assert!(found.is_empty());
     Meter::without_limits(|meter| {
         while meter.work() < whole / 4 * 3 {
-            old.advance(&before, 6, &[], meter)?;
+            old.advance(&before, 6, &Excluded::default(), meter)?;
         }
         Ok(())
     });

@@ -11,22 +11,25 @@ use super::instruction::Instruction;
 use super::probes::{PROBES, Probes};
 use super::ranking::BatchOrder;
 use super::space::Space;
+use super::suspects::suspects;
 use super::walker::Walker;
-use crate::base::{Meter, StopReason};
+use crate::base::{MEGAWORK, Meter, StopReason};
 use crate::logic::{Dag, Node, NodeId, Op, Temporal};
-use crate::model::StateSet;
-use crate::synth::reduce::Problem;
+use crate::synth::reduce::{Excluded, Problem};
 use crate::synth::vector::{
     Errors, InstructionSet, Kernel, Lanes, MixedNode, Numbering, Subgraph, Vectorised, Words, connective, dispatch,
-    has_lane, set_lane,
+    lanes_of, set_lane,
 };
+
+/// What one batch may spend before it stops looking into the formulas that it [doubts](Excluded::doubts).
+const DOUBT_WORK: u64 = 50 * MEGAWORK;
 
 pub(super) struct Context<'a> {
     pub problem: &'a Problem,
     pub space: &'a Space,
     pub subgraphs: &'a [OnceLock<Subgraph>],
     pub order: &'a [usize],
-    pub excluded: &'a [StateSet],
+    pub excluded: &'a Excluded,
     pub size: usize,
     pub instruction_set: InstructionSet,
     pub meter: &'a Meter,
@@ -117,6 +120,7 @@ impl<'a, V: Lanes> Worker<'a, V> {
         let mut outcome = None;
         while let Some(batch) = queue.exchange(outcome.take()) {
             let work_before = self.kernel.meter.work();
+            self.kernel.meter.allow(DOUBT_WORK);
             let found = self.search(batch, queue)?;
             let exhausted =
                 Outcome::Exhausted { work: self.kernel.meter.work() - work_before, refutations: self.order.reset() };
@@ -163,12 +167,10 @@ impl<'a, V: Lanes> Worker<'a, V> {
                         continue;
                     }
                     let alive = self.judge(root, alive)?;
-                    let alive = if alive.is_empty() { continue } else { self.not_excluded(root, alive)?.words() };
-                    if let Some((_, prefix)) = batch.prefixes().enumerate().find(|(lane, _)| has_lane(&alive, *lane)) {
-                        let prefix = prefix.iter().map(|&instruction| symbols.node(instruction));
-                        return Ok(Some(Dag::from_nodes(
-                            prefix.chain(self.cache.middle.iter().copied()).chain([root]),
-                        )));
+                    if !alive.is_empty()
+                        && let Some(dag) = self.first_that_counts(batch, root, alive)?
+                    {
+                        return Ok(Some(dag));
                     }
                 }
             }
@@ -258,12 +260,19 @@ impl<'a, V: Lanes> Worker<'a, V> {
         }
     }
 
-    /// The lanes of `alive` in which the root differs from every excluded set.
+    /// The first formula among the consistent lanes of `alive` that is not excluded.
     #[inline(always)]
-    fn not_excluded(&mut self, root: Node, mut alive: V) -> Result<V, StopReason> {
-        // Each set, with the lanes that have agreed with it so far.
-        let mut suspects: Vec<(&StateSet, V)> = self.context.excluded.iter().zip(std::iter::repeat(alive)).collect();
-        for &group in self.context.order {
+    fn first_that_counts(&mut self, batch: &Batch, root: Node, mut alive: V) -> Result<Option<Dag>, StopReason> {
+        let Context { problem, space, size, excluded, order, .. } = *self.context;
+        let (middle, top) = (self.cache.middle.clone(), NodeId::new(size - 1));
+        let node = |lane: usize, id: NodeId| match batch.prefixes().nth(lane).and_then(|prefix| prefix.get(id.index()))
+        {
+            Some(&instruction) => space.symbols.node(instruction),
+            None => middle.get(id.index() - batch.prefix_length()).copied().unwrap_or(root),
+        };
+        // Each keeps the lanes that have agreed with it so far.
+        let mut suspects = suspects(problem, excluded, alive.words(), top, &node);
+        for &group in order {
             if suspects.is_empty() {
                 break;
             }
@@ -273,18 +282,28 @@ impl<'a, V: Lanes> Worker<'a, V> {
             self.kernel.set_coalition_of(root.label);
             self.kernel.uniform(subgraph, root.label, operands, alive, &mut self.scratch)?;
             for place in (0..suspects.len()).rev() {
-                let (set, lanes) = &mut suspects[place];
-                for (&value, &state) in self.scratch.iter().zip(&subgraph.originals) {
-                    *lanes = lanes.without(value ^ V::splat(set.contains(state)));
+                let mut lanes = V::from_words(suspects[place].lanes);
+                for &(id, set) in &suspects[place].values {
+                    let values = if id == top { &self.scratch } else { self.cache.values(group, id) };
+                    for (&value, &state) in values.iter().zip(&subgraph.originals) {
+                        lanes = lanes.without(value ^ V::splat(set.contains(state)));
+                    }
                 }
+                suspects[place].lanes = lanes.words();
                 if lanes.is_empty() {
                     suspects.swap_remove(place);
                 }
             }
         }
-        for (_, lanes) in suspects {
-            alive = alive.without(lanes);
+        for suspect in suspects {
+            alive = alive.without(V::from_words(suspect.lanes));
         }
-        Ok(alive)
+        for lane in lanes_of(alive.words()) {
+            let dag = Dag::from_nodes((0..size).map(|index| node(lane, NodeId::new(index))));
+            if !excluded.doubts(&dag, &mut self.kernel.meter)? {
+                return Ok(Some(dag));
+            }
+        }
+        Ok(None)
     }
 }

@@ -5,7 +5,7 @@ use super::strict::{evaluate_strictly, is_strategic};
 use super::{Named, holds_at};
 use crate::base::{Meter, StopReason, Warning, WarningKind, quoted_list};
 use crate::logic::{Dag, Formula};
-use crate::model::{Sample, Structure};
+use crate::model::{Initial, Sample, Structure};
 
 /// The formula's values at the initial states under the [stricter reading](super::strict), if that can matter.
 fn strict_values(model: &Named, dag: &Dag, meter: &mut Meter) -> Result<Option<Vec<bool>>, StopReason> {
@@ -16,6 +16,26 @@ fn strict_values(model: &Named, dag: &Dag, meter: &mut Meter) -> Result<Option<V
     }
     let value = evaluate_strictly(model, dag, meter)?;
     Ok(Some(structure.initial().iter().map(|&state| value.contains(state)).collect()))
+}
+
+/// Whether the stricter reading would change the verdict on some example.
+pub(crate) fn rests_on_vacuous_win(
+    formula: &Formula,
+    sample: &Sample,
+    initial: Initial,
+    meter: &mut Meter,
+) -> Result<bool, StopReason> {
+    let Ok(dag) = formula.bind(sample.players()) else { return Ok(false) };
+    for (_, structure) in sample.iter() {
+        let model = Named { structure, formula };
+        let Some(strict) = strict_values(&model, &dag, meter)? else { continue };
+        let ours = holds_at(&model, &dag, structure.initial(), meter)?;
+        let deciding = initial == Initial::Any;
+        if ours.contains(&deciding) != strict.contains(&deciding) || (initial == Initial::Each && ours != strict) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Warns of each structure whose verdict rests on a vacuous win, and of each to which MCMAS would give another.

@@ -11,9 +11,11 @@ mod proof;
 mod run;
 mod semantics;
 mod strict;
+#[cfg(test)]
+mod strict_tests;
 mod verdict;
 
-pub(crate) use doubts::warn_of_doubts;
+pub(crate) use doubts::{rests_on_vacuous_win, warn_of_doubts};
 pub use evidence::{Explanation, PathStep, Strategy, StrategyMove, Trace, explain};
 pub(crate) use evidence::{Walk, explain_metered};
 pub(crate) use local::holds_at;
@@ -21,7 +23,7 @@ pub use mcmas::check_as_mcmas;
 pub(crate) use proof::Evaluation;
 pub use run::{Divergence, RunStep, shortest_divergence};
 pub(crate) use semantics::{
-    Labelling, apply, apply_cost, attraction_order, evaluate, is_bound_by_fairness, unfair_states,
+    Labelling, apply, apply_cost, apply_temporal, attraction_order, evaluate, is_bound_by_fairness, unfair_states,
 };
 pub(crate) use verdict::{Named, check_metered};
 pub use verdict::{Report, Verdict, check};

@@ -41,7 +41,6 @@ pub(crate) fn apply_cost(arena: &Arena, op: Op) -> usize {
 /// A unary operator reads `right`, and a leaf neither operand.
 pub(crate) fn apply(model: &impl Labelling, op: Op, left: &StateSet, right: &StateSet) -> StateSet {
     let arena = model.arena();
-    let right = &*excused(arena, op, right);
     match op {
         Op::Const(value) => StateSet::constant(arena.state_count(), value),
         Op::Prop(prop) => model.states_with(prop),
@@ -49,18 +48,29 @@ pub(crate) fn apply(model: &impl Labelling, op: Op, left: &StateSet, right: &Sta
         Op::And => left.intersection(right),
         Op::Or => left.union(right),
         Op::Implies => left.complement().union(right),
-        Op::Temporal(Temporal::Next, coalition) => {
-            let forced: SmallVec<[bool; 64]> =
-                arena.rows().map(|row| arena.row(row).can_force(coalition, |target| right.contains(target))).collect();
-            StateSet::from_fn(arena.state_count(), |state| forced[arena.row_of(state).index()])
-        }
-        Op::Temporal(temporal, coalition) => {
-            let fixpoint = Fixpoint::new(temporal, left, right);
-            match is_bound_by_fairness(arena, op) {
-                true => fixpoint.fairly(arena, coalition),
-                false => fixpoint.value(fixpoint.attracted(arena, coalition).0),
-            }
-        }
+        Op::Temporal(temporal, coalition) => apply_temporal(arena, temporal, coalition, left, right),
+    }
+}
+
+/// The same for an operator that reads no labels.
+pub(crate) fn apply_temporal(
+    arena: &Arena,
+    temporal: Temporal,
+    coalition: Coalition,
+    left: &StateSet,
+    right: &StateSet,
+) -> StateSet {
+    let op = Op::Temporal(temporal, coalition);
+    let right = &*excused(arena, op, right);
+    if temporal == Temporal::Next {
+        let forced: SmallVec<[bool; 64]> =
+            arena.rows().map(|row| arena.row(row).can_force(coalition, |target| right.contains(target))).collect();
+        return StateSet::from_fn(arena.state_count(), |state| forced[arena.row_of(state).index()]);
+    }
+    let fixpoint = Fixpoint::new(temporal, left, right);
+    match is_bound_by_fairness(arena, op) {
+        true => fixpoint.fairly(arena, coalition),
+        false => fixpoint.value(fixpoint.attracted(arena, coalition).0),
     }
 }
 

@@ -88,11 +88,8 @@ impl Candidate {
     /// A formula that has the sketch's shape, as a candidate.
     pub fn from_formula(problem: &Problem, dag: &Dag) -> Option<Self> {
         let sketch = sketch(problem);
-        let mut images = vec![dag.root(); sketch.len()];
-        for (index, node) in sketch.iter().enumerate().rev() {
-            let image = dag[images[index]];
-            node.operands().zip(image.operands()).for_each(|(operand, image)| images[operand.index()] = image);
-        }
+        let mut images = problem.images(dag.root(), |id| dag[id]);
+        images.resize(sketch.len(), dag.root());
         let mut pool = DagBuilder::default();
         pool.import(dag);
         let filling = |(node, &image): (&Node<Slot>, &NodeId)| match (node.label, dag[image].label) {

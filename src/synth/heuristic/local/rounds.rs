@@ -19,10 +19,9 @@ use super::working_set::WorkingSet;
 use crate::base::map_in_order;
 use crate::base::{Meter, StopReason};
 use crate::logic::Dag;
-use crate::model::StateSet;
 use crate::synth::heuristic::construct::has_few_examples;
 use crate::synth::heuristic::front::Front;
-use crate::synth::reduce::Problem;
+use crate::synth::reduce::{Excluded, Problem};
 use crate::synth::vector::{InstructionSet, LANES, Words};
 use crate::verify::check::evaluate;
 
@@ -122,7 +121,7 @@ impl LocalSearch {
         &mut self,
         problem: &Problem,
         wanted: usize,
-        excluded: &[StateSet],
+        excluded: &Excluded,
         front: &mut Front,
         budget: u64,
         meter: &mut Meter,
@@ -224,7 +223,7 @@ impl LocalSearch {
         &mut self,
         problem: &Problem,
         candidates: impl Iterator<Item = &'a Scored>,
-        excluded: &[StateSet],
+        excluded: &Excluded,
         front: &mut Front,
         meter: &mut Meter,
     ) -> Result<(), StopReason> {
@@ -236,11 +235,12 @@ impl LocalSearch {
             }
             let (dag, mut errors) = (candidate.formula(problem), score.errors);
             if !self.set.is_whole() || !excluded.is_empty() {
-                let value = evaluate(&problem.quotient, dag.nodes(), meter)?.swap_remove(dag.root().index());
-                errors = problem.errors(&value);
-                if excluded.contains(&value) {
+                let mut values = evaluate(&problem.quotient, dag.nodes(), meter)?;
+                if excluded.contains(problem, dag.nodes(), &values) {
                     continue;
                 }
+                let value = values.swap_remove(dag.root().index());
+                errors = problem.errors(&value);
                 if errors > problem.max_errors && score.errors <= problem.max_errors {
                     refuted.get_or_insert(value);
                 }

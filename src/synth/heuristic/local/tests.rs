@@ -17,7 +17,7 @@ use crate::logic::Formula;
 use crate::model::Initial;
 use crate::oracle::{Case, for_seeds, smallest_completion, smallest_sizes};
 use crate::synth::heuristic::front::Front;
-use crate::synth::reduce::{Problem, Reduction, Task};
+use crate::synth::reduce::{Excluded, Problem, Reduction, Task};
 use crate::synth::vector::{InstructionSet, Lanes, Vectorised, dispatch, test_each_instruction_set};
 use crate::verify::check::evaluate;
 use crate::{Fragment, Generator, Solution};
@@ -121,7 +121,7 @@ fn search(problem: &Problem, wanted: usize, threads: usize, instruction_set: Ins
     Meter::without_limits(|meter| {
         for _ in 0..12 {
             if front.within(problem.max_errors).is_none_or(|found| found.len() > wanted) {
-                search.advance(problem, usize::MAX, &[], &mut front, MEGAWORK, meter)?;
+                search.advance(problem, usize::MAX, &Excluded::default(), &mut front, MEGAWORK, meter)?;
             }
         }
         Ok((front, meter.work()))

@@ -56,7 +56,7 @@ impl LocalEngine {
 impl SearchEngine for LocalEngine {
     fn advance(&mut self, goal: &Goal, budget: u64, meter: &mut Meter) -> Result<Finding, StopReason> {
         let (Goal { problem, best, excluded, .. }, options) = (*goal, &self.options);
-        if std::mem::replace(&mut self.exclusions, excluded.len()) != excluded.len() {
+        if std::mem::replace(&mut self.exclusions, excluded.identities.len()) != excluded.identities.len() {
             self.front.keep_above(problem.max_errors);
         }
         let search =

@@ -13,8 +13,7 @@ pub(super) use sweep::{check_engine, sweep_for};
 
 use crate::base::{Meter, StopReason};
 use crate::logic::Dag;
-use crate::model::StateSet;
-use crate::synth::reduce::Problem;
+use crate::synth::reduce::{Excluded, Problem};
 use crate::synth::separate::Obstacle;
 
 /// What the engines are asked for.
@@ -25,8 +24,7 @@ pub(super) struct Goal<'a> {
     pub size: usize,
     /// The formula to beat.
     pub best: Option<&'a Dag>,
-    /// A formula that holds in exactly one of these sets does not count. The list only grows.
-    pub excluded: &'a [StateSet],
+    pub excluded: &'a Excluded,
 }
 
 /// What one turn has shown.

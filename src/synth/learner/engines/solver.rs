@@ -3,11 +3,10 @@
 use super::counterexamples::Counterexamples;
 use super::{Finding, Goal, SearchEngine};
 use crate::base::{Halt, Meter, StopReason, within_allowance};
-use crate::logic::Dag;
-use crate::model::StateSet;
+use crate::logic::{Dag, NodeId};
 use crate::synth::encode::{Encoder, Encoding};
 use crate::synth::learner::stats::SizeStats;
-use crate::synth::reduce::Problem;
+use crate::synth::reduce::{Excluded, Places, Problem};
 use crate::synth::sat::{Backend, Solver, Watch};
 use crate::synth::support::Support;
 use crate::verify::check::evaluate;
@@ -24,8 +23,8 @@ const SEEDS: usize = 4;
 struct OpenSize {
     /// How many cubes are ruled out.
     cubes_done: usize,
-    /// The exclusions that are forbidden by their value.
-    forbidden_values: Vec<usize>,
+    /// The exclusions that are forbidden by their values, each at some places.
+    forbidden_values: Vec<(usize, Places)>,
     /// How many excluded candidates are forbidden by their syntax.
     forbidden_candidates: usize,
 }
@@ -111,7 +110,7 @@ impl SatEngine {
         &mut self,
         problem: &Problem,
         size: usize,
-        excluded: &[StateSet],
+        excluded: &Excluded,
         meter: &mut Meter,
     ) -> Result<Option<Dag>, Halt> {
         let active = self.encoder.open(problem, size);
@@ -139,19 +138,22 @@ impl SatEngine {
             let nodes =
                 self.encoder.decode(&self.encoder.clauses.sink, size).expect("an active size has all its nodes");
             let truth = evaluate(&problem.quotient, &nodes, meter)?;
-            let value = &truth[size - 1];
-            if !problem.is_consistent(value) {
+            if !problem.is_consistent(&truth[size - 1]) {
                 self.counterexamples.learn_from(&mut self.encoder, problem, active, &nodes, &truth);
                 continue;
             }
 
-            let Some(exclusion) = excluded.iter().position(|other| other == value) else {
+            let identity = problem.identity(&nodes, &truth);
+            let Some(number) = excluded.identities.iter().position(|other| *other == identity) else {
                 return Ok(Some(Dag::from_nodes(nodes)));
             };
+            let exclusion = (number, problem.places(NodeId::new(size - 1), |id| nodes[id.index()]));
             if self.open.forbidden_values.contains(&exclusion) {
-                let diagnosis =
-                    self.encoder.diagnose(problem, &nodes, &truth, &problem.arena().states().collect::<Vec<_>>());
-                self.encoder.apply(problem, diagnosis);
+                let states: Vec<_> = problem.arena().states().collect();
+                for (_, node, _) in exclusion.1 {
+                    let diagnosis = self.encoder.diagnose(problem, &nodes[..=node.index()], &truth, &states);
+                    self.encoder.apply(problem, diagnosis);
+                }
                 self.encoder.forbid_nodes(problem, active, &nodes, [true; 2]);
                 continue;
             }
@@ -160,7 +162,7 @@ impl SatEngine {
             if self.is_whole || problem.arena().state_count() <= STATES_PER_CANDIDATE * self.open.forbidden_candidates {
                 self.encode_everything(problem, meter)?;
                 self.encoder.write_pending(problem, meter)?;
-                self.encoder.forbid_value(active, size, value);
+                self.encoder.forbid_identity(problem, active, &nodes, &truth, &exclusion.1);
                 self.open.forbidden_values.push(exclusion);
             }
         }
