@@ -3,6 +3,8 @@
 //! A [`Claim`] has a part for each occurrence of a subformula in the text, so that one of them can be replaced
 //! alone. Written out as [`Gates`], it has only the plain operators, and each distinct subformula once.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::{ExprId, Span};
@@ -61,7 +63,8 @@ impl Linear {
             Self::Finally => Some((Self::Next, Op::Or)),
             Self::Globally => Some((Self::Next, Op::And)),
             Self::Once => Some((Self::Yesterday, Op::Or)),
-            Self::Historically => Some((Self::WeakYesterday, Op::And)),
+            // In NuSMV, it fails where a step lies before the start.
+            Self::Historically => Some((Self::Yesterday, Op::And)),
             _ => None,
         }
     }
@@ -135,6 +138,26 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
+    pub fn constant(value: bool) -> Self {
+        let mut claim = Self::default();
+        claim.push(Connective::of(Op::Const(value)), &[], Span::default());
+        claim
+    }
+
+    /// One of its parts alone, under these unary operators, the innermost first.
+    pub fn part_under(&self, part: usize, gates: impl IntoIterator<Item = Gate>) -> Self {
+        let mut claim = self.clone();
+        claim.parts.truncate(part + 1);
+        gates.into_iter().fold(part, |inner, gate| claim.push(Connective::Plain(gate), &[inner], Span::default()));
+        claim
+    }
+
+    /// The numbers of a part and of all within it.
+    pub fn extent(&self, part: usize) -> Range<usize> {
+        let firsts = std::iter::successors(Some(part), |&own| self.parts[own].operands.first().copied());
+        firsts.last().unwrap_or(part)..part + 1
+    }
+
     /// Returns the part's number.
     pub(super) fn push(&mut self, connective: Connective, operands: &[usize], span: Span) -> usize {
         self.parts.push(Part { connective, operands: operands.into(), span });

@@ -17,5 +17,6 @@ pub(crate) use source::Source;
 pub use source::{ReadError, ReadErrorKind};
 pub use specification::{Specification, SpecificationKind};
 pub(crate) use system::{
-    Atom, Binary, Defect, ExprId, Exprs, MAX_DEPTH, Operator, Player, Rule, System, VarId, Variable, selected,
+    Atom, Binary, Defect, Errors, ExprId, Exprs, LabelTable, MAX_DEPTH, Operator, Player, Rule, System, VarId,
+    Variable, interval, selected,
 };

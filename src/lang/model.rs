@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Defect, ReadError, Source, Specification, System, ispl, smv};
-use crate::base::{WarningKind, on_deep_stack};
+use super::cursor::spelled;
+use super::{Defect, ReadError, Source, Span, Specification, System, Variable, ispl, smv};
+use crate::base::{Warning, WarningKind, is_balanced, on_deep_stack};
 use crate::model::Language;
 
 /// What compiling a text gives.
@@ -54,7 +55,7 @@ impl Model {
         let compiled = source.on_deep_stack(|| compile(&source.text).map_err(|defect| source.defect(defect)));
         let Compiled { front, mut specifications, warnings } = compiled?;
         for (kind, defect) in warnings {
-            source.warning_at(defect.offset.unwrap_or(0), kind, defect.message).emit();
+            source.warning(kind, defect).emit();
         }
         let line_ends: Vec<usize> = source.text.match_indices('\n').map(|(offset, _)| offset).collect();
         for specification in &mut specifications {
@@ -87,6 +88,34 @@ impl Model {
         &self.0.specifications
     }
 
+    /// The full names of the variables that its states are made of, but for those with only one value.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.system().variables.iter().filter_map(name_in_state)
+    }
+
+    /// Those of the [`variables`](Self::variables) that one of its specifications reads, itself or through
+    /// definitions, parameters and propositions. One that is skipped reads none.
+    pub fn variables_of(&self, index: usize) -> Vec<&str> {
+        let (system, claim) = (self.system(), self.specifications().get(index).and_then(|own| own.claim.as_ref()));
+        let meanings = claim.into_iter().flatten().flat_map(|claim| &claim.meanings).copied().collect();
+        let read = system.exprs.variables_read(meanings).into_iter();
+        read.filter_map(|variable| name_in_state(&system.variables[variable.index()])).collect()
+    }
+
+    /// An expression of its text on one line, without comments and the parentheses around it.
+    pub(crate) fn excerpt(&self, span: Span) -> String {
+        let text = &self.text()[span.range()];
+        let tokens =
+            if self.language() == Language::Smv { smv::tokens(text).unwrap_or_default() } else { ispl::tokens(text) };
+        let mut text = spelled(&tokens);
+        while let Some(inner) =
+            text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).filter(|inner| is_balanced(inner))
+        {
+            text = inner.trim().to_owned();
+        }
+        text
+    }
+
     pub(crate) fn source(&self) -> &Source {
         &self.0.source
     }
@@ -104,6 +133,10 @@ impl Model {
     }
 }
 
+fn name_in_state(variable: &Variable) -> Option<&str> {
+    (!variable.is_input && variable.domain.last_index() > 0).then_some(&variable.name)
+}
+
 impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Model").field("name", &self.name()).field("language", &self.language()).finish_non_exhaustive()
@@ -113,6 +146,10 @@ impl fmt::Debug for Model {
 impl Source {
     pub(crate) fn defect(&self, Defect { offset, message, .. }: Defect) -> ReadError {
         offset.map_or_else(|| ReadError::new(&self.name, None, &*message), |offset| self.error_at(offset, &*message))
+    }
+
+    pub(crate) fn warning(&self, kind: WarningKind, Defect { offset, message, .. }: Defect) -> Warning {
+        Warning { line: offset.map(|offset| self.line_at(offset)), ..Warning::new(kind, message).about(&self.name) }
     }
 
     /// Runs work that recurses over this text's expressions.

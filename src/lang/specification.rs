@@ -73,7 +73,7 @@ impl Specification {
 
     /// Whether it is in a logic that can be checked. Any other is skipped.
     pub fn is_decidable(&self) -> bool {
-        self.claim.is_some() && self.kind != SpecificationKind::Ltl
+        self.claim.is_some()
     }
 }
 

@@ -62,7 +62,7 @@ impl Parts {
             let row = arena.push_row(Control::of(&[]), [StateId::new(0)]);
             arena.push_state(row);
             labels.push([]);
-            names.intern("(no fair path)");
+            names.intern(if self.initial.is_empty() { "(no initial state)" } else { "(no fair path)" });
             return Self { state_names: StateNames::Listed(names), labels, initial, arena, ..self };
         }
         originals.iter().for_each(|state| labels.push(self.labels[state.index()].iter().copied()));

@@ -40,6 +40,24 @@ pub(super) struct Expr<'a> {
     pub depth: usize,
 }
 
+impl Expr<'_> {
+    /// Its value, if it is a number with at most a sign.
+    pub fn literal(&self) -> Option<i64> {
+        match &self.kind {
+            &Kind::Integer(value) => Some(value),
+            // The zero before a sign has the sign's token.
+            Kind::Apply(Operator::Minus, operands) if operands[0].token.offset == self.token.offset => {
+                if let Kind::Integer(value) = operands[1].kind {
+                    Some(-value)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) enum Type<'a> {
     Boolean,

@@ -10,8 +10,13 @@ use crate::model::{AgentId, Coalition, Group};
 
 /// What starts an operator of knowledge, if a bracket follows.
 const KNOWLEDGE: [&str; 4] = ["K", "GK", "GCK", "DK"];
-/// From the loosest to the tightest.
-const CONNECTIVES: [(&str, Op<Quantifier>); 3] = [("->", Op::Implies), ("or", Op::Or), ("and", Op::And)];
+/// From the loosest to the tightest. The last is only for LTL, where `!` binds less tightly than it, and `X` more.
+const CONNECTIVES: [(&str, Gate); 4] = [
+    ("->", Gate::Op(Op::Implies)),
+    ("or", Gate::Op(Op::Or)),
+    ("and", Gate::Op(Op::And)),
+    ("U", Gate::Linear(Linear::Until)),
+];
 
 /// What a formula can name.
 pub(super) struct Vocabulary<'a> {
@@ -101,32 +106,25 @@ impl Cursor<'_, Reading<'_>> {
     fn formula(&mut self, least: usize) -> Result<usize, Defect> {
         self.nested(|this| {
             let (start, mut left) = (this.peek().offset, this.operand()?);
-            while let Some(power) = (least..CONNECTIVES.len()).find(|&power| this.eat(CONNECTIVES[power].0)) {
+            let count = CONNECTIVES.len() - usize::from(!this.mode.is_linear);
+            while let Some(power) = (least..count).find(|&power| this.eat(CONNECTIVES[power].0)) {
                 let right = this.formula(if power == 0 { 0 } else { power + 1 })?;
-                left = this.part(Gate::Op(CONNECTIVES[power].1), &[left, right], start);
+                left = this.part(CONNECTIVES[power].1, &[left, right], start);
             }
             Ok(left)
         })
     }
 
     fn unary(&mut self, gate: Gate, start: usize) -> Result<usize, Defect> {
-        self.formula(CONNECTIVES.len()).map(|operand| self.part(gate, &[operand], start))
-    }
-
-    /// What follows the left operand of an until.
-    fn until(&mut self, gate: Gate, left: usize, start: usize) -> Result<usize, Defect> {
-        let right = self.expect("U").and_then(|()| self.formula(0))?;
-        self.expect(")").map(|()| self.part(gate, &[left, right], start))
+        self.formula(CONNECTIVES.len() - usize::from(gate == Gate::Op(Op::Not)))
+            .map(|operand| self.part(gate, &[operand], start))
     }
 
     fn operand(&mut self) -> Result<usize, Defect> {
         let token = self.take();
         let (quantifier, letter) = match (token.text, self.mode.is_linear) {
-            ("(", is_linear) => {
+            ("(", _) => {
                 let inner = self.formula(0)?;
-                if is_linear && self.peek().text == "U" {
-                    return self.until(Gate::Linear(Linear::Until), inner, token.offset);
-                }
                 self.expect(")")?;
                 self.mode.claim.parts[inner].span = self.span_from(token.offset);
                 return Ok(inner);
@@ -147,7 +145,9 @@ impl Cursor<'_, Reading<'_>> {
             return self.unary(Gate::Op(Op::Temporal(temporal, quantifier)), token.offset);
         }
         let left = self.expect("(").and_then(|()| self.formula(0))?;
-        self.until(Gate::Op(Op::Temporal(Temporal::Until, quantifier)), left, token.offset)
+        let right = self.expect("U").and_then(|()| self.formula(0))?;
+        self.expect(")")?;
+        Ok(self.part(Gate::Op(Op::Temporal(Temporal::Until, quantifier)), &[left, right], token.offset))
     }
 
     fn group(&mut self) -> Result<Quantifier, Defect> {

@@ -5,7 +5,7 @@ use crate::lang::cursor::{Class, Token};
 const LONG_SYMBOLS: [&str; 6] = ["->", "..", "<>", "<=", ">=", "!="];
 
 /// The last token is the end.
-pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
+pub(in crate::lang) fn tokens(text: &str) -> Vec<Token<'_>> {
     let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let run = |is_part: fn(char) -> bool| rest.find(|c| !is_part(c)).unwrap_or(rest.len());

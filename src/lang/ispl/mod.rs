@@ -12,3 +12,4 @@ mod term;
 
 pub(crate) use compile::Game;
 pub(super) use compile::compile;
+pub(super) use lexer::tokens;

@@ -99,7 +99,14 @@ impl<'a> Terms<'a> {
     }
 
     pub fn condition(&mut self, expr: &Expr, scope: Scope) -> Result<ExprId, Defect> {
-        if let Term::Boolean(id) = self.term(expr, scope)? { Ok(id) } else { expr.token.fail("this must be Boolean") }
+        let is_misspelt = matches!(expr.token.text, "0" | "1" | "TRUE" | "FALSE" | "True" | "False");
+        match self.term(expr, scope) {
+            Ok(Term::Boolean(id)) => Ok(id),
+            _ if is_misspelt => {
+                expr.token.fail("this must be Boolean, and the Boolean values are written true and false")
+            }
+            other => other.and_then(|_| expr.token.fail("this must be Boolean")),
+        }
     }
 
     pub fn number(&mut self, expr: &Expr, scope: Scope) -> Result<Fraction, Defect> {
@@ -155,6 +162,9 @@ impl<'a> Terms<'a> {
         let (op, a, b) = match self.term(first, scope)? {
             Term::Number(a) => {
                 let b = self.number(second, scope)?;
+                if !matches!(operator, Operator::Plus | Operator::Minus | Operator::Times | Operator::Divide) {
+                    self.check_range(first, second, scope).and_then(|()| self.check_range(second, first, scope))?;
+                }
                 let too_large =
                     || second.token.fail("with this, the arithmetic could need over 63 bits, which is the limit");
                 return self.arithmetic(operator, a, b).map_or_else(too_large, Ok);
@@ -169,6 +179,24 @@ impl<'a> Terms<'a> {
         Ok(Term::Boolean(if operator == Operator::Equal { equal } else { self.system.exprs.not(equal) }))
     }
 
+    /// As in MCMAS, a variable can be compared with or given only such a literal as it can have.
+    fn check_range(&self, variable: &Expr, value: &Expr, scope: Scope) -> Result<(), Defect> {
+        value
+            .literal()
+            .and_then(|_| self.variable(variable, scope).ok())
+            .map_or(Ok(()), |own| self.check_literal(own, value))
+    }
+
+    fn check_literal(&self, variable: VarId, expr: &Expr) -> Result<(), Defect> {
+        match (expr.literal(), self.domain(variable)) {
+            (Some(value), &Domain::Range { least, greatest }) if !(least..=greatest).contains(&value) => {
+                let name = &self.system.variables[variable.index()].name;
+                expr.token.fail(format!("{value} is outside of the range of `{name}`, which is {least}..{greatest}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn arithmetic(&mut self, operator: Operator, a: Fraction, b: Fraction) -> Option<Term> {
         match operator {
             Operator::Plus | Operator::Minus | Operator::Times | Operator::Divide => {
@@ -180,26 +208,17 @@ impl<'a> Terms<'a> {
 
     /// The value that an assignment gives, as a set, which is empty if that is no integer.
     pub fn assigned(&mut self, variable: VarId, expr: &Expr, scope: Scope) -> Result<ExprId, Defect> {
-        match self.domain(variable).clone() {
+        match self.domain(variable) {
             Domain::Boolean(_) => self.condition(expr, scope),
-            domain @ Domain::Listed(_) => match self.alike(variable, expr, scope)? {
-                (_, Some(other)) if *self.domain(other) != domain => {
+            Domain::Listed(_) => match self.alike(variable, expr, scope)? {
+                (_, Some(other)) if self.domain(other) != self.domain(variable) => {
                     expr.token.fail("the two sides of an assignment must have the same values")
                 }
                 (id, _) => Ok(id),
             },
-            domain => {
-                let value = self.number(expr, scope)?.integer(&mut self.system.exprs);
-                let is_literal = match &expr.kind {
-                    Kind::Apply(_, operands) => operands[0].token.offset == expr.token.offset && operands[1].depth == 0,
-                    _ => true,
-                };
-                match self.system.exprs.as_constant(value).filter(|_| is_literal) {
-                    Some(value) if domain.index(value).is_none() => {
-                        expr.token.fail("this is outside of the variable's range")
-                    }
-                    _ => Ok(value),
-                }
+            _ => {
+                self.check_literal(variable, expr)?;
+                Ok(self.number(expr, scope)?.integer(&mut self.system.exprs))
             }
         }
     }

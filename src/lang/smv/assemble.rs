@@ -216,10 +216,9 @@ impl<'a> Assembly<'a> {
             }
         };
         if target.sort.join(value.sort).is_none() {
-            return fail(
-                at,
-                format!("`{at}` is {}, and cannot be assigned a value that is {}", target.sort, value.sort),
-            );
+            let hint = self.lowering.boolean_hint(&[*value], target.sort == Sort::Boolean);
+            let (own, given) = (target.sort, value.sort);
+            return fail(at, format!("`{at}` is {own}, and cannot be assigned a value that is {given}{hint}"));
         }
         let rule = Rule {
             values: if time == Time::InSteps { value.id } else { self.primed(value.id, at)? },

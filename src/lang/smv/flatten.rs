@@ -23,6 +23,7 @@ pub(super) struct Instance {
     pub prefix: String,
     /// The process that it moves with. That of `main` is 0.
     pub process: usize,
+    pub is_process: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -59,7 +60,7 @@ pub(super) fn flatten(modules: &[Module]) -> Result<Flat, Defect> {
             return Err(Defect::new(module.offset, format!("there are two modules `{}`", module.name)));
         }
     }
-    flattener.flat.instances.push(Instance { prefix: String::new(), process: 0 });
+    flattener.flat.instances.push(Instance { prefix: String::new(), process: 0, is_process: true });
     flattener.flat.processes = 1;
     flattener.paste("main", &[], [0, 0], None)?;
     Ok(flattener.flat)
@@ -122,7 +123,11 @@ impl<'a> Flattener<'a> {
                     let inner = self.flat.instances.len();
                     let process = if *is_process { self.flat.processes } else { self.flat.instances[scope].process };
                     self.flat.processes += usize::from(*is_process);
-                    self.flat.instances.push(Instance { prefix: format!("{prefix}{name}."), process });
+                    self.flat.instances.push(Instance {
+                        prefix: format!("{prefix}{name}."),
+                        process,
+                        is_process: *is_process,
+                    });
                     self.flat.declare(format!("{prefix}{name}"), Entity::Instance(inner), name.offset)?;
                     self.paste(module, arguments, [inner, scope], name.offset)?;
                 }

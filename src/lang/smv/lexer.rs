@@ -24,7 +24,7 @@ fn class_of(word: &str) -> Class {
 }
 
 /// The last token is the end.
-pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Defect> {
+pub(in crate::lang) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Defect> {
     let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let offset = text.len() - rest.len();

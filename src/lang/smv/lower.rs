@@ -1,13 +1,14 @@
 //! Resolves names, and turns syntax into typed expressions for the explorer.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::ast::{Expr, Function, Kind};
+use super::ast::{Expr, Function, Infix, Kind};
 use super::flatten::{Entity, Flat, Scope};
-use crate::lang::{Binary, Defect, ExprId, MAX_DEPTH, System, VarId};
+use crate::lang::{Defect, ExprId, MAX_DEPTH, System, VarId};
 use crate::model::Domain;
 
 /// Makes one expression of several scalars.
@@ -15,6 +16,7 @@ type Combine<'a, L> = dyn FnMut(&mut L, &[ExprId]) -> Result<ExprId, Defect> + '
 
 /// Symbolic constants are numbered from here, beyond all integers.
 pub(super) const FIRST_SYMBOL: i64 = 1 << 62;
+const SPELL_BOOLEANS: &str = "; the Boolean values are written TRUE and FALSE";
 const MAX_EXPRESSIONS: usize = 20_000_000;
 const MAX_SET: u32 = 1_000_000;
 
@@ -75,6 +77,8 @@ pub(super) struct Lowering {
     pub selector: Option<VarId>,
     /// Whether a comparison of a symbol with an integer is refused, and not just false.
     pub is_strict: bool,
+    /// The offsets of the integer operations whose results can pass 32 bits.
+    pub wrapping: BTreeSet<Option<usize>>,
     depth: usize,
     /// The indices of the outermost expression in progress, by their address. Each is asked for twice.
     indices: HashMap<(usize, Scope), Typed>,
@@ -90,7 +94,16 @@ impl Lowering {
         let selector =
             (greatest > 0).then(|| system.declare("(process)".into(), Domain::Range { least: 0, greatest }, true));
         let flat = Arc::new(flat);
-        Self { flat, system, values: HashMap::new(), selector, is_strict: false, depth: 0, indices: HashMap::new() }
+        Self {
+            flat,
+            system,
+            values: HashMap::new(),
+            selector,
+            is_strict: false,
+            wrapping: BTreeSet::new(),
+            depth: 0,
+            indices: HashMap::new(),
+        }
     }
 
     fn nested<T>(&mut self, expr: &Expr, work: impl FnOnce(&mut Self) -> Result<T, Defect>) -> Result<T, Defect> {
@@ -164,21 +177,14 @@ impl Lowering {
                 self.values.insert(path.to_owned(), Some(value.clone()));
                 Ok(Some(value))
             }
+            (_, Some(Entity::Instance(scope))) if self.flat.instances[scope].is_process => {
+                Ok(Some(Value::Single(self.process_name(scope))))
+            }
             (_, Some(Entity::Instance(_))) => {
                 fail(at, format!("`{path}` is an instance of a module, and has no value"))
             }
-            _ => Ok(self.running(path)),
+            _ => Ok(self.running(path).or_else(|| self.selection(path).map(Value::Single))),
         }
-    }
-
-    fn running(&mut self, path: &str) -> Option<Value> {
-        let owner = path.strip_suffix(".running").and_then(|owner| self.flat.entities.get(owner));
-        let scope =
-            if let Some(&Entity::Instance(scope)) = owner { scope } else { (path == "running").then_some(0)? };
-        let exprs = &mut self.system.exprs;
-        let selector = if let Some(selector) = self.selector { exprs.input(selector) } else { exprs.constant(0) };
-        let id = exprs.with_constant(Binary::Equal, selector, self.flat.instances[scope].process as i64);
-        Some(Value::Single(Typed { id, sort: Sort::Boolean }))
     }
 
     fn reference(&mut self, expr: &Expr, scope: Scope) -> Result<Value, Defect> {
@@ -197,8 +203,11 @@ impl Lowering {
             let (array, index) = (self.lower(&expr.operands[0], scope)?, self.index(&expr.operands[1], scope)?);
             return self.element(&array, index, expr);
         }
-        let hint =
-            if text.contains('-') { "; a `-` belongs to the name before it unless there is a space" } else { "" };
+        let hint = match text.to_lowercase().as_str() {
+            "true" | "false" => SPELL_BOOLEANS,
+            _ if text.contains('-') => "; a `-` belongs to the name before it unless there is a space",
+            _ => "",
+        };
         Err(Defect {
             undeclared: Some(text.clone()),
             ..Defect::new(expr.offset, format!("`{text}` is not declared{hint}"))
@@ -235,7 +244,9 @@ impl Lowering {
         for value in values {
             let Value::Single(value) = value else { return fail(at, "this mixes arrays and single values") };
             let Some(joined) = sort.unwrap_or(value.sort).join(value.sort) else {
-                return fail(at, format!("this mixes {} and {} values", sort.unwrap_or(value.sort), value.sort));
+                let earlier = Typed { id: ids[0], sort: sort.unwrap_or(value.sort) };
+                let hint = self.boolean_hint(&[earlier, *value], false);
+                return fail(at, format!("this mixes {} and {} values{hint}", earlier.sort, value.sort));
             };
             ids.push(value.id);
             sort = Some(joined);
@@ -275,6 +286,9 @@ impl Lowering {
                     false => Ok(this.system.exprs.primed(ids[0])),
                 })
             }),
+            Kind::Infix(Infix::Equal | Infix::NotEqual) => {
+                all(self).and_then(|sides| self.equation(&sides, expr)).map(Value::Single)
+            }
             Kind::Case | Kind::Ternary => self.choice(expr, scope),
             Kind::Ctl(..) | Kind::Ltl(..) | Kind::Hole(..) => fail(expr, "a temporal operator cannot stand here"),
             _ => self.operation(expr, scope).map(Value::Single),
@@ -310,8 +324,12 @@ impl Lowering {
 
     pub fn single(&mut self, expr: &Expr, scope: Scope) -> Result<Typed, Defect> {
         let value = self.typed(expr, scope)?;
+        self.no_set(value, expr)
+    }
+
+    pub fn no_set(&self, value: Typed, at: &Expr) -> Result<Typed, Defect> {
         if self.system.exprs.traits(value.id).is_set {
-            fail(expr, "a set cannot stand here; use `in` to test for one")
+            fail(at, "a set cannot stand here; use `in` to test for one")
         } else {
             Ok(value)
         }
@@ -320,8 +338,20 @@ impl Lowering {
     pub fn condition(&mut self, expr: &Expr, scope: Scope) -> Result<ExprId, Defect> {
         match self.single(expr, scope)? {
             Typed { id, sort: Sort::Boolean } => Ok(id),
-            Typed { sort, .. } => fail(expr, format!("this must be boolean, but is {sort}")),
+            other => {
+                fail(expr, format!("this must be boolean, but is {}{}", other.sort, self.boolean_hint(&[other], true)))
+            }
         }
+    }
+
+    /// The end of a message about these values, if 0 and 1 seem to stand for Booleans among them.
+    pub fn boolean_hint(&self, values: &[Typed], wants_booleans: bool) -> &'static str {
+        let is_bit = |value: &Typed| {
+            let (constants, is_all) = self.system.exprs.constant_results(value.id);
+            value.sort == Sort::Integer && is_all && constants.iter().all(|constant| (0..=1).contains(constant))
+        };
+        let wants_booleans = wants_booleans || values.iter().any(|value| value.sort == Sort::Boolean);
+        if wants_booleans && values.iter().any(is_bit) { SPELL_BOOLEANS } else { "" }
     }
 
     pub fn integer_constant(&mut self, expr: &Expr, scope: Scope) -> Result<i64, Defect> {

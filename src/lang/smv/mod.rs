@@ -13,8 +13,10 @@ mod lower;
 mod operators;
 mod parser;
 mod print;
+mod processes;
 mod program;
 mod words;
 
+pub(super) use lexer::tokens;
 pub(super) use program::compile;
-pub(crate) use program::{Namer, Program};
+pub(crate) use program::{Namer, Program, WRAPS};

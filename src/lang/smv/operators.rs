@@ -2,22 +2,63 @@
 
 use super::ast::{Expr, Function, Infix, Kind};
 use super::flatten::Scope;
-use super::lower::{Lowering, Sort, Typed, fail};
+use super::lower::{Lowering, Sort, Typed, Value, fail};
 use crate::lang::{Binary, Defect, ExprId};
 
-fn mismatch<T>(expr: &Expr, operands: &[Typed]) -> Result<T, Defect> {
-    let name = match expr.kind {
-        Kind::Infix(infix) => infix.text(),
-        Kind::Call(function) => function.name(),
-        Kind::Not => "!",
-        Kind::Negate => "-",
-        _ => "[:]",
-    };
-    let sorts: Vec<String> = operands.iter().take(2).map(|operand| operand.sort.to_string()).collect();
-    fail(expr, format!("`{name}` cannot be applied to {} operands", sorts.join(" and ")))
-}
+/// NuSMV's integers.
+const INTEGER: Sort = Sort::Word { is_signed: true, width: 32 };
 
 impl Lowering {
+    fn mismatch<T>(&self, expr: &Expr, operands: &[Typed]) -> Result<T, Defect> {
+        let name = match expr.kind {
+            Kind::Infix(infix) => infix.text(),
+            Kind::Call(function) => function.name(),
+            Kind::Not => "!",
+            Kind::Negate => "-",
+            _ => "[:]",
+        };
+        let hint = match name {
+            "!" | "&" | "|" | "->" | "<->" | "xor" | "xnor" | "count" | "word1" => self.boolean_hint(operands, true),
+            "=" | "!=" | "in" | "union" => self.boolean_hint(operands, false),
+            _ => "",
+        };
+        let sorts: Vec<String> = operands.iter().take(2).map(|operand| operand.sort.to_string()).collect();
+        fail(expr, format!("`{name}` cannot be applied to {} operands{hint}", sorts.join(" and ")))
+    }
+
+    /// `=` or `!=`. Arrays are compared element by element.
+    pub(super) fn equation(&mut self, sides: &[Value], at: &Expr) -> Result<Typed, Defect> {
+        let equal = self.equal(&sides[0], &sides[1], at)?;
+        let id = if at.kind == Kind::Infix(Infix::Equal) { equal } else { self.system.exprs.not(equal) };
+        Ok(Typed { id, sort: Sort::Boolean })
+    }
+
+    fn equal(&mut self, a: &Value, b: &Value, at: &Expr) -> Result<ExprId, Defect> {
+        match (a, b) {
+            (&Value::Single(a), &Value::Single(b)) => {
+                let (a, b) = (self.no_set(a, &at.operands[0])?, self.no_set(b, &at.operands[1])?);
+                self.infix(Infix::Equal, a, b, at).map_or_else(|| self.mismatch(at, &[a, b]), |equal| Ok(equal.id))
+            }
+            (Value::Array(_, a), Value::Array(_, b)) if a.len() == b.len() => {
+                let parts = a.iter().zip(b.iter()).map(|(a, b)| self.equal(a, b, at)).collect::<Result<Vec<_>, _>>()?;
+                Ok(self.system.exprs.and(&parts))
+            }
+            _ => fail(at, "the two sides of this comparison differ in shape"),
+        }
+    }
+
+    /// An operation on two of NuSMV's integers wraps around as it does there. A model with larger ones is not
+    /// for NuSMV, and keeps 64 bits.
+    fn arithmetic(&mut self, op: Binary, a: Typed, b: Typed, at: &Expr) -> Typed {
+        let id = self.system.exprs.binary(op, a.id, b.id);
+        let mut fits = |id| <[i64; 2]>::from(self.system.bounds(id)).iter().all(|&end| i32::try_from(end).is_ok());
+        if a.sort == Sort::Integer && !fits(id) && fits(a.id) && fits(b.id) {
+            self.wrapping.insert(at.offset);
+            return Typed { sort: Sort::Integer, ..self.wrapped(id, INTEGER) };
+        }
+        self.wrapped(id, a.sort)
+    }
+
     /// Any construct whose operands and result are no arrays.
     pub(super) fn operation(&mut self, expr: &Expr, scope: Scope) -> Result<Typed, Defect> {
         let takes_sets = matches!(expr.kind, Kind::Infix(Infix::In | Infix::Union));
@@ -49,7 +90,7 @@ impl Lowering {
             (&Kind::Call(function), _) => self.function(function, &operands, expr)?,
             _ => self.bits(&operands, expr)?,
         };
-        result.map_or_else(|| mismatch(expr, &operands), Ok)
+        result.map_or_else(|| self.mismatch(expr, &operands), Ok)
     }
 
     pub(super) fn range(&mut self, [least, greatest]: [&Expr; 2], scope: Scope) -> Result<[i64; 2], Defect> {
@@ -120,8 +161,7 @@ impl Lowering {
             Infix::Divide | Infix::Mod if is_number => return Some(self.divided(infix, a, b, at)),
             _ => return None,
         };
-        let id = exprs.binary(op, a.id, b.id);
-        Some(self.wrapped(id, sort))
+        Some(self.arithmetic(op, a, b, at))
     }
 
     fn divided(&mut self, infix: Infix, a: Typed, b: Typed, at: &Expr) -> Typed {

@@ -8,9 +8,11 @@ use super::flatten::{Entity, Scope, flatten};
 use super::formula::translate;
 use super::lower::{Lowering, fail};
 use super::parser::parse;
-use crate::base::on_deep_stack;
+use crate::base::{WarningKind, on_deep_stack};
 use crate::lang::model::Compiled;
 use crate::lang::{Claim, Defect, ExprId, Front, Span, Specification, SpecificationKind, System};
+
+pub(crate) const WRAPS: &str = "this arithmetic can pass 32 bits, and then wraps around as it does in NuSMV";
 
 /// A `COMPASSION` constraint: a fair path that meets the first condition again and again also meets the second so.
 pub(crate) struct Compassion {
@@ -45,7 +47,9 @@ pub(in crate::lang) fn compile(text: &str) -> Result<Compiled, Defect> {
         }
     }
     specifications.sort_by_key(|specification| specification.kind != SpecificationKind::Ctl);
-    Ok(Compiled { front: Front::Smv(Program { lowering, atoms, compassion }), specifications, warnings: Vec::new() })
+    let wrapping = std::mem::take(&mut lowering.wrapping).into_iter();
+    let warnings = wrapping.map(|offset| (WarningKind::OtherTool, Defect::new(offset, WRAPS))).collect();
+    Ok(Compiled { front: Front::Smv(Program { lowering, atoms, compassion }), specifications, warnings })
 }
 
 impl Program {
@@ -80,7 +84,13 @@ impl Namer {
     pub fn atom(&mut self, text: &str, is_foreign: bool) -> Result<ExprId, Defect> {
         let expr = parse_expression(text, None, Extra::Nothing).map_err(|defect| Defect { offset: None, ..defect })?;
         self.0.is_strict = is_foreign;
+        self.0.wrapping.clear();
         self.0.state_condition(&expr)
+    }
+
+    /// Whether the last proposition has arithmetic of its own that can wrap around.
+    pub fn has_wrapped(&self) -> bool {
+        !self.0.wrapping.is_empty()
     }
 
     pub fn system(&mut self) -> &mut System {

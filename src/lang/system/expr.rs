@@ -1,5 +1,7 @@
 //! Expressions over 64-bit integers, each stored once. False is 0 and true is 1.
 
+use std::collections::BTreeSet;
+
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
@@ -88,6 +90,16 @@ pub(crate) enum Operator {
     /// A set, as are the next two, and a `Case` or `Switch` with a set for a result.
     Range(i64, i64),
     Union,
+}
+
+impl Operator {
+    /// The variable that it reads itself.
+    pub fn variable(self) -> Option<VarId> {
+        match self {
+            Self::Now(read) | Self::Next(read) | Self::NowIs(read, _) | Self::NextIs(read, _) => Some(read),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -194,6 +206,18 @@ impl Exprs {
             }
         }
         (constants, is_all)
+    }
+
+    /// The variables and inputs that these expressions name.
+    pub fn variables_read(&self, mut pending: Vec<ExprId>) -> BTreeSet<VarId> {
+        let (mut read, mut seen) = (BTreeSet::new(), HashSet::new());
+        while let Some(id) = pending.pop() {
+            if seen.insert(id) {
+                read.extend(self.operator(id).variable());
+                pending.extend(self.operands(id));
+            }
+        }
+        read
     }
 
     /// Each variable that is compared with a constant, with that constant.

@@ -1,11 +1,16 @@
 //! What a reader hands to the explorer.
 
 mod build;
+mod errors;
 mod expr;
 mod guards;
+pub(crate) mod interval;
+mod tables;
 
 pub(crate) use build::selected;
+pub(crate) use errors::Errors;
 pub(crate) use expr::{Binary, ExprId, Exprs, MAX_DEPTH, Operator, VarId};
+pub(crate) use tables::LabelTable;
 
 use crate::model::Domain;
 
@@ -76,6 +81,8 @@ pub(crate) struct System {
     pub monitors: usize,
     /// Whether the variables that nothing depends on are left out.
     pub is_narrowed: bool,
+    /// The results of [`bounds`](Self::bounds) so far.
+    pub bounds: Vec<interval::Interval>,
 }
 
 impl System {
@@ -135,13 +142,13 @@ impl System {
         }
         let mut seen = vec![false; self.exprs.len()];
         while let Some(id) = pending.pop() {
-            match self.exprs.operator(id) {
+            match self.exprs.operator(id).variable() {
                 _ if std::mem::replace(&mut seen[id.index()], true) => {}
-                Operator::Now(read) | Operator::Next(read) | Operator::NowIs(read, _) | Operator::NextIs(read, _) => {
+                Some(read) => {
                     is_kept[read.index()] = true;
                     pending.extend(self.variables[read.index()].step.map(|rule| rule.values));
                 }
-                _ => pending.extend(self.exprs.operands(id)),
+                None => pending.extend(self.exprs.operands(id)),
             }
         }
         (0..is_kept.len()).filter(|&index| is_kept[index] && !self.variables[index].is_input).map(VarId::new).collect()

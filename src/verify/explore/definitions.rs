@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::solve::Solver;
+use super::solve::{Answer, Solver};
 use crate::base::{Limits, Meter, on_deep_stack};
 use crate::lang::{ExprId, System};
 use crate::model::Definitions;
@@ -28,7 +28,7 @@ impl Unruled {
 impl Definitions for Unruled {
     fn rule_out(&self, values: &[(&str, bool)]) -> bool {
         let goals = values.iter().filter_map(|&(name, value)| Some((*self.atoms.get(name)?, value.into()))).collect();
-        let work = || Solver::new(&self.system, &[], Meter::new(&Limits::default())).refutes(goals, MAX_GUESSES);
-        on_deep_stack(work).unwrap_or(false)
+        let work = || Solver::new(&self.system, &[], Meter::new(&Limits::default())).find(goals, MAX_GUESSES);
+        matches!(on_deep_stack(work), Ok(Ok(Answer::None)))
     }
 }

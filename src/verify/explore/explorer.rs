@@ -117,7 +117,9 @@ impl Explorer {
         let states = self.state_limit.unwrap_or(DEFAULT_STATE_LIMIT).min(MAX_STATES);
         let budget = Budget { name: model.name(), states, limits: &self.limits, observer: &self.observer };
         let explored = match model.front() {
-            Front::Smv(_) => explore(system, &budget),
+            Front::Smv(_) => {
+                explore(system, &budget, |doubt| model.source().warning(WarningKind::PossibleError, doubt).emit())
+            }
             Front::Ispl(game) => explore_game(system, &game.players, &budget).map(|mut explored| {
                 if !game.fairness.is_empty() {
                     add_fairness(&mut explored, &game.fairness);
@@ -180,6 +182,12 @@ impl Explorer {
             let is_optional = !is_needed && asked_for.find(name).is_none();
             let compile = |model: &mut Named| model.namer.atom(name, is_optional && model.offered.find(name).is_none());
             let values: Vec<_> = models.iter_mut().map(compile).collect();
+            for model in models.iter_mut() {
+                if model.namer.has_wrapped() && !is_optional && model.offered.find(name).is_none() {
+                    let message = format!("in the proposition `{name}`: {}", smv::WRAPS);
+                    Warning::new(WarningKind::OtherTool, message).about(model.name).emit();
+                }
+            }
             let defects: Vec<(usize, &Defect)> =
                 values.iter().enumerate().filter_map(|(index, value)| Some((index, value.as_ref().err()?))).collect();
             if let Some((index, defect)) = defects.first().filter(|_| is_needed || defects.len() == models.len()) {

@@ -104,10 +104,10 @@ impl Successors {
 }
 
 /// The players must be sorted.
-pub(super) fn explore_game(system: System, players: &[Player], budget: &Budget) -> Result<Explored, Abort> {
-    let kept = system.kept();
+pub(super) fn explore_game(mut system: System, players: &[Player], budget: &Budget) -> Result<Explored, Abort> {
+    let (kept, labels) = (system.kept(), system.index_tables());
     let (mut solver, mut states) =
-        (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, budget));
+        (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, labels, budget));
     let initial = initial_states(&mut solver, &mut states)?;
     let mut names = Names::default();
     let numbers = |player: &Player| match player.action.map(|input| &system.variables[input.index()].domain) {

@@ -3,68 +3,8 @@
 //! They prune a search: a sum that is already too large, or half of a wide variable's values.
 
 use super::evaluate::Evaluator;
-use crate::lang::{Binary, ExprId, Operator, VarId, Variable};
-use crate::model::Domain;
-
-/// The least and the greatest value.
-pub(super) type Interval = (i64, i64);
-
-const ANY: Interval = (i64::MIN, i64::MAX);
-
-/// The values of a domain between two indices.
-pub(super) fn of_indices(domain: &Domain, (first, last): (u64, u64)) -> Interval {
-    Some((domain.value(first), domain.value(last))).filter(|(least, greatest)| least <= greatest).unwrap_or(ANY)
-}
-
-fn truth((least, greatest): Interval) -> Interval {
-    (least.clamp(0, 1), greatest.clamp(0, 1))
-}
-
-fn hull(a: Interval, b: Interval) -> Interval {
-    (a.0.min(b.0), a.1.max(b.1))
-}
-
-fn equal(a: Interval, b: Interval) -> Interval {
-    ((a.0 == a.1 && a == b).into(), (a.0 <= b.1 && b.0 <= a.1).into())
-}
-
-/// For an operation that is monotone or antitone in each operand while the other is fixed.
-fn corners(a: Interval, b: Interval, apply: impl Fn(i64, i64) -> Option<i64>) -> Interval {
-    let values =
-        [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)].map(|(a, b)| apply(a, b).map_or(ANY, |value| (value, value)));
-    values.into_iter().fold(values[0], hull)
-}
-
-fn masked((least, greatest): Interval, mask: i64) -> Interval {
-    // The bits from the highest in which the ends differ.
-    let open = u64::MAX.checked_shr((least ^ greatest).leading_zeros()).unwrap_or(0) as i64;
-    match open {
-        _ if mask & open == open => (least & mask, greatest & mask),
-        -1 if mask < 0 => ANY,
-        _ => (least & !open & mask, (least | open) & mask),
-    }
-}
-
-fn binary(op: Binary, a: Interval, b: Interval) -> Interval {
-    let known = (b.0 == b.1).then_some(b.0);
-    match (op, known) {
-        (Binary::Equal | Binary::Iff, _) => equal(a, b),
-        (Binary::Less, _) => ((a.1 < b.0).into(), (a.0 < b.1).into()),
-        (Binary::Add, _) => corners(a, b, i64::checked_add),
-        (Binary::Subtract, _) => corners(a, b, i64::checked_sub),
-        (Binary::Multiply, _) => corners(a, b, i64::checked_mul),
-        (Binary::Divide | Binary::ShiftRight, Some(1..)) => corners(a, b, |a, b| Some(op.apply(a, b))),
-        (Binary::DivideUnsigned | Binary::ShiftRightUnsigned, Some(1..)) if a.0 >= 0 => {
-            corners(a, b, |a, b| Some(op.apply(a, b)))
-        }
-        (Binary::ShiftLeft, Some(shift @ 0..63)) => corners(a, b, |a, _| a.checked_mul(1 << shift)),
-        (Binary::Remainder | Binary::RemainderUnsigned, Some(divisor @ 1..)) if a.0 >= 0 => {
-            if a.0 / divisor == a.1 / divisor { (a.0 % divisor, a.1 % divisor) } else { (0, divisor - 1) }
-        }
-        (Binary::BitAnd, Some(mask)) => masked(a, mask),
-        _ => ANY,
-    }
-}
+use crate::lang::interval::{ANY, Interval, binary, equal, hull, of_indices, truth};
+use crate::lang::{ExprId, Operator, VarId, Variable};
 
 pub(super) struct Intervals<'a> {
     variables: &'a [Variable],
@@ -136,45 +76,5 @@ impl<'a> Intervals<'a> {
             }
         }
         all
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_interval_has_every_value_of_its_operation() {
-        use Binary::*;
-        let ops = [
-            Equal,
-            Less,
-            Add,
-            Subtract,
-            Multiply,
-            Divide,
-            Remainder,
-            DivideUnsigned,
-            RemainderUnsigned,
-            BitAnd,
-            ShiftLeft,
-            ShiftRight,
-            ShiftRightUnsigned,
-        ];
-        let mut narrow = 0;
-        crate::oracle::for_seeds(20_000, |rng| {
-            let mut interval = |widest: i64| {
-                let least = [0, 0, 0, i64::MIN + 40, i64::MAX - 80, 1 << 32][rng.usize(..6)] + rng.i64(-40..40);
-                (least, least + rng.i64(0..=widest))
-            };
-            let (a, b) = (interval(30), interval(1));
-            for op in ops {
-                let (least, greatest) = binary(op, a, b);
-                let mut values = (a.0..=a.1).flat_map(|a| (b.0..=b.1).map(move |b| op.apply(a, b)));
-                assert!(values.all(|value| (least..=greatest).contains(&value)), "{op:?} {a:?} {b:?}");
-                narrow += usize::from((least, greatest) != ANY);
-            }
-        });
-        assert!(narrow > 100_000, "{narrow}");
     }
 }

@@ -6,10 +6,11 @@
 use hashbrown::HashMap;
 
 use super::budget::{Abort, Budget};
+use super::left_out::possible_errors;
 use super::solve::Solver;
 use super::states::{Cubes, States};
 use crate::base::Meter;
-use crate::lang::System;
+use crate::lang::{Defect, System};
 use crate::model::{Arena, Control, Explored, Misses, RowId, StateId, merge_moves};
 
 /// Solutions that take more words than this are listed as they come.
@@ -44,12 +45,14 @@ pub(super) fn initial_states(solver: &mut Solver, states: &mut States) -> Result
     Ok(moves.into_iter().map(|(state, _)| state).collect())
 }
 
-pub(super) fn explore(mut system: System, budget: &Budget) -> Result<Explored, Abort> {
+/// `doubt` is told what may be wrong with the variables that are left out.
+pub(super) fn explore(mut system: System, budget: &Budget, doubt: impl FnMut(Defect)) -> Result<Explored, Abort> {
     system.extract_rules();
     system.narrow_inputs();
-    let kept = system.kept();
+    let (kept, labels) = (system.kept(), system.index_tables());
+    possible_errors(&system, &kept, budget.limits)?.into_iter().for_each(doubt);
     let (mut solver, mut states) =
-        (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, budget));
+        (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, labels, budget));
     let initial = initial_states(&mut solver, &mut states)?;
     let (mut arena, mut cubes, mut moves) = (Arena::default(), Cubes::default(), Vec::new());
     let mut rows: HashMap<Vec<u64>, RowId> = HashMap::new();

@@ -12,6 +12,7 @@ mod game;
 mod inputs;
 mod interval;
 mod kripke;
+mod left_out;
 mod propagate;
 mod solve;
 mod states;

@@ -9,9 +9,9 @@
 
 use super::budget::Abort;
 use super::evaluate::{Evaluator, Stuck};
-use super::interval::of_indices;
 use super::propagate::{Goal, Propagator, Reduced};
 use crate::base::{Meter, StopReason};
+use crate::lang::interval::of_indices;
 use crate::lang::{Defect, ExprId, System, VarId};
 use crate::model::Misses;
 
@@ -26,6 +26,15 @@ const MAX_GUESSES: usize = 50_000_000;
 pub(super) type Indices = Vec<(u64, u64)>;
 
 pub(super) type Sink<'s> = dyn FnMut(&Solver, Misses) -> Result<(), Abort> + 's;
+
+/// Whether some goals have a solution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Answer {
+    None,
+    Found,
+    /// The guesses have run out.
+    Unknown,
+}
 
 pub(super) struct Solver<'a> {
     pub system: &'a System,
@@ -73,10 +82,40 @@ impl<'a> Solver<'a> {
         Ok(self.meter.tick(100 + 10 * std::mem::take(&mut self.step.evaluator.steps))?)
     }
 
-    /// Whether so many guesses show that the goals have no solution.
-    pub fn refutes(mut self, goals: Vec<Goal>, max_guesses: usize) -> bool {
-        self.max_guesses = max_guesses;
-        self.search(goals, &mut |_, _| Err(StopReason::Cancelled.into())).is_ok()
+    /// Looks for one solution of the goals, in a system without rules or constraints. Its choices then stand.
+    pub fn find(&mut self, goals: Vec<Goal>, max_guesses: usize) -> Result<Answer, StopReason> {
+        self.step.evaluator.backtrack(0);
+        (self.guesses, self.max_guesses, self.is_suspect) = (0, max_guesses, false);
+        let mut is_found = false;
+        let end = self.search(goals, &mut |_, _| {
+            is_found = true;
+            Err(StopReason::Cancelled.into())
+        });
+        match end {
+            Ok(()) => Ok(Answer::None),
+            Err(_) if is_found => Ok(Answer::Found),
+            Err(Abort::Stopped(reason)) => Err(reason),
+            Err(_) => Ok(Answer::Unknown),
+        }
+    }
+
+    /// The fault of a value or a set under the choices that stand, with the least value for any other variable.
+    pub fn fault_in(&mut self, id: ExprId) -> Option<&'a Defect> {
+        loop {
+            match self.step.evaluator.members(id, &mut Vec::new()).err()? {
+                Stuck::Fault(number) => return Some(&self.system.exprs.defects[number as usize]),
+                Stuck::Needs(own) => {
+                    self.step.evaluator.choose(own, self.system.variables[own.index()].domain.value(0))
+                }
+            }
+        }
+    }
+
+    /// The members of a set of single numbers that depends on the state alone, and has no fault.
+    pub fn members(&mut self, id: ExprId) -> impl Iterator<Item = usize> {
+        self.values.clear();
+        _ = self.step.evaluator.members(id, &mut self.values);
+        self.values.iter().map(|&(value, _)| value as usize)
     }
 
     /// The solution's values for the kept variable at this place: one index, or else a set.

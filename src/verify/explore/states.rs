@@ -10,7 +10,7 @@ use super::budget::{Abort, Budget, Exploration};
 use super::definitions::Unruled;
 use super::solve::{Indices, Solver};
 use crate::base::{Jagged, Names, Warning, WarningKind};
-use crate::lang::{System, VarId};
+use crate::lang::{LabelTable, System, VarId};
 use crate::model::{PropId, StateId, Valuations};
 
 /// The moves that may be stored, for each state of the limit.
@@ -32,7 +32,9 @@ pub(super) struct States<'a> {
     variables: usize,
     table: HashTable<u32>,
     hasher: DefaultHashBuilder,
+    label_table: LabelTable,
     labels: Jagged<PropId>,
+    label: Vec<usize>,
     /// For each atom, whether it has lacked a value somewhere.
     is_faulty: Vec<bool>,
     packed: Vec<u64>,
@@ -41,7 +43,7 @@ pub(super) struct States<'a> {
 }
 
 impl<'a> States<'a> {
-    pub fn new(system: &System, kept: &[VarId], budget: &'a Budget) -> Self {
+    pub fn new(system: &System, kept: &[VarId], label_table: LabelTable, budget: &'a Budget) -> Self {
         let declared = kept.iter().map(|variable| &system.variables[variable.index()]);
         Self {
             budget,
@@ -52,7 +54,9 @@ impl<'a> States<'a> {
             variables: kept.len(),
             table: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
+            label_table,
             labels: Jagged::default(),
+            label: Vec::new(),
             is_faulty: vec![false; system.atoms.len()],
             packed: Vec::new(),
             moves: 0,
@@ -73,16 +77,20 @@ impl<'a> States<'a> {
         }
         solver.enter(self.valuations.indices(state));
         solver.system.checks.iter().try_for_each(|&check| solver.holds(check).map(drop))?;
-        let mut fault = None;
-        let holding = solver.system.atoms.iter().enumerate().filter(|(number, atom)| {
-            solver.holds(atom.holds).unwrap_or_else(|abort| {
-                self.is_faulty[*number] = true;
-                fault = fault.take().or((!atom.is_optional).then_some(abort));
-                false
-            })
-        });
-        self.labels.push(holding.map(|(number, _)| PropId::new(number)));
-        fault.map_or(Ok(true), Err)
+        for &number in &self.label_table.others {
+            let atom = &solver.system.atoms[number];
+            match solver.holds(atom.holds) {
+                Ok(holds) => self.label.extend(holds.then_some(number)),
+                Err(_) if atom.is_optional => self.is_faulty[number] = true,
+                Err(abort) => return Err(abort),
+            }
+        }
+        if let Some(listed) = self.label_table.listed {
+            self.label.extend(solver.members(listed));
+            self.label.sort_unstable();
+        }
+        self.labels.push(self.label.drain(..).map(PropId::new));
+        Ok(true)
     }
 
     /// Adds the solver's solution to the cubes.

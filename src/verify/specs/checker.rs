@@ -1,10 +1,13 @@
 //! One exploration of a model, on which each of its specifications is then decided.
 
 use super::invariant::violation;
-use super::view::{View, proposition_for};
-use crate::base::{Meter, Names, StopReason};
-use crate::lang::{Atom, Claim, Gates, Model, ReadError, Specification, SpecificationKind, System};
-use crate::model::{Initial, Language, Side, StateId, Structure};
+use super::linear::Product;
+use super::view::{Path, View, proposition_for};
+use crate::base::{Meter, Names, StopReason, Warning, WarningKind};
+use crate::lang::{
+    Atom, Claim, ExprId, Front, Gates, Model, ReadError, ReadErrorKind, Specification, SpecificationKind, System,
+};
+use crate::model::{Initial, Language, Side, StateId, StateSet, Structure};
 use crate::verify::check::{Explanation, Named, Trace, explain, holds_at};
 use crate::verify::explore::{Explorer, warn_of_compassion};
 
@@ -20,13 +23,15 @@ pub(crate) struct SpecChecker {
     structure: Structure,
     /// With the states that have no fair path, if an invariant may see some.
     unpruned: Option<Structure>,
+    /// For each `COMPASSION` constraint, if LTL needs them: the states that ask, and those that answer.
+    compassion: Vec<[StateSet; 2]>,
 }
 
 impl SpecChecker {
     /// Explores what the decidable specifications depend on. Only the explorer's limits and observer count.
     pub fn new(model: &Model, explorer: &Explorer) -> Result<Self, ReadError> {
         let has = |kind| model.specifications().iter().any(|specification| specification.kind == kind);
-        let system = system_for(model)?;
+        let (system, compassion) = system_for(model, has(SpecificationKind::Ltl))?;
         if has(SpecificationKind::Ctl) {
             warn_of_compassion(model);
         }
@@ -36,7 +41,28 @@ impl SpecChecker {
         let unpruned = (may_lose && has(SpecificationKind::Invariant))
             .then(|| Structure::unpruned(model.name(), model.language(), explored.clone()));
         let structure = Structure::explored(model.name(), model.language(), explored);
-        Ok(Self { model: model.clone(), structure, unpruned })
+        let compassion =
+            compassion.iter().map(|names| names.each_ref().map(|name| structure.states_with(name))).collect();
+        let checker = Self { model: model.clone(), structure, unpruned, compassion };
+        let stopped = |reason| ReadError::new(model.name(), None, ReadErrorKind::Stopped(reason));
+        checker.warn_of_no_compassion(&mut Meter::new(&explorer.limits)).map_err(stopped)?;
+        Ok(checker)
+    }
+
+    fn warn_of_no_compassion(&self, meter: &mut Meter) -> Result<(), StopReason> {
+        let never = Claim::constant(false);
+        if !self.compassion.is_empty()
+            && !self.structure.initial().is_empty()
+            && self.decide(SpecificationKind::Ltl, &never, &never.gates(None), Initial::All, false, meter)?.0
+        {
+            let message = "no fair path meets the COMPASSION constraints, so every LTLSPEC holds";
+            Warning::new(WarningKind::NoPaths, message).about(self.model.name()).emit();
+        }
+        Ok(())
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
     }
 
     /// What formulas see of the model.
@@ -74,44 +100,59 @@ impl SpecChecker {
         meter: &mut Meter,
     ) -> Result<(bool, Option<Trace>), StopReason> {
         let needs_all = initial.needs_every_state(Side::Positive);
-        if kind != SpecificationKind::Invariant {
+        if matches!(kind, SpecificationKind::Ctl | SpecificationKind::Atl) {
             let formula = claim.formula(gates).expect("it is in CTL or ATL");
             let dag = formula.bind(self.structure.players()).expect("its agents are the model's");
             let named = Named { structure: &self.structure, formula: &formula };
             let verdicts = holds_at(&named, &dag, self.structure.initial(), meter)?;
             return Ok((if needs_all { !verdicts.contains(&false) } else { verdicts.contains(&true) }, None));
         }
-        let view = View::new(self.unpruned.as_ref().unwrap_or(&self.structure), claim, &self.model.system().exprs);
-        let roots = view.structure.initial();
-        let groups: Vec<&[StateId]> = if needs_all { vec![roots] } else { roots.chunks(1).collect() };
-        let mut first = None;
+        let structure =
+            self.unpruned.as_ref().filter(|_| kind == SpecificationKind::Invariant).unwrap_or(&self.structure);
+        let view = View::new(structure, claim, &self.model.system().exprs);
+        let mut product = (kind == SpecificationKind::Ltl).then(|| Product::new(&view, gates, &self.compassion));
+        let groups: Vec<&[StateId]> =
+            if needs_all { vec![structure.initial()] } else { structure.initial().chunks(1).collect() };
+        let mut first: Option<Path> = None;
         for roots in groups {
-            let Some(path) = violation(&view, gates, roots, meter)? else { return Ok((true, None)) };
+            let found = match &mut product {
+                Some(product) => product.violation(roots, is_explained && first.is_none(), meter)?,
+                None => violation(&view, gates, roots, meter)?,
+            };
+            let Some(path) = found else { return Ok((true, None)) };
             first = first.or(Some(path));
         }
-        Ok((false, first.filter(|_| is_explained).map(|(start, moves)| view.trace(start, &moves, None))))
+        Ok((false, first.filter(|_| is_explained).map(|path| view.trace(path))))
     }
 }
 
 pub(super) fn claim_of(specification: &Specification) -> Option<&Claim> {
-    specification.claim.as_ref().filter(|_| specification.is_decidable())?.as_deref().ok()
+    specification.claim.as_ref()?.as_deref().ok()
 }
 
-/// The model's system, with the atoms of its specifications.
-fn system_for(model: &Model) -> Result<System, ReadError> {
+/// The model's system with the atoms of its specifications, and for LTL the propositions of its compassion.
+fn system_for(model: &Model, has_ltl: bool) -> Result<(System, Vec<[String; 2]>), ReadError> {
     let mut system = System { is_narrowed: model.language() == Language::Smv, ..model.system().clone() };
     let mut names: Names = system.atoms.iter().map(|atom| &atom.name).collect();
-    for claim in model.specifications().iter().filter(|own| own.is_decidable()).flat_map(|own| &own.claim) {
+    let (mut added, mut compassion): (Vec<(String, ExprId)>, _) = (Vec::new(), Vec::new());
+    for claim in model.specifications().iter().flat_map(|specification| &specification.claim) {
         let claim = claim.as_ref().map_err(|defect| model.source().defect(defect.clone()))?;
         system.add_atoms_of(claim, &mut names);
         for (name, &meaning) in claim.atoms.iter().zip(&claim.meanings) {
-            let name = proposition_for(name, meaning, &system.exprs);
-            if names.len() == names.intern(&name) {
-                let condition = system.exprs.or_false(meaning);
-                let holds = system.monitor(condition);
-                system.atoms.push(Atom { name, holds, is_optional: false });
-            }
+            added.push((proposition_for(name, meaning, &system.exprs), system.exprs.or_false(meaning)));
         }
     }
-    Ok(system)
+    if let (Front::Smv(program), true) = (model.front(), has_ltl) {
+        for (number, constraint) in (1..).zip(&program.compassion) {
+            let conditions = constraint.conditions.clone().map_err(|defect| model.source().defect(defect))?;
+            let pair = ["asks", "answers"].map(|side| format!("(compassion {number} {side})"));
+            added.extend(pair.clone().into_iter().zip(conditions));
+            compassion.push(pair);
+        }
+    }
+    for (name, condition) in added.into_iter().filter(|(name, _)| names.len() == names.intern(name)) {
+        let holds = if system.exprs.traits(condition).is_dynamic() { system.monitor(condition) } else { condition };
+        system.atoms.push(Atom { name, holds, is_optional: false });
+    }
+    Ok((system, compassion))
 }

@@ -1,13 +1,10 @@
 //! Invariants. They speak of every reachable state, whether or not a fair path goes through it.
 
-use super::view::View;
+use super::view::{Path, View};
 use crate::base::{Meter, StopReason};
 use crate::lang::{Gate, Gates};
 use crate::logic::Op;
 use crate::model::{StateId, StateSet};
-
-/// A path: its first state, and each move by its index.
-pub(super) type Path = (StateId, Vec<usize>);
 
 fn holds(view: &View, gates: &Gates, [from, to]: [StateId; 2], values: &mut Vec<bool>) -> bool {
     values.clear();
@@ -52,7 +49,7 @@ pub(super) fn violation(
                 at = before;
             }
             moves.reverse();
-            return Ok(Some((queue[at].0, moves)));
+            return Ok(Some(Path { start: queue[at].0, moves, loops_to: None }));
         }
         if !std::mem::replace(&mut seen_rows[arena.row_of(state).index()], true) {
             meter.tick(5 * targets.len())?;

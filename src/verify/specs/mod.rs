@@ -2,6 +2,12 @@
 
 mod checker;
 mod invariant;
+mod linear;
+mod tableau;
+#[cfg(test)]
+mod tests;
+mod vacuity;
 mod view;
 
 pub(crate) use checker::{SpecChecker, SpecVerdict};
+pub(crate) use vacuity::Vacuity;

@@ -3,6 +3,7 @@
 //! An atom with `next`, an input or `running` speaks of a step. A hidden variable carries its value into the state
 //! that the step leads to, where a proposition shows it.
 
+use crate::base::BitSet;
 use crate::lang::{Claim, ExprId, Exprs};
 use crate::model::{PropId, StateId, StateSet, Structure};
 use crate::verify::check::{PathStep, Trace};
@@ -13,6 +14,16 @@ const AFTER: &str = "(after) ";
 /// The proposition that an atom is read from.
 pub(super) fn proposition_for(name: &str, meaning: ExprId, exprs: &Exprs) -> String {
     if exprs.traits(meaning).is_dynamic() { format!("{AFTER}{name}") } else { name.to_owned() }
+}
+
+/// A finite path, or a lasso.
+#[derive(Debug, Default)]
+pub(super) struct Path {
+    pub start: StateId,
+    /// Each by its index in its row.
+    pub moves: Vec<usize>,
+    /// After how many moves it was in the state that it ends in.
+    pub loops_to: Option<usize>,
 }
 
 pub(super) struct View<'a> {
@@ -34,6 +45,15 @@ impl<'a> View<'a> {
         self.atoms.iter().any(|atom| atom.0)
     }
 
+    pub fn is_of_step(&self, atom: PropId) -> bool {
+        self.atoms[atom.index()].0
+    }
+
+    /// The atoms that hold in a state, or held at the step into it.
+    pub fn letter(&self, state: StateId) -> BitSet<PropId> {
+        BitSet::from_fn(self.atoms.len(), |atom: PropId| self.atoms[atom.index()].1.contains(state))
+    }
+
     /// The atom's value at the step from one state to the next.
     #[inline]
     pub fn holds(&self, atom: PropId, from: StateId, to: StateId) -> bool {
@@ -41,8 +61,7 @@ impl<'a> View<'a> {
         states.contains(if *is_of_step { to } else { from })
     }
 
-    /// Each state but the first comes with the move into it.
-    pub fn trace(&self, start: StateId, moves: &[usize], loops_to: Option<usize>) -> Trace {
+    pub fn trace(&self, Path { start, moves, loops_to }: Path) -> Trace {
         let structure = self.structure;
         let step = |before: Option<(StateId, usize)>, state: StateId| PathStep {
             via: before.map(|(before, index)| self.via(before, index, state)).unwrap_or_default(),
@@ -55,7 +74,7 @@ impl<'a> View<'a> {
             facts: Vec::new(),
         };
         let (mut steps, mut state) = (vec![step(None, start)], start);
-        for &index in moves {
+        for index in moves {
             let before = state;
             state = structure.arena().moves(before).targets[index];
             steps.push(step(Some((before, index)), state));
