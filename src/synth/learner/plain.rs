@@ -94,7 +94,7 @@ fn with_implications(dag: &Dag, chosen: &[Option<Implication>]) -> Dag {
 }
 
 /// The implications that read better than the node, the best first. A good premise is about the same variable as the
-/// leaf that it replaces, is false at first, and is rare.
+/// leaf that it replaces, is false at first, and is rare. Of two that are as good, the earlier proposition wins.
 fn implications(dag: &Dag, node: Node, problem: &Problem, task: &Task) -> Vec<Implication> {
     let quotient = &problem.quotient;
     let variable = |prop: PropId| task.propositions.name(prop.index()).split_once('=').map(|(variable, _)| variable);
@@ -112,7 +112,7 @@ fn implications(dag: &Dag, node: Node, problem: &Problem, task: &Task) -> Vec<Im
     };
     let dullness = |premise: PropId| {
         let extent = quotient.extent(premise);
-        (quotient.initial.items().iter().any(|state| extent.binary_search(state).is_ok()), extent.len())
+        (quotient.initial.items().iter().any(|state| extent.binary_search(state).is_ok()), extent.len(), premise)
     };
     match (node.label, prop(node.left)) {
         (Op::Or, _) => {
