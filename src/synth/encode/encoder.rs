@@ -364,8 +364,7 @@ impl<S: ClauseSink> Encoder<S> {
         self.clauses.forbid(&[&[active], &spelling[..]].concat());
     }
 
-    /// Under `active`, forbids every formula that has the identity of these nodes at the same places. All states must
-    /// have been written.
+    /// Under `active`, forbids each formula with these nodes' identity at these places. All states must be written.
     pub fn forbid_identity(
         &mut self,
         problem: &Problem,
