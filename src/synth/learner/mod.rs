@@ -20,14 +20,14 @@ mod vocabulary;
 mod run;
 
 mod export;
-mod learner;
+mod incremental;
 mod separable;
 #[cfg(test)]
 mod tests;
 
 pub use answer::{Approximation, Error, Outcome, Progress, Solution, Step};
 pub use export::Cnf;
-pub use learner::{Alternatives, IncrementalLearner, learn};
+pub use incremental::{Alternatives, IncrementalLearner, learn};
 pub use options::{Engine, Options};
 pub use separable::{Separability, separable};
 pub use stats::{SettledBy, SizeStats, Stats};
