@@ -57,6 +57,10 @@ impl Linear {
         matches!(self, Self::Until | Self::Release | Self::Since | Self::Triggered)
     }
 
+    pub fn is_past(self) -> bool {
+        !matches!(self, Self::Next | Self::Finally | Self::Globally | Self::Until | Self::Release)
+    }
+
     /// For one that can be bounded: the operator that takes one of its steps, and what joins the steps.
     pub fn unrolled(self) -> Option<(Self, Op<Quantifier>)> {
         match self {

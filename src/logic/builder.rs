@@ -28,10 +28,6 @@ impl FormulaBuilder {
         self.nodes.add(Node::leaf(Slot::Fixed(Op::Const(value))))
     }
 
-    pub fn unary(&mut self, op: Op<Quantifier>, operand: NodeId) -> NodeId {
-        self.binary(op, operand, operand)
-    }
-
     pub fn binary(&mut self, op: Op<Quantifier>, left: NodeId, right: NodeId) -> NodeId {
         self.nodes.add(Node { label: Slot::Fixed(op), left, right })
     }

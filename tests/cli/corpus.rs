@@ -7,7 +7,7 @@ use std::process::Command;
 use branchlearn::Reader;
 
 use crate::ispl::{textbook, with_sections};
-use crate::languages::{assert_expected, run, table, verdicts};
+use crate::languages::{assert_expected, run, table, verdicts, verdicts_of};
 use crate::sandbox::{BINARY, Ran};
 
 fn folder(name: &str) -> PathBuf {
@@ -161,6 +161,40 @@ fn more_formulas_have_the_verdicts_of_nusmv() {
         }
     }
     assert!(checked >= 1330, "{checked}");
+}
+
+fn kind_of(keyword: &str) -> &'static str {
+    if keyword == "LTLSPEC" { "ltl" } else { "invariant" }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn ltl_and_invariants_have_the_verdicts_of_nusmv() {
+    let (rows, scratch) = (table(&folder("smv").join("linear.tsv")), tempfile::tempdir().unwrap());
+    assert_eq!(rows.len(), 1029);
+    for rows in rows.chunk_by(|a, b| a("file") == b("file")) {
+        let added: String = rows.iter().map(|row| format!("{} {}\n", row("kind"), row("formula"))).collect();
+        // The model's `main` takes them in from a module of their own, so that they come first.
+        let model = String::from_utf8_lossy(&fs::read(folder("smv").join(rows[0]("file"))).unwrap()).into_owned();
+        let is_main = |line: &str| line.split("--").next().unwrap().split_whitespace().take(2).eq(["MODULE", "main"]);
+        let lines = model
+            .lines()
+            .map(|line| if is_main(line) { line.replacen("main", "main ISA added", 1) } else { line.into() });
+        fs::write(scratch.path().join("m.smv"), lines.collect::<Vec<_>>().join("\n") + "\nMODULE added\n" + &added)
+            .unwrap();
+        let checked = run(scratch.path(), &["check", "--specs", "m.smv"]).json();
+        let expected: String = rows.iter().map(|row| row("verdict")).collect();
+        let found = verdicts(&checked).split_off(verdicts_of(&checked, "ctl").len());
+        assert_eq!(found[..expected.len()], expected, "{}", rows[0]("file"));
+    }
+    let rows = table(&folder("smv").join("own-linear.tsv"));
+    assert_eq!(rows.len(), 77);
+    for row in rows {
+        let found =
+            verdicts_of(&run(&folder("smv"), &["check", "--specs", &row("file")]).json(), kind_of(&row("kind")));
+        let counts = ['T', 'F'].map(|letter| found.matches(letter).count().to_string());
+        assert_eq!(counts, [row("true_count"), row("false_count")], "{}", row("file"));
+    }
 }
 
 #[test]

@@ -29,6 +29,23 @@ pub fn verdicts(result: &Value) -> String {
     result["specs"].as_array().unwrap().iter().map(letter).collect()
 }
 
+/// The same for those of one kind.
+pub fn verdicts_of(result: &Value, kind: &str) -> String {
+    let kinds = result["specs"].as_array().unwrap().iter().map(|spec| &spec["kind"]);
+    verdicts(result).chars().zip(kinds).filter(|(_, own)| *own == kind).map(|(letter, _)| letter).collect()
+}
+
+/// The verdicts that the tables list: in SMV those in CTL, and in ISPL all, with `-` for any but CTL and ATL.
+fn listed_verdicts(file: &str, result: &Value) -> String {
+    let kinds = result["specs"].as_array().unwrap().iter().map(|spec| &spec["kind"]);
+    let listed = |(letter, kind): (char, &Value)| if kind == "ltl" { '-' } else { letter };
+    if file.ends_with(".smv") {
+        verdicts_of(result, "ctl")
+    } else {
+        verdicts(result).chars().zip(kinds).map(listed).collect()
+    }
+}
+
 /// NuSMV refuses these for a fault in a state that is not reachable.
 const UNREACHABLE_FAULTS: [&str; 3] = ["unreachable", "array-index-outside", "range-overflow-invar"];
 
@@ -52,8 +69,10 @@ pub fn assert_expected(folder: &Path, correct: impl Fn(&str, String) -> String) 
         } else if states != "error" {
             assert_eq!(inspected.exits(0).json()["structures"][0]["valuations"].to_string(), states, "{file}");
             let (checked, expected) = (run(folder, &["check", "--specs", &file]), correct(&file, row("verdicts")));
-            let found = verdicts(&checked.exits(expected.contains('F').into()).json());
+            let (all, found) = (verdicts(&checked.json()), listed_verdicts(&file, &checked.json()));
             assert_eq!(if found.is_empty() { "-" } else { &found }, expected, "{file}");
+            assert_eq!(checked.code == Some(1), all.contains('F'), "{file}");
+            assert!(!checked.stderr.contains("was left out"), "{checked:?}");
             read += 1;
         }
     }
@@ -110,7 +129,7 @@ fn a_large_model_is_refused_with_advice_that_works() {
     let sandbox = Sandbox::new();
     let noise = "data : array 0..5 of 0..999; n : 0..5000; ASSIGN init(n) := 0; next(n) := (n + 1) mod 5001;";
     sandbox.write("m.smv", &format!("MODULE main VAR on : boolean; {noise} next(on) := !on;"));
-    sandbox.run("branchlearn inspect m.smv").refuses("--propositions or --ignore");
+    sandbox.run("branchlearn inspect m.smv").refuses("--propositions keeps only");
     sandbox.run("branchlearn inspect m.smv --ignore data --state-limit 100").refuses("over 100 states");
     assert_eq!(
         sandbox.run("branchlearn inspect m.smv --ignore data --json").exits(0).json()["structures"][0]["valuations"],

@@ -15,4 +15,5 @@ mod reading;
 mod released;
 mod reports;
 mod sandbox;
+mod specifications;
 mod stops;

@@ -98,10 +98,49 @@ fn condition(rng: &mut Rng, names: usize, depth: usize) -> Term {
     }
 }
 
+/// The guard of a table's line. Most confine some of the current variables.
+fn guard(rng: &mut Rng) -> Term {
+    let part = |rng: &mut Rng, name: usize| {
+        let (own, constant) = (Term::new(NAMES[name].into(), move |step| step[name]), number(rng, 0, 0));
+        match rng.u8(..12) {
+            0 => own.join("<", constant, |a, b| (a < b).into()),
+            1 => own.join(">=", constant, |a, b| (a >= b).into()),
+            2 => condition(rng, 4, 1),
+            _ => own.join("=", constant, |a, b| (a == b).into()),
+        }
+    };
+    let (name, other) = (rng.usize(..3), rng.usize(..3));
+    match rng.u8(..8) {
+        0 => part(rng, name),
+        1 => part(rng, name).join("|", part(rng, other), |a, b| a | b),
+        _ => part(rng, 0).join("&", part(rng, 1), |a, b| a & b).join("&", part(rng, other), |a, b| a & b),
+    }
+}
+
+/// A constraint on a step that is long enough to be indexed: a disjunction, implications, or a `case`.
+fn table(rng: &mut Rng) -> Term {
+    let (kind, count) = (rng.u8(..3), rng.usize(32..80));
+    let mut lines = (0..count).map(|_| {
+        let (name, values) = (rng.usize(4..7), set(rng, 3, 1));
+        (
+            guard(rng),
+            Term::new(format!("{} in {}", NAMES[name], values.0), move |step| {
+                values.1(step).contains(&step[name]).into()
+            }),
+        )
+    });
+    let first = lines.next().unwrap().1;
+    lines.fold(first, |rest, (guard, effect)| match kind {
+        0 => rest.join("|", guard.join("&", effect, |a, b| a & b), |a, b| a | b),
+        1 => rest.join("&", guard.join("->", effect, |a, b| (1 - a) | b), |a, b| a & b),
+        _ => guard.choose(effect, rest),
+    })
+}
+
 type State = [i64; 3];
 
 /// A model's text, its initial states and its moves.
-fn random_model(rng: &mut Rng) -> (String, BTreeSet<State>, BTreeSet<[State; 2]>) {
+fn random_model(rng: &mut Rng, has_table: bool) -> (String, BTreeSet<State>, BTreeSet<[State; 2]>) {
     let mut text = "MODULE main IVAR i : 0..2; VAR v0 : 0..3; v1 : {0, 1, 2, 3}; v2 : 0..3;\n".to_owned();
     let states = || (0..64).map(|bits: i64| [bits & 3, bits >> 2 & 3, bits >> 4]);
     let mut steps: Vec<Step> = states()
@@ -133,14 +172,19 @@ fn random_model(rng: &mut Rng) -> (String, BTreeSet<State>, BTreeSet<[State; 2]>
             section == "INIT" || holds.at(&if section == "TRANS" { *step } else { alone(&step[4..]) }) == 1
         });
     }
+    if has_table {
+        let holds = table(rng);
+        text += &format!("TRANS {}\n", holds.0);
+        steps.retain(|step| holds.at(step) == 1);
+    }
     (text, initial, steps.iter().map(|step| [[step[0], step[1], step[2]], [step[4], step[5], step[6]]]).collect())
 }
 
-#[test]
-fn solving_finds_what_enumeration_finds() {
+/// Returns for how many models it could compare each move, and not just their number.
+fn compare_with_enumeration(seeds: u64, has_table: bool) -> usize {
     let mut compared = 0;
-    for_seeds(300, |rng| {
-        let (text, mut reached, mut moves) = random_model(rng);
+    for_seeds(seeds, |rng| {
+        let (text, mut reached, mut moves) = random_model(rng, has_table);
         let sample = Reader::new().parse("m.smv", text.as_bytes()).unwrap_or_else(|error| panic!("{error}"));
         let summary = sample.iter().next().unwrap().1.summary();
         assert_eq!(summary.initial_states, reached.len(), "{text}");
@@ -167,7 +211,30 @@ fn solving_finds_what_enumeration_finds() {
             compared += 1;
         }
     });
-    assert!(compared > 120, "{compared}");
+    compared
+}
+
+#[test]
+fn solving_finds_what_enumeration_finds() {
+    assert!(compare_with_enumeration(300, false) > 120);
+}
+
+#[test]
+fn indexing_a_long_table_changes_no_move() {
+    assert!(compare_with_enumeration(40, true) > 0);
+}
+
+#[test]
+fn each_of_many_values_labels_its_own_state() {
+    let values: Vec<String> = (0..100).map(|value| format!("s{value}")).collect();
+    let text = format!("MODULE main VAR b : boolean; x : {{{}}}; DEFINE d := x = s7 & b;", values.join(", "));
+    let sample = Reader::new().parse("m.smv", text.as_bytes()).unwrap();
+    for (atom, states) in
+        [("x = s0", 2), ("x = s99", 2), ("x = s50 & x = s51", 0), ("d", 1), ("d & x = s7", 1), ("b", 100)]
+    {
+        let report = check(&Formula::from_smv(atom).unwrap(), &sample, Initial::Each).unwrap();
+        assert_eq!(200 - report.errors(), states, "{atom}");
+    }
 }
 
 /// A condition on the first value of a step, which is called `name`, and is a word of 8 bits or an integer.
@@ -223,7 +290,7 @@ fn wide_variables_and_inputs_lose_no_value_that_matters() {
 fn leaving_out_variables_changes_no_verdict() {
     let mut narrowed = 0;
     for_seeds(200, |rng| {
-        let text = random_model(rng).0 + ["", "FAIRNESS v1 = 2", "FAIRNESS i = 1"][rng.usize(..3)];
+        let text = random_model(rng, false).0 + ["", "FAIRNESS v1 = 2", "FAIRNESS i = 1"][rng.usize(..3)];
         let whole = Reader::new().parse("m.smv", text.as_bytes()).unwrap();
         for shape in ["AG EF a", "EG !a", "AX (a | EX a)", "a"] {
             let formula =

@@ -15,12 +15,15 @@ use crate::lang::interval::of_indices;
 use crate::lang::{Defect, ExprId, System, VarId};
 use crate::model::Misses;
 
-/// The ways to meet a disjunction of at most this many are kept from overlapping.
+/// The ways to meet a disjunction of at most this many are kept from overlapping, where all solutions are wanted.
 const DISJOINT_WAYS: usize = 8;
 /// A range with more values is halved, and a half is dropped if no value in it can meet the goals.
 const FEW_VALUES: u64 = 8;
 /// The most guesses for the successors of one state.
 const MAX_GUESSES: usize = 50_000_000;
+
+/// The work that a search for one solution may do for each guess that it is allowed.
+const WORK_PER_GUESS: u64 = 5_000;
 
 /// Ranges of indices into a domain: ascending, and with gaps between them.
 pub(super) type Indices = Vec<(u64, u64)>;
@@ -49,6 +52,8 @@ pub(super) struct Solver<'a> {
     values: Vec<(i64, i64)>,
     guesses: usize,
     max_guesses: usize,
+    /// In a search for one solution, the meter's reading at which it gives up.
+    max_work: Option<u64>,
 }
 
 impl<'a> Solver<'a> {
@@ -64,6 +69,7 @@ impl<'a> Solver<'a> {
             values: Vec::new(),
             guesses: 0,
             max_guesses: MAX_GUESSES,
+            max_work: None,
         }
     }
 
@@ -86,6 +92,7 @@ impl<'a> Solver<'a> {
     pub fn find(&mut self, goals: Vec<Goal>, max_guesses: usize) -> Result<Answer, StopReason> {
         self.step.evaluator.backtrack(0);
         (self.guesses, self.max_guesses, self.is_suspect) = (0, max_guesses, false);
+        self.max_work = Some(self.meter.work() + WORK_PER_GUESS * max_guesses as u64);
         let mut is_found = false;
         let end = self.search(goals, &mut |_, _| {
             is_found = true;
@@ -167,7 +174,7 @@ impl<'a> Solver<'a> {
 
     fn count_guess(&mut self) -> Result<(), Abort> {
         self.guesses += 1;
-        if self.guesses > self.max_guesses {
+        if self.guesses > self.max_guesses || self.max_work.is_some_and(|most| self.meter.work() > most) {
             return Err(Abort::TooWide(format!(
                 "it takes over {MAX_GUESSES} guesses to solve the constraints of one step"
             )));
@@ -238,7 +245,7 @@ impl<'a> Solver<'a> {
         for &(way, wanted) in &ways {
             self.count_guess()?;
             self.search([&goals[..], &[(way, wanted)]].concat(), sink)?;
-            goals.extend((ways.len() <= DISJOINT_WAYS).then_some((way, wanted ^ 1)));
+            goals.extend((ways.len() <= DISJOINT_WAYS && self.max_work.is_none()).then_some((way, wanted ^ 1)));
         }
         Ok(())
     }

@@ -1,14 +1,15 @@
 //! One exploration of a model, on which each of its specifications is then decided.
 
 use super::invariant::violation;
-use super::linear::Product;
+use super::linear::{Product, under_globally};
 use super::view::{Path, View, proposition_for};
 use crate::base::{Meter, Names, StopReason, Warning, WarningKind};
 use crate::lang::{
     Atom, Claim, ExprId, Front, Gates, Model, ReadError, ReadErrorKind, Specification, SpecificationKind, System,
 };
+use crate::logic::{Dag, Formula};
 use crate::model::{Initial, Language, Side, StateId, StateSet, Structure};
-use crate::verify::check::{Explanation, Named, Trace, explain, holds_at};
+use crate::verify::check::{Explanation, Named, Trace, explain_metered, holds_at};
 use crate::verify::explore::{Explorer, warn_of_compassion};
 
 #[derive(Debug, Clone)]
@@ -83,10 +84,14 @@ impl SpecChecker {
         let (holds, trace) =
             self.decide(specification.kind, claim, &claim.gates(None), initial, is_explained, meter)?;
         let explanations = match specification.formula.as_ref().filter(|_| is_explained) {
-            Some(formula) => explain(formula, &self.structure).unwrap_or_default(),
+            Some(formula) => explain_metered(formula, &self.bound(formula), &self.structure, meter)?,
             None => trace.map(|trace| Explanation { holds, trace, strategies: Vec::new() }).into_iter().collect(),
         };
         Ok(Some(SpecVerdict { holds, explanations }))
+    }
+
+    fn bound(&self, formula: &Formula) -> Dag {
+        formula.bind(self.structure.players()).expect("its agents are the model's")
     }
 
     /// Whether the gates of a claim hold. Where they do not, and are not in CTL or ATL, it can give a counterexample.
@@ -102,7 +107,7 @@ impl SpecChecker {
         let needs_all = initial.needs_every_state(Side::Positive);
         if matches!(kind, SpecificationKind::Ctl | SpecificationKind::Atl) {
             let formula = claim.formula(gates).expect("it is in CTL or ATL");
-            let dag = formula.bind(self.structure.players()).expect("its agents are the model's");
+            let dag = self.bound(&formula);
             let named = Named { structure: &self.structure, formula: &formula };
             let verdicts = holds_at(&named, &dag, self.structure.initial(), meter)?;
             return Ok((if needs_all { !verdicts.contains(&false) } else { verdicts.contains(&true) }, None));
@@ -110,6 +115,13 @@ impl SpecChecker {
         let structure =
             self.unpruned.as_ref().filter(|_| kind == SpecificationKind::Invariant).unwrap_or(&self.structure);
         let view = View::new(structure, claim, &self.model.system().exprs);
+        if let Some(body) = under_globally(gates).filter(|_| needs_all && !structure.initial().is_empty()) {
+            let states: Vec<StateId> = structure.arena().states().collect();
+            let holds = Product::new(&view, &body, &self.compassion).violation(&states, false, meter)?.is_none();
+            if holds || !is_explained {
+                return Ok((holds, None));
+            }
+        }
         let mut product = (kind == SpecificationKind::Ltl).then(|| Product::new(&view, gates, &self.compassion));
         let groups: Vec<&[StateId]> =
             if needs_all { vec![structure.initial()] } else { structure.initial().chunks(1).collect() };

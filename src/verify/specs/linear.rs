@@ -10,12 +10,14 @@ use hashbrown::HashMap;
 use super::tableau::Tableau;
 use super::view::{Path, View};
 use crate::base::{BitSet, Jagged, Meter, StopReason, components};
-use crate::lang::Gates;
+use crate::lang::{Gate, Gates, Linear};
 use crate::logic::NodeId;
 use crate::model::{Arena, Misses, PropId, RowId, StateId, StateSet};
 
 /// The work for one edge of the product, in each pass over it.
-const EDGE_WORK: usize = 30;
+const EDGE_WORK: usize = 15;
+/// So many of the automaton's states have a table for their nodes. Most automata have no more.
+const TABLED_STATES: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Place {
@@ -40,6 +42,43 @@ impl Lacks {
     fn is_none(&self) -> bool {
         self.misses == 0 && self.postponed.as_ref().is_some_and(Vec::is_empty)
     }
+}
+
+/// The nodes' numbers plus one, or else 0.
+struct Numbers {
+    states: usize,
+    places: usize,
+    tables: [Vec<u32>; TABLED_STATES],
+    others: HashMap<(Place, u32), u32>,
+}
+
+impl Numbers {
+    fn new(arena: &Arena) -> Self {
+        let states = arena.state_count();
+        Self { states, places: states + arena.row_count(), tables: Default::default(), others: HashMap::new() }
+    }
+
+    #[inline]
+    fn of(&mut self, (place, own): (Place, u32)) -> &mut u32 {
+        let Some(table) = self.tables.get_mut(own as usize) else {
+            return self.others.entry((place, own)).or_insert(0);
+        };
+        if table.is_empty() {
+            *table = vec![0; self.places];
+        }
+        match place {
+            Place::State(state) => &mut table[state.index()],
+            Place::Row(row) => &mut table[self.states + row.index()],
+        }
+    }
+}
+
+/// The `p` of `G p`, if it does not look back. The whole then holds just if `p` holds from every reachable state, and
+/// the product needs no copy of the structure for the time before `p` fails.
+pub(super) fn under_globally(gates: &Gates) -> Option<Gates> {
+    let root = gates[gates.root()];
+    let looks_back = gates.nodes().iter().any(|node| matches!(node.label, Gate::Linear(linear) if linear.is_past()));
+    (root.label == Gate::Linear(Linear::Globally) && !looks_back).then(|| gates.subformula(root.right))
 }
 
 /// The search for a path that breaks one formula.
@@ -103,7 +142,7 @@ impl<'a> Product<'a> {
     fn build(&mut self, roots: &[StateId], stops_early: bool, meter: &mut Meter) -> Result<bool, StopReason> {
         self.nodes = roots.iter().map(|&root| (Place::State(root), Tableau::START)).collect();
         (self.arrivals, self.edges, self.first_transitions) = (vec![None; roots.len()], Jagged::default(), Vec::new());
-        let (mut numbers, mut targets): (HashMap<_, u32>, _) = (HashMap::new(), Vec::new());
+        let (mut numbers, mut targets) = (Numbers::new(self.arena), Vec::new());
         while let Some(&(place, own)) = self.nodes.get(self.edges.len()) {
             let first = match place {
                 Place::State(_) if stops_early && self.tableau.owes_nothing(own) => return Ok(true),
@@ -121,11 +160,13 @@ impl<'a> Product<'a> {
             let source = self.edges.len() as u32;
             self.first_transitions.push(first as u32);
             self.edges.push(targets.drain(..).zip(0..).map(|(target, index)| {
-                *numbers.entry(target).or_insert_with(|| {
+                let number = numbers.of(target);
+                if *number == 0 {
                     self.nodes.push(target);
                     self.arrivals.push(Some((source, index)));
-                    self.nodes.len() as u32 - 1
-                })
+                    *number = self.nodes.len() as u32;
+                }
+                *number - 1
             }));
         }
         Ok(false)

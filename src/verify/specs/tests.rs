@@ -44,6 +44,12 @@ impl Ltl {
         Self::Apply(operator.unwrap(), Self::random(rng, depth - 1).into(), Self::random(rng, depth - 1).into())
     }
 
+    /// Many start with `G`, as real ones do.
+    fn specification(rng: &mut Rng, depth: usize) -> Self {
+        let body = Self::random(rng, depth);
+        if rng.u8(..3) == 0 { Self::Apply("G", Self::Atom(0, false).into(), body.into()) } else { body }
+    }
+
     fn text(&self) -> String {
         match self {
             Self::Atom(set, is_of_step) => format!("({})", member_of(if *is_of_step { "next(s)" } else { "s" }, *set)),
@@ -164,7 +170,7 @@ fn checker(text: &str) -> SpecChecker {
 fn ltl_fails_with_a_fair_lasso_that_breaks_it_and_holds_only_without_one() {
     let (mut held, mut failed) = (0, 0);
     for_seeds(400, |rng| {
-        let (graph, formulas) = (Graph::random(rng), [2, 2, 3, 3, 4].map(|depth| Ltl::random(rng, depth)));
+        let (graph, formulas) = (Graph::random(rng), [2, 2, 3, 3, 4].map(|depth| Ltl::specification(rng, depth)));
         let text = formulas.iter().fold(graph.text(), |text, formula| format!("{text}LTLSPEC {}\n", formula.text()));
         let (checker, lassos) = (checker(&text), graph.fair_lassos());
         for (index, formula) in formulas.iter().enumerate() {
@@ -187,7 +193,7 @@ fn ltl_fails_with_a_fair_lasso_that_breaks_it_and_holds_only_without_one() {
             failed += 1;
         }
     });
-    assert!(held > 300 && failed > 300, "{held} {failed}");
+    assert!(held > 200 && failed > 300, "{held} {failed}");
 }
 
 #[test]
