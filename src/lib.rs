@@ -25,6 +25,8 @@
 //!
 //! | To | Use |
 //! | --- | --- |
+//! | do what a command does, and get its [`report`] | [`Request`], [`Input`] |
+//! | compile a model in SMV or ISPL | [`Model`] |
 //! | get structures | [`Reader`], [`Structure::kripke`], [`Structure::game`], [`Generator`] |
 //! | learn a formula | [`learn`], or [`IncrementalLearner`] to go size by size, add examples or list alternatives |
 //! | mine properties from good models alone | [`Miner`] |

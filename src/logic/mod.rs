@@ -27,3 +27,4 @@ pub(crate) use op::{Op, Quantifier, Temporal};
 pub use sketch::Sketch;
 pub(crate) use sketch::Slot;
 pub use syntax::{Rendered, RenderedList, Syntax};
+pub(crate) use syntax::{SMV_KEYWORDS, SMV_SECTIONS};

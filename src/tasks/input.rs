@@ -49,10 +49,10 @@ impl Input {
             Origin::Sample(sample) => Ok(sample.clone()),
             Origin::Model(model) => Ok(Sample::new(reader.explore(std::slice::from_ref(model))?, [])?),
             Origin::File(path) if path.is_dir() => Err(RequestError::Input(
-                format!("{} is a folder, and no sample", path.display()),
+                format!("{} is a folder, not a sample", path.display()),
                 vec![
                     Advice::new("positive", "takes a folder of good models"),
-                    Advice::new("negative", "one of bad ones"),
+                    Advice::new("negative", "takes one of bad ones"),
                 ],
             )),
             Origin::File(path) => Ok(reader.sample(path)?),

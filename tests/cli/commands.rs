@@ -94,7 +94,7 @@ fn bad_input_and_usage_exit_2() {
     for (arguments, cause) in [
         ("learn bad.sp", "bad.sp:5: state `\\u{1b}[2J` is not declared"),
         ("learn missing.sp", "missing.sp: "),
-        ("learn examples", "--positive and --negative"),
+        ("learn examples", "--positive takes a folder"),
         ("learn --positive examples/mutex.sp", "whole sample"),
         ("learn examples/mutex.sp --format json", "mutex.sp:1: expected a JSON object"),
         ("learn examples/mutex.sp -o 'AG,Y'", "`Y` is not an operator"),

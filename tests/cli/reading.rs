@@ -39,7 +39,8 @@ fn different_outputs_are_not_taken_for_misspellings() {
     let sandbox = Sandbox::new();
     sandbox.write("a.aut", "des (0,2,1)\n(0,ACK,0)\n(0,FIN,0)");
     sandbox.write("b.aut", "des (0,2,1)\n(0,SYN_ACK,0)\n(0,RST,0)");
-    assert_eq!(sandbox.run("branchlearn learn --positive a.aut --negative b.aut").exits(0).stderr, "");
+    let report = sandbox.run("branchlearn learn --positive a.aut --negative b.aut --json").exits(0).json();
+    assert_eq!(report["warnings"], serde_json::json!([]));
 }
 
 #[test]

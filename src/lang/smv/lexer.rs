@@ -2,23 +2,14 @@
 
 use crate::lang::Defect;
 use crate::lang::cursor::{Class, Token};
-
-/// The words that start a section.
-pub(super) const SECTIONS: &str = "MODULE VAR IVAR FROZENVAR DEFINE MDEFINE CONSTANTS ASSIGN INIT INVAR TRANS FAIRNESS \
-    JUSTICE COMPASSION SPEC CTLSPEC LTLSPEC PSLSPEC INVARSPEC COMPUTE ISA";
-
-/// The other words that cannot be names.
-const RESERVED: &str = "A ABF ABG AF AG AX BU COMPID COMPWFF CONSTARRAY CONSTRAINT CTLWFF E EBF EBG EF EG EX F FALSE FUN \
-    G H IN ITYPE LTLWFF MAX MIN NAME NEXTWFF O READ S SIMPWFF T TRUE U V WRITE Word X Y Z abs array bool boolean case \
-    count esac extend in init max min mod next of process resize self signed sizeof swconst toint typeof union unsigned \
-    uwconst word word1 xnor xor";
+use crate::logic::{SMV_KEYWORDS, SMV_SECTIONS};
 
 const LONG_SYMBOLS: [&str; 10] = ["<->", "->", ":=", "::", "..", "!=", "<=", ">=", "<<", ">>"];
 
 fn class_of(word: &str) -> Class {
     static WORDS: std::sync::LazyLock<hashbrown::HashMap<&str, Class>> = std::sync::LazyLock::new(|| {
         let classed = |words: &'static str, class| words.split_whitespace().map(move |word| (word, class));
-        classed(SECTIONS, Class::Section).chain(classed(RESERVED, Class::Keyword)).collect()
+        classed(SMV_SECTIONS, Class::Section).chain(classed(SMV_KEYWORDS, Class::Keyword)).collect()
     });
     WORDS.get(word).copied().unwrap_or(Class::Name)
 }

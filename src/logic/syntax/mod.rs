@@ -13,7 +13,6 @@ use crate::model::{Coalition, Players, PropId, Sample};
 use latex::Latex;
 use target::Target;
 use tool::Tool;
-#[expect(unused_imports)]
 pub(crate) use tool::{SMV_KEYWORDS, SMV_SECTIONS};
 
 /// A way to write a formula.
