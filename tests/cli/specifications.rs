@@ -30,7 +30,7 @@ fn invariants_and_ltl_have_the_verdicts_of_nusmv() {
         (stairs, "INVARSPEC x < 2 INVARSPEC x < 2 | i INVARSPEC next(x) < 2 LTLSPEC G x < 2 SPEC AG x < 2", "TFTFT"),
         (copy, "FAIRNESS !x TRANS x -> next(x) INVARSPEC !x LTLSPEC G !x", "FT"),
         (copy, "LTLSPEC G (i <-> next(x)) LTLSPEC G (Y i <-> x) LTLSPEC G F x", "TTF"),
-        (copy, "COMPASSION (TRUE, x) LTLSPEC G F x LTLSPEC F G x SPEC AG AF x", "FTF"),
+        ("VAR x : boolean;", "COMPASSION (!x, x) LTLSPEC G F x LTLSPEC F G x SPEC AG AF x", "FTF"),
         (copy, "COMPASSION (TRUE, i) LTLSPEC G F x", "T"),
         (copy, "LTLSPEC H [0, 1] TRUE LTLSPEC X X H [1, 2] TRUE LTLSPEC X O [1, 2] !x LTLSPEC G [0, 1] !x", "FTTF"),
         (

@@ -14,7 +14,8 @@ const GUESSES_PER_EXPRESSION: usize = 10;
 struct Question {
     variable: VarId,
     rule: Rule,
-    is_wrong: ExprId,
+    /// `None` if it is too deep to be evaluated.
+    is_wrong: Option<ExprId>,
     guesses: usize,
 }
 
@@ -40,7 +41,8 @@ pub(super) fn possible_errors(system: &System, kept: &[VarId], limits: &Limits) 
     let (open, questions) = questions(system, &rules);
     let mut solver = Solver::new(&open, &[], Meter::new(limits));
     for Question { variable, rule, is_wrong, guesses } in questions {
-        let (offset, what) = match solver.find(vec![(is_wrong, 1)], guesses)? {
+        let answer = is_wrong.map_or(Ok(Answer::Unknown), |is_wrong| solver.find(vec![(is_wrong, 1)], guesses))?;
+        let (offset, what) = match answer {
             Answer::None => continue,
             Answer::Unknown => (rule.blame, "it could not be shown that its assignment is free of errors".to_owned()),
             Answer::Found => match solver.fault_in(rule.values) {
@@ -64,7 +66,8 @@ fn questions(system: &System, rules: &[(VarId, Rule)]) -> (System, Vec<Question>
     for (&(variable, rule), is_wrong) in rules.iter().zip(conditions) {
         if errors.system.exprs.as_constant(is_wrong) != Some(0) {
             let before = errors.system.exprs.len();
-            let (is_wrong, values) = (errors.opened(is_wrong), errors.opened(rule.values));
+            let is_wrong = errors.system.exprs.is_shallow(is_wrong).then(|| errors.opened(is_wrong));
+            let values = errors.opened(rule.values);
             let guesses = GUESSES + GUESSES_PER_EXPRESSION * (errors.system.exprs.len() - before);
             questions.push(Question { variable, rule: Rule { values, ..rule }, is_wrong, guesses });
         }
