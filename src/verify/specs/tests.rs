@@ -215,15 +215,18 @@ fn a_vacuous_part_is_named_with_its_reason() {
         ("LTLSPEC G (n = 3 -> X b)", "X b: the premise `n = 3` is never true"),
         ("INVARSPEC b -> n < 3", "b: the conclusion `n < 3` is always true"),
         ("SPEC AG !(n = 3 & b)", "b: `n = 3` is never true"),
-        ("SPEC n = 1 -> AX b", "AX b: the premise `n = 1` is false wherever the specification needs it"),
+        ("SPEC n = 1 -> AX b", "AX b: the premise `n = 1` is false wherever it matters"),
+        ("SPEC AG (n = 0 & b -> AX n = 1)", "b: the specification holds without it"),
         ("LTLSPEC b U n = 0", "b: `n = 0` settles `b U n = 0` alone"),
-        ("FAIRNESS n = 3 SPEC AG b", "AG b: the model has no path that counts"),
+        ("FAIRNESS n = 3 SPEC AG b", "AG b: the model has no fair path"),
         ("SPEC AG (n = 0 -> AX n = 1)", ""),
         ("SPEC AG (low <-> AX n > 0)", ""),
         ("INVARSPEC low -> !slot[n]", ""),
         ("SPEC AG (n = 3 -> b) & AG b", ""),
     ] {
         let found = Meter::without_limits(|meter| checker(&format!("{COUNTER} {specification}")).vacuity(0, meter));
+        let is_untested = ["premise", "never", "no fair path"].iter().any(|cause| expected.contains(cause));
+        assert!(found.iter().all(|part| part.is_untested == is_untested), "{specification}");
         let found: Vec<String> = found.iter().map(|part| format!("{}: {}", part.text, part.reason)).collect();
         assert_eq!(found.join("\n"), expected, "{specification}");
     }

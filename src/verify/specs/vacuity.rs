@@ -24,6 +24,9 @@ pub(crate) struct Vacuity {
     pub range: Range<usize>,
     /// Such as "the premise `x = 3` is never true".
     pub reason: String,
+    /// Whether the model never puts the part to the test, as its premise is false or no path gets there. That is
+    /// mostly a mistake. Otherwise the part is only superfluous, and something stronger holds.
+    pub is_untested: bool,
 }
 
 struct Search<'a> {
@@ -49,7 +52,8 @@ impl SpecChecker {
                 parent.is_none_or(|parent| !search.stands_for(parent, part, worst)) && !search.may_guard(part);
             if is_tested && search.holds(claim, Some((part, worst)), meter)? {
                 let range = claim.parts[part].span.range();
-                found.push(Vacuity { text: search.text(part), range, reason: search.reason(part, parent, meter)? });
+                let (reason, is_untested) = search.reason(part, parent, meter)?;
+                found.push(Vacuity { text: search.text(part), range, reason, is_untested });
                 continue;
             }
             let operands = claim.parts[part].operands.iter().enumerate().rev();
@@ -132,35 +136,35 @@ impl Search<'_> {
         )
     }
 
-    fn reason(&self, part: usize, parent: Option<usize>, meter: &mut Meter) -> Result<String, StopReason> {
+    /// With whether the part is untested.
+    fn reason(&self, part: usize, parent: Option<usize>, meter: &mut Meter) -> Result<(String, bool), StopReason> {
         let Some(parent) = parent else {
             let has_initial = self.checker.structure().summary().initial_states > 0;
-            return Ok(format!("the model has no {}", if has_initial { "path that counts" } else { "initial state" }));
+            return Ok((format!("the model has no {}", if has_initial { "fair path" } else { "initial state" }), true));
         };
         let (connective, operands) = (self.claim.parts[parent].connective, &self.claim.parts[parent].operands);
         let others: Vec<usize> = operands.iter().copied().filter(|&other| other != part).collect();
-        let is_implication = connective == Connective::of(Op::Implies);
         for &other in others.iter().take(MAX_CAUSES) {
             let Some(value) = self.decisive(parent, other) else { break };
-            let role = match (is_implication, value) {
-                (true, false) => "the premise ",
-                (true, true) => "the conclusion ",
-                _ => "",
-            };
-            let how = match (self.is_always(other, value, meter)?, value) {
-                (true, true) => "is always true",
-                (true, false) => "is never true",
-                _ if others.len() > 1 => continue,
-                (false, true) => "is true wherever the specification needs it",
-                (false, false) => "is false wherever the specification needs it",
-            };
-            return Ok(format!("{role}`{}` {how}", self.text(other)));
+            let (role, how) =
+                match (connective == Connective::of(Op::Implies), value, self.is_always(other, value, meter)?) {
+                    (true, false, true) => ("the premise ", "is never true"),
+                    (true, false, false) => ("the premise ", "is false wherever it matters"),
+                    (true, true, true) => ("the conclusion ", "is always true"),
+                    (true, true, false) => ("the conclusion ", "holds without it"),
+                    (false, false, true) => ("", "is never true"),
+                    (false, true, true) => ("", "is always true"),
+                    (false, _, false) => continue,
+                };
+            return Ok((format!("{role}`{}` {how}", self.text(other)), !value));
         }
         Ok(match (connective, &others[..]) {
-            (Connective::Case, _) => "its branch is not taken where it matters".to_owned(),
-            (_, []) => format!("`{}` is settled without it, as no path that counts goes on there", self.text(parent)),
-            (_, &[other]) => format!("`{}` settles `{}` alone", self.text(other), self.text(parent)),
-            _ => format!("the rest of `{}` is enough", self.text(parent)),
+            (Connective::Case, _) => ("its branch is not taken where it matters".to_owned(), true),
+            (_, []) => (format!("`{}` is settled without it, as no fair path goes on there", self.text(parent)), true),
+            (Connective::Plain(Gate::Op(Op::And | Op::Or)), _) => {
+                ("the specification holds without it".to_owned(), false)
+            }
+            (_, [other, ..]) => (format!("`{}` settles `{}` alone", self.text(*other), self.text(parent)), false),
         })
     }
 }
