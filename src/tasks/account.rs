@@ -101,7 +101,9 @@ impl Request {
 
     /// The formula in the request's syntax, with a warning where its verdicts may surprise.
     pub(super) fn write(&self, formula: &Formula, sample: &Sample) -> Result<Written, RequestError> {
-        self.afterwards("the look for vacuous wins", |meter| Ok(warn_of_doubts(formula, sample, meter)?))?;
+        self.afterwards("the look for vacuous wins", |meter| {
+            Ok(warn_of_doubts(formula, sample, self.options.initial, meter)?)
+        })?;
         Writer { syntax: self.syntax, sample }.write(formula).map_err(|error| inexpressible(error, [formula]))
     }
 

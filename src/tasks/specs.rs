@@ -49,7 +49,10 @@ impl Request {
             meter.poll()?;
             let verdict = checker.check(index, self.options.initial, self.explains, &mut meter)?;
             let Some(SpecVerdict { holds, explanations, .. }) = verdict else { continue };
-            specification.formula.iter().try_for_each(|formula| warn_of_doubts(formula, &sample, &mut meter))?;
+            specification
+                .formula
+                .iter()
+                .try_for_each(|formula| warn_of_doubts(formula, &sample, self.options.initial, &mut meter))?;
             (spec.holds, spec.status) = (Some(holds), if holds { SpecStatus::Holds } else { SpecStatus::Fails });
             if self.explains {
                 let account = spec.account.insert(Account { english: english(specification), ..Account::default() });

@@ -129,3 +129,21 @@ fn written_samples_fit_their_schema() {
         assert_valid(&sandbox.run(&format!("branchlearn convert examples/{input}")).exits(0).json(), "sample");
     }
 }
+
+#[test]
+fn a_vacuous_win_is_judged_as_the_initial_states_are() {
+    let sandbox = Sandbox::new();
+    // Only from the first of the two initial states can the agent overflow its counter.
+    sandbox.write(
+        "m.ispl",
+        "Agent Bot Vars: n : 0..1; end Vars Actions = {up, rest}; Protocol: Other : {up, rest}; end Protocol
+         Evolution: n = n + 1 if n = 1 and Action = up; end Evolution end Agent
+         Evaluation low if Bot.n = 0; end Evaluation InitStates Bot.n = 0 or Bot.n = 1; end InitStates
+         Formulae low; end Formulae",
+    );
+    for (initial, is_warned) in [("all", false), ("any", true), ("each", true)] {
+        let report =
+            sandbox.run(&format!("branchlearn check '<<Bot>>X false' m.ispl --initial {initial} --json")).json();
+        assert_eq!(report["warnings"].to_string().contains("vacuous_win"), is_warned, "{initial}: {report}");
+    }
+}

@@ -18,6 +18,16 @@ fn strict_values(model: &Named, dag: &Dag, meter: &mut Meter) -> Result<Option<V
     Ok(Some(structure.initial().iter().map(|&state| value.contains(state)).collect()))
 }
 
+/// A verdict that `ours` gives an example, and `strict` does not. Both are the values at the initial states.
+fn changed_verdict(ours: &[bool], strict: &[bool], initial: Initial) -> Option<bool> {
+    if initial == Initial::Each {
+        return ours.iter().zip(strict).find(|(ours, strict)| ours != strict).map(|(&ours, _)| ours);
+    }
+    let verdict =
+        |values: &[bool]| if initial == Initial::Any { values.contains(&true) } else { !values.contains(&false) };
+    Some(verdict(ours)).filter(|&ours| ours != verdict(strict))
+}
+
 /// Whether the stricter reading would change the verdict on some example.
 pub(crate) fn rests_on_vacuous_win(
     formula: &Formula,
@@ -30,8 +40,7 @@ pub(crate) fn rests_on_vacuous_win(
         let model = Named { structure, formula };
         let Some(strict) = strict_values(&model, &dag, meter)? else { continue };
         let ours = holds_at(&model, &dag, structure.initial(), meter)?;
-        let deciding = initial == Initial::Any;
-        if ours.contains(&deciding) != strict.contains(&deciding) || (initial == Initial::Each && ours != strict) {
+        if changed_verdict(&ours, &strict, initial).is_some() {
             return Ok(true);
         }
     }
@@ -39,23 +48,28 @@ pub(crate) fn rests_on_vacuous_win(
 }
 
 /// Warns of each structure whose verdict rests on a vacuous win, and of each to which MCMAS would give another.
-pub(crate) fn warn_of_doubts(formula: &Formula, sample: &Sample, meter: &mut Meter) -> Result<(), StopReason> {
+pub(crate) fn warn_of_doubts(
+    formula: &Formula,
+    sample: &Sample,
+    initial: Initial,
+    meter: &mut Meter,
+) -> Result<(), StopReason> {
     // A formula that does not fit the sample has no verdicts.
     let Ok(dag) = formula.bind(sample.players()) else { return Ok(()) };
-    let all = |values: Vec<bool>| !values.contains(&false);
     for (_, structure) in sample.iter() {
         let model = Named { structure, formula };
-        let strict = strict_values(&model, &dag, meter)?.map(all);
+        let strict = strict_values(&model, &dag, meter)?;
         let theirs = mcmas_verdict(formula, structure, sample.players(), meter)?;
-        if strict.or(theirs).is_none() {
+        if strict.is_none() && theirs.is_none() {
             continue;
         }
-        let ours = all(holds_at(&model, &dag, structure.initial(), meter)?);
-        if strict == Some(!ours) {
-            let (verdict, how) = (if ours { "holds" } else { "fails" }, vacuous_ways(structure));
+        let values = holds_at(&model, &dag, structure.initial(), meter)?;
+        if let Some(holds) = strict.and_then(|strict| changed_verdict(&values, &strict, initial)) {
+            let (verdict, how) = (if holds { "holds" } else { "fails" }, vacuous_ways(structure));
             let message = format!("`{formula}` {verdict} only because a coalition wins by {how}");
             Warning::new(WarningKind::VacuousWin, message).about(structure.name()).emit();
         }
+        let ours = !values.contains(&false);
         if theirs == Some(!ours) {
             let why = match structure.leaks() {
                 Some(_) => "it departs from the textbook under fairness",
