@@ -175,6 +175,14 @@ impl Reader {
         &self,
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Vec<Vec<Structure>>, ReadError> {
+        Ok(self.models_with_sources(paths)?.0)
+    }
+
+    /// The same, with those of the models that are in SMV or ISPL as they were compiled.
+    pub(crate) fn models_with_sources(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<(Vec<Vec<Structure>>, Vec<Model>), ReadError> {
         let load = |file: PathBuf| Ok((self.load_file(&file)?, file));
         let load_all = |path| self.files(path)?.into_iter().map(load).collect::<Result<Vec<_>, ReadError>>();
         let mut loaded = paths.into_iter().map(load_all).collect::<Result<Vec<_>, _>>()?;
@@ -207,7 +215,7 @@ impl Reader {
             }
             Ok(models)
         };
-        loaded.into_iter().map(finish).collect()
+        Ok((loaded.into_iter().map(finish).collect::<Result<_, _>>()?, models))
     }
 
     /// The files of a folder that can be read, by name; or the path itself if it is no folder.

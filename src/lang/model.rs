@@ -22,7 +22,7 @@ pub(crate) enum Front {
 }
 
 struct Parts {
-    source: Source,
+    source: Arc<Source>,
     front: Front,
     specifications: Vec<Specification>,
 }
@@ -61,7 +61,7 @@ impl Model {
         for specification in &mut specifications {
             specification.line = 1 + line_ends.partition_point(|&end| end < specification.range.start);
         }
-        Ok(Self(Arc::new(Parts { source, front, specifications })))
+        Ok(Self(Arc::new(Parts { source: Arc::new(source), front, specifications })))
     }
 
     /// The name that results and errors call it by.
@@ -114,6 +114,28 @@ impl Model {
             text = inner.trim().to_owned();
         }
         text
+    }
+
+    /// The model with these specifications in place of its own. They may be another model's.
+    pub(crate) fn stating<'a>(
+        &self,
+        specifications: impl Iterator<Item = &'a Specification> + Send,
+    ) -> Result<Self, ReadError> {
+        let (front, specifications) = self.source().on_deep_stack(|| {
+            Ok(match self.front() {
+                Front::Smv(program) => {
+                    let mut program = program.clone();
+                    let restated = specifications.map(|own| own.restated(|name| program.condition(name))).collect();
+                    (Front::Smv(program), restated)
+                }
+                Front::Ispl(game) => {
+                    let meaning =
+                        |name: &str| game.system.atoms.iter().find(|atom| atom.name == name).map(|atom| atom.holds);
+                    (Front::Ispl(game.clone()), specifications.map(|own| own.restated(meaning)).collect())
+                }
+            })
+        })?;
+        Ok(Self(Arc::new(Parts { source: Arc::clone(&self.0.source), front, specifications })))
     }
 
     pub(crate) fn source(&self) -> &Source {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Claim, Defect, Span};
+use super::{Claim, Defect, ExprId, Span};
 use crate::logic::Formula;
 
 /// The logic of a [`Specification`].
@@ -69,6 +69,21 @@ impl Specification {
         let formula = claim.iter().flatten().filter(|_| is_branching).find_map(|own| own.formula(&own.gates(None)));
         let claim = claim.map(|claim| claim.map(Arc::new));
         Self { text, formula, kind, name: None, line: 0, range: span.range(), claim }
+    }
+
+    /// Its propositions, if its logic is read.
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = &str> {
+        self.claim.iter().flatten().flat_map(|claim| claim.atoms.iter())
+    }
+
+    /// The same in another model, where `meaning` gives an atom's expression. Without one for each, it is no longer decidable.
+    pub(super) fn restated(&self, meaning: impl FnMut(&str) -> Option<ExprId>) -> Self {
+        let meanings: Option<Vec<ExprId>> = self.atoms().map(meaning).collect();
+        let claim = self.claim.iter().flatten().next().zip(meanings);
+        Self {
+            claim: claim.map(|(claim, meanings)| Ok(Arc::new(Claim { meanings, ..Claim::clone(claim) }))),
+            ..self.clone()
+        }
     }
 
     /// Whether it is in a logic that can be checked. Any other is skipped.

@@ -128,6 +128,12 @@ impl Fragment {
         self
     }
 
+    /// With the connectives, `AX`, `AF` and `AG` alone, if its operators are the default ones.
+    pub(crate) fn universal(self) -> Option<Self> {
+        let operators = "!,&,|,->,AX,AF,AG".parse::<Self>().ok()?.operators;
+        (self.operators == Self::default().operators).then_some(Self { operators, ..self })
+    }
+
     /// Whether it can rule out a proposition.
     pub(crate) fn narrows_propositions(&self) -> bool {
         self.only.is_some() || !self.ignored.is_empty()

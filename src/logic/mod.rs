@@ -15,7 +15,7 @@ mod print;
 mod sketch;
 mod syntax;
 
-pub(crate) use atom::{Comparison, is_path, is_path_char};
+pub(crate) use atom::{Comparison, Relation, is_path, is_path_char};
 pub(crate) use builder::FormulaBuilder;
 pub(crate) use dag::{Dag, DagBuilder, Label, Node, NodeId};
 pub use error::FormulaError;

@@ -74,7 +74,7 @@ impl Structure {
         };
         let leaks = named_in_fairness.map(|named| Leaks { named, exits: Vec::new() });
         let state_names = StateNames::Valuations(valuations);
-        let parts = Parts { state_names, labels, initial, arena, actions, sink: None, leaks, census };
+        let parts = Parts { state_names, labels, initial, arena, actions, sink: None, leaks, unseen: None, census };
         let mut structure = Self::new(name, propositions, if keeps_all { parts } else { parts.fair_part(name) });
         structure.set_format(if language == Language::Smv { "smv" } else { "ispl" });
         structure

@@ -29,6 +29,7 @@ pub(crate) use explored::{Explored, Leaks};
 pub(crate) use fairness::{Constraint, Cycles, Move, merge_moves, shortest_path};
 pub(crate) use labelled::{INTERNAL, LabelledSystem, action_name};
 pub(crate) use players::{Features, Group, Players};
+pub(crate) use pruning::Unseen;
 pub(crate) use row::{Branching, Choice, Chooser, Control, Row, Rules};
 pub use sample::{Initial, Sample, Side};
 pub use structure::{Language, Structure, Summary};

@@ -1,9 +1,58 @@
 //! A structure without the states that no formula sees.
 
+use std::sync::Arc;
+
 use super::fairness::FairPart;
 use super::structure::{Parts, StateNames};
-use super::{Arena, Control, StateId};
+use super::{Arena, Control, StateId, StateSet};
 use crate::base::{Jagged, Names, Warning, WarningKind};
+
+/// The reachable states that have no fair path, and the way to each.
+#[derive(Debug)]
+pub(crate) struct Unseen {
+    /// Of all states, by the numbers that they had.
+    names: StateNames,
+    parents: Vec<Option<StateId>>,
+    /// The nearest first, each with whether it is a dead end.
+    pub states: Vec<(StateId, bool)>,
+}
+
+impl Unseen {
+    fn new(parts: &Parts, kept: &[StateId]) -> Self {
+        let (arena, mut queue) = (&parts.arena, parts.initial.clone());
+        let (mut parents, mut seen) =
+            (vec![None; arena.state_count()], StateSet::of(arena.state_count(), queue.clone()));
+        let (mut next, mut is_followed) = (0, vec![false; arena.row_count()]);
+        while let Some(&state) = queue.get(next) {
+            next += 1;
+            if !std::mem::replace(&mut is_followed[arena.row_of(state).index()], true) {
+                for &target in arena.moves(state).targets.iter().filter(|&&target| seen.insert(target)) {
+                    parents[target.index()] = Some(state);
+                    queue.push(target);
+                }
+            }
+        }
+        queue.retain(|state| kept.binary_search(state).is_err());
+        let states = queue.into_iter().map(|state| (state, arena.moves(state).targets.is_empty())).collect();
+        Self { names: parts.state_names.clone(), parents, states }
+    }
+
+    /// A shortest path to a state, from an initial one.
+    pub fn path(&self, state: StateId) -> Vec<StateId> {
+        let mut path: Vec<StateId> = std::iter::successors(Some(state), |state| self.parents[state.index()]).collect();
+        path.reverse();
+        path
+    }
+
+    pub fn name(&self, state: StateId) -> String {
+        self.names.place(state).0.into_owned()
+    }
+
+    /// Its variables with their values, if the model has any.
+    pub fn values(&self, state: StateId) -> Vec<(String, String)> {
+        if let StateNames::Valuations(all) = &self.names { all.changes(None, state.index()) } else { Vec::new() }
+    }
+}
 
 impl Parts {
     /// The structure without the states that have no fair path, with a warning if there are any.
@@ -36,6 +85,7 @@ impl Parts {
         if originals.len() == before && before > 0 {
             return Self { arena, ..self };
         }
+        self.unseen = Some(Unseen::new(&self, &originals)).filter(|unseen| !unseen.states.is_empty()).map(Arc::new);
         if let Some(leaks) = &mut self.leaks {
             for (number, &state) in originals.iter().enumerate() {
                 let outside: Vec<&StateId> = self

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::build::Actions;
 use super::{
-    Arena, Constraint, Features, Group, Leaks, Players, PropId, StateId, StateSet, StructureBuilder, Valuations,
+    Arena, Constraint, Features, Group, Leaks, Players, PropId, StateId, StateSet, StructureBuilder, Unseen, Valuations,
 };
 use crate::base::{Jagged, Names};
 
@@ -94,6 +94,7 @@ pub(super) struct Parts {
     /// The proposition of the sink, if there is one.
     pub sink: Option<PropId>,
     pub leaks: Option<Leaks>,
+    pub unseen: Option<Arc<Unseen>>,
     pub census: Census,
 }
 
@@ -181,6 +182,39 @@ impl Structure {
         self.valuations().and_then(|valuations| valuations.definitions.as_ref()).is_some_and(|own| own.rule_out(values))
     }
 
+    /// Whether a proposition is only there to be observed: a definition that nothing reads, or the mark of a dead end.
+    pub(crate) fn is_observed(&self, name: &str) -> bool {
+        let definitions = self.valuations().and_then(|valuations| valuations.definitions.as_ref());
+        definitions.is_some_and(|own| own.is_unread(name))
+            || self.sink().is_some_and(|sink| self.proposition(sink) == name)
+    }
+
+    /// The propositions of its author's specifications.
+    pub(crate) fn mentioned(&self) -> &[String] {
+        self.valuations().and_then(|valuations| valuations.definitions.as_ref()).map_or(&[], |own| own.mentioned())
+    }
+
+    /// The reachable states that were left out, as they have no fair path.
+    pub(crate) fn unseen(&self) -> Option<&Unseen> {
+        self.parts.unseen.as_deref()
+    }
+
+    /// The structure with more propositions, each with the states where it holds. Their names must be new.
+    pub(crate) fn with_propositions(&self, added: &[(String, &StateSet)]) -> Self {
+        if added.is_empty() {
+            return self.clone();
+        }
+        let (mut propositions, mut labels) = (Names::clone(&self.propositions), Jagged::default());
+        let props: Vec<PropId> = added.iter().map(|(name, _)| PropId::new(propositions.intern(name))).collect();
+        for state in self.arena().states() {
+            let new = props.iter().zip(added).filter(|(_, (_, states))| states.contains(state));
+            labels.push(self.label(state).iter().chain(new.map(|(prop, _)| prop)).copied());
+        }
+        let (state_names, unseen) = (self.parts.state_names.clone(), self.parts.unseen.clone());
+        let parts = Parts { state_names, unseen, ..self.parts_with(labels, self.arena().clone()) };
+        Self { propositions: Arc::new(propositions), parts: Arc::new(parts), ..self.clone() }
+    }
+
     /// Its parts, with other labels and moves for the same states.
     pub(super) fn parts_with(&self, labels: Jagged<PropId>, arena: Arena) -> Parts {
         let Parts { state_names, initial, actions, sink, census, .. } = &*self.parts;
@@ -188,7 +222,7 @@ impl Structure {
         if let StateNames::Valuations(valuations) = &mut state_names {
             valuations.definitions = None;
         }
-        Parts { state_names, labels, initial, arena, actions, sink: *sink, leaks: None, census: *census }
+        Parts { state_names, labels, initial, arena, actions, sink: *sink, leaks: None, unseen: None, census: *census }
     }
 
     /// Constraints that give it its fair paths.

@@ -8,6 +8,12 @@ use std::sync::Arc;
 pub(crate) trait Definitions: Debug + Send + Sync + RefUnwindSafe {
     /// Whether it can show that no valuation, reachable or not, gives these propositions these values.
     fn rule_out(&self, values: &[(&str, bool)]) -> bool;
+
+    /// The propositions of the model's own specifications.
+    fn mentioned(&self) -> &[String];
+
+    /// Whether the proposition is a definition that nothing in the model reads.
+    fn is_unread(&self, name: &str) -> bool;
 }
 
 /// The values that a variable can have. Each is an `i64`, and has an index from 0.
@@ -140,6 +146,16 @@ impl Valuations {
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {
         self.fields[..self.shown].iter().map(|field| field.name.as_str())
+    }
+
+    pub fn domains(&self) -> impl Iterator<Item = &Domain> {
+        self.fields.iter().map(|field| &field.domain)
+    }
+
+    /// One variable's value in each state.
+    pub fn column(&self, place: usize) -> impl Iterator<Item = i64> {
+        let Field { domain, word, shift, mask, .. } = &self.fields[place];
+        self.words.chunks(self.width).map(move |packed| domain.value(packed[*word] >> shift & mask))
     }
 
     pub fn len(&self) -> usize {

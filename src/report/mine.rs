@@ -6,8 +6,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::written::note;
-use super::{Ending, Evidence, Frame, Written};
+use super::{Ending, Evidence, ForCopy, Frame, Written};
 use crate::base::Warning;
+use crate::logic::Syntax;
 
 /// How mining has ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, JsonSchema)]
@@ -46,6 +47,9 @@ pub struct MinedProperty {
     pub written: Written,
     /// The same as a sentence.
     pub english: String,
+    /// If it says the same of several copies of a component, its part for each. It is their conjunction.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub copies: Vec<ForCopy>,
     /// How many of the mutants it rejects.
     pub rejects: usize,
     /// How many of those no earlier property rejects.
@@ -57,6 +61,19 @@ pub struct MinedProperty {
     pub mutant: Option<CaughtMutant>,
 }
 
+/// Something that holds in the models, and that their author may not have meant.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Suspect {
+    /// What holds.
+    #[serde(flatten)]
+    pub written: Written,
+    /// The same as a sentence.
+    pub english: String,
+    /// Why that is odd.
+    pub reason: String,
+}
+
 /// The report of `mine`.
 #[derive(Debug, Clone, Default, Serialize, JsonSchema)]
 #[non_exhaustive]
@@ -65,6 +82,8 @@ pub struct MineReport {
     pub status: MineStatus,
     /// The properties, the best first.
     pub properties: Vec<MinedProperty>,
+    /// What looks like a slip: a value that is never taken, or a property of one copy that its twins lack.
+    pub suspicious: Vec<Suspect>,
     /// How many candidates were checked on the models.
     pub candidates: usize,
     /// How many mutants the best of those were tried on.
@@ -93,12 +112,21 @@ impl MineReport {
     fn write_property(&self, f: &mut Formatter<'_>, place: usize, property: &MinedProperty) -> fmt::Result {
         let new = (place > 0).then(|| format!(", and {} that all above accept", self.share(property.newly_rejects)));
         let rejects = format!("Rejects {} of the mutants{}.", self.share(property.rejects), new.unwrap_or_default());
-        let mut remarks = vec![property.english.clone(), rejects];
+        let (first, others) = property
+            .copies
+            .split_first()
+            .map_or((&property.written, &[][..]), |(first, others)| (&first.written, others));
+        let mut remarks = vec![first.formula.to_english()];
+        remarks.extend(
+            ForCopy::list(others).map(|copies| format!("The same holds for {copies}.")).into_iter().chain([rejects]),
+        );
         if let Some(CaughtMutant { model, description, relabelled_states, explanations }) = &property.mutant {
             remarks.push(format!("It catches this one of {model}: {description}."));
             remarks.extend(explanations.iter().take(1).flat_map(|evidence| evidence.path_lines(relabelled_states)));
         }
-        property.written.fmt(f)?;
+        // What is pasted into a model must speak of all copies.
+        let is_pasted = matches!(self.frame.syntax, Syntax::NuSmv | Syntax::Mcmas | Syntax::Latex);
+        if is_pasted { &property.written } else { first }.fmt(f)?;
         remarks.iter().try_for_each(|remark| note(f, self.frame.syntax, format_args!("    {remark}")))
     }
 }
@@ -108,6 +136,12 @@ impl Display for MineReport {
         let mut properties = self.properties.iter().enumerate();
         self.frame
             .around(f, |f| properties.try_for_each(|(place, property)| self.write_property(f, place, property)))?;
+        if !self.suspicious.is_empty() {
+            note(f, self.frame.syntax, "Suspicious:")?;
+        }
+        for Suspect { written, reason, .. } in &self.suspicious {
+            note(f, self.frame.syntax, format_args!("    {}\n        {reason}", written.formula))?;
+        }
         let what = if self.has_sketch { "fillings of the sketch" } else { "candidates" };
         let summary = match (self.status, self.candidates) {
             (MineStatus::None, 0) => Some(format!(

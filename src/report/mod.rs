@@ -11,6 +11,7 @@ mod error;
 mod trace;
 
 mod check;
+mod diff;
 mod files;
 mod inspect;
 mod learn;
@@ -20,14 +21,15 @@ mod specs;
 
 pub use account::{Account, Evidence, ShortestRun};
 pub use check::CheckReport;
+pub use diff::{DiffReport, DiffStatus, Guarantee, StatedAt, Statement};
 pub use error::{ErrorDetails, ErrorKind, ErrorReport, RequestError};
 pub use files::{DecodeReport, Document};
 pub use inspect::{InspectReport, InspectedProposition, InspectedStructure};
 pub use learn::{Alternative, Approximate, LearnReport, LearnStatus};
-pub use mine::{CaughtMutant, MineReport, MineStatus, MinedProperty};
+pub use mine::{CaughtMutant, MineReport, MineStatus, MinedProperty, Suspect};
 pub use separable::SeparableReport;
 pub use specs::{CheckedSpec, SpecStatus, SpecsReport, SpecsStatus};
-pub use written::{Answer, Ending, Renaming, Written};
+pub use written::{Answer, Ending, ForCopy, Renaming, Written};
 pub(crate) use written::{Frame, Writer};
 
 /// The JSON Schema of every report. Each has its definition under `$defs`, by the name of its type.
@@ -40,6 +42,7 @@ pub fn json_schema() -> String {
         Learn(Box<LearnReport>),
         Check(CheckReport),
         Specs(SpecsReport),
+        Diff(Box<DiffReport>),
         Mine(MineReport),
         Separable(SeparableReport),
         Inspect(InspectReport),

@@ -2,6 +2,7 @@
 
 use crate::base::shortened;
 use crate::logic::Formula;
+use crate::synth::diff::{Counterexample, CounterexampleStep};
 use crate::verify::check::{Divergence, PathStep, RunStep, Strategy, Trace};
 
 /// Text shows at most this many steps or moves at each end of a list. JSON has them all.
@@ -62,6 +63,45 @@ pub(super) fn path_lines(trace: &Trace, agents: &[String], relabelled: &[String]
     ];
     let mut lines = abridged(places.into_iter().zip(&trace.steps).map(line).collect());
     lines.extend(remarks.into_iter().flatten().map(|remark| format!("      {remark}")));
+    lines
+}
+
+/// `other` is the word for the model that the path is not of.
+pub(super) fn counterexample_lines(path: &Counterexample, other: &str) -> Vec<String> {
+    let place = |step: &CounterexampleStep| {
+        let via = (!step.via.is_empty()).then(|| format!("-[{}]->", step.via.join(", ")));
+        let change = |(name, value): &(String, String)| match (value.as_str(), step.state.is_some()) {
+            ("TRUE", true) => name.clone(),
+            ("FALSE", true) => format!("!{name}"),
+            _ => format!("{name} = {value}"),
+        };
+        // An edge's label already says what holds after it.
+        let is_told =
+            step.state.is_some() && path.steps.iter().any(|step| step.via.len() == 1 && !step.via[0].contains(": "));
+        let changes = step.changes.iter().filter(|_| !is_told).map(change).collect::<Vec<_>>().join(", ");
+        let changes = match (changes.is_empty(), step.state.is_some()) {
+            (true, is_named) => (!is_named).then(|| "(the same)".to_owned()),
+            (false, is_named) => Some(if is_named { format!("{{{changes}}}") } else { changes }),
+        };
+        let parts: Vec<String> = [via, step.state.clone(), changes].into_iter().flatten().collect();
+        format!("    {:>3}. {}", step.number, parts.join(" "))
+    };
+    let places: Vec<String> = path.steps.iter().map(place).collect();
+    let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0).min(ALIGNED_WIDTH);
+    let line = |(place, step): (String, &CounterexampleStep)| {
+        let verb = if step.number == 0 { "start like this" } else { "take this step" };
+        let departure = (path.departs_at == Some(step.number)).then(|| format!("the {other} model cannot {verb}"));
+        let failure = step.fails.as_ref().map(|part| format!("{} fails", shortened(part, SHOWN_CHARACTERS)));
+        format!("{place:width$}   {}", departure.into_iter().chain(failure).collect::<Vec<_>>().join("; "))
+            .trim_end()
+            .to_owned()
+    };
+    // The step that closes a loop is only worth a line if it shows something.
+    let is_told =
+        |step: &CounterexampleStep| step.via.len() + step.changes.len() == 0 && path.departs_at != Some(step.number);
+    let shown = path.steps.len() - usize::from(path.loops_to.is_some() && path.steps.last().is_some_and(is_told));
+    let mut lines = abridged(places.into_iter().zip(&path.steps).take(shown).map(line).collect());
+    lines.extend(path.loops_to.map(|step| format!("         and so on for ever, from step {step}")));
     lines
 }
 

@@ -9,6 +9,7 @@ use super::json::{stop_cause, viewed_as};
 use crate::base::StopReason;
 use crate::logic::{Formula, FormulaError, Rendered, RenderedList, Syntax};
 use crate::model::{Sample, Side};
+use crate::synth::candidates::Variant;
 use crate::synth::separate::{Cause, Culprit, Reason};
 use crate::verify::check::Verdict;
 
@@ -60,6 +61,29 @@ impl Display for Written {
     }
 }
 
+/// A property as it reads for one copy of a component.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ForCopy {
+    /// The copies that it speaks of, such as `c0 and c2`.
+    pub of: String,
+    /// The property.
+    #[serde(flatten)]
+    pub written: Written,
+}
+
+impl ForCopy {
+    /// The first few, by their names.
+    pub(super) fn list(copies: &[Self]) -> Option<String> {
+        const NAMED: usize = 5;
+        let separator = if copies.iter().any(|copy| copy.of.contains(' ')) { "; " } else { ", " };
+        let named = copies.iter().take(NAMED).map(|copy| copy.of.as_str()).collect::<Vec<_>>().join(separator);
+        let more =
+            copies.len().checked_sub(NAMED).filter(|&more| more > 0).map(|more| format!("{separator}and {more} more"));
+        (!copies.is_empty()).then(|| named + &more.unwrap_or_default())
+    }
+}
+
 /// A line that is no formula.
 pub(super) fn note(f: &mut Formatter<'_>, syntax: Syntax, text: impl Display) -> fmt::Result {
     writeln!(f, "{}", syntax.comment(&text.to_string()))
@@ -107,6 +131,10 @@ impl Writer<'_> {
         let Rendered { text, notes, renamed } = formula.render_for(self.syntax, self.sample)?;
         let (size, renamed) = (formula.size(), renamings(renamed));
         Ok(Written { formula: formula.clone(), text, size, renamed, notes, syntax: self.syntax, line: None })
+    }
+
+    pub fn write_copies(self, copies: &[Variant]) -> Result<Vec<ForCopy>, FormulaError> {
+        copies.iter().map(|copy| Ok(ForCopy { of: copy.of.clone(), written: self.write(&copy.formula)? })).collect()
     }
 
     /// Makes the formulas lines of one list, with the same names in all.

@@ -18,4 +18,7 @@ mod heuristic;
 
 pub(crate) mod learner;
 
+pub(crate) mod candidates;
+
+pub(crate) mod diff;
 pub(crate) mod mine;

@@ -119,7 +119,36 @@ impl Request {
 
     /// `purpose` tells the reader what the models are read for, if that is not the options' search.
     pub(super) fn load(&self, input: &Input, purpose: impl FnOnce(Reader) -> Reader) -> Result<Sample, RequestError> {
-        let sample = self.reading(|reader| input.read(&purpose(reader)))?;
+        self.vetted(self.reading(|reader| input.read(&purpose(reader)))?)
+    }
+
+    /// Two models as the positives of a sample, and as they were compiled if both are in one modelling language.
+    pub(super) fn load_pair(&self, inputs: [&Input; 2]) -> Result<(Sample, Option<[Model; 2]>), RequestError> {
+        let (sides, models) = self.reading(|reader| match inputs.map(|input| &input.0) {
+            [Origin::File(old), Origin::File(new)] => Ok(reader.models_with_sources([old, new])?),
+            [Origin::Model(old), Origin::Model(new)] => {
+                let models = vec![old.clone(), new.clone()];
+                Ok((reader.explore(&models)?.into_iter().map(|structure| vec![structure]).collect(), models))
+            }
+            _ => {
+                let read = |input: &Input| Ok(input.read(&reader)?.iter().map(|entry| entry.1.clone()).collect());
+                Ok((inputs.into_iter().map(read).collect::<Result<_, RequestError>>()?, Vec::new()))
+            }
+        })?;
+        if let Some((side, word)) = sides.iter().zip(["old", "new"]).find(|(side, _)| side.len() != 1) {
+            let message = format!(
+                "a comparison takes one model on each side, and the {word} one has {}; `learn` takes several",
+                side.len()
+            );
+            return Err(RequestError::Input(message, Vec::new()));
+        }
+        warn_of_lookalikes(&Sample::new(sides[0].clone(), sides[1].clone())?);
+        let models = <[Model; 2]>::try_from(models).ok().filter(|[old, new]| old.language() == new.language());
+        Ok((self.vetted(Sample::new(sides.concat(), [])?)?, models))
+    }
+
+    /// Warns of the settings that had no effect on it.
+    fn vetted(&self, sample: Sample) -> Result<Sample, RequestError> {
         let idle = |message: &str| Warning::new(WarningKind::Ignored, message).emit();
         if !self.reader.explorer.atoms.is_empty() && !sample.has_language(Language::Smv) {
             idle("the extra atoms have no effect, as no model is in SMV");

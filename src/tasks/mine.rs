@@ -4,8 +4,11 @@ use super::{Input, Request, Status};
 use crate::base::{Warning, WarningKind};
 use crate::logic::Formula;
 use crate::model::{Sample, Side};
-use crate::report::{CaughtMutant, Ending, Frame, MineReport, MineStatus, MinedProperty, RequestError};
-use crate::synth::mine::{Mined, Miner, Property};
+use crate::report::{
+    CaughtMutant, Ending, Frame, MineReport, MineStatus, MinedProperty, RequestError, Suspect, Writer,
+};
+use crate::synth::candidates::with_relations;
+use crate::synth::mine::{Mined, Miner, Property, Suspicion};
 
 impl Request {
     /// Lists properties that hold in all the positives, the best first.
@@ -13,17 +16,37 @@ impl Request {
         let has_sketch = self.options.sketch.is_some();
         let mut report = MineReport { has_sketch, frame: Frame::empty(self.syntax), ..MineReport::default() };
         let (stop, warnings) = self.gather_until_stop(|| {
-            let (models, tell) = (self.load_good_models(input)?, self.teller());
+            let (mut models, tell) = (self.load_good_models(input)?, self.teller());
+            if !has_sketch {
+                models = with_relations(&models, &self.options.fragment, &mut self.meter())?;
+            }
+            let writer = Writer { syntax: self.syntax, sample: &models };
             let miner =
                 Miner::new(&self.options).seed(self.seed).on_progress(move |progress| tell(Status::Mining(progress)));
-            let Mined { properties, candidates, mutants, survivors, stopped, .. } =
+            let Mined { properties, suspicious, candidates, mutants, survivors, stopped, .. } =
                 self.count.into_iter().fold(miner, Miner::count).run(&models)?;
             let formulas: Vec<&Formula> = properties.iter().map(|property| &property.formula).collect();
             let (list, frame) = self.write_all(&formulas, &models)?;
             for (property @ &Property { rejects, newly_rejects, .. }, written) in properties.iter().zip(list) {
                 let (english, share) = (property.formula.to_english(), rejects as f64 / mutants as f64);
                 let mutant = self.explains.then(|| self.caught_mutant(property)).transpose()?;
-                report.properties.push(MinedProperty { written, english, rejects, newly_rejects, share, mutant });
+                let copies = writer.write_copies(&property.copies)?;
+                report.properties.push(MinedProperty {
+                    written,
+                    english,
+                    copies,
+                    rejects,
+                    newly_rejects,
+                    share,
+                    mutant,
+                });
+            }
+            for Suspicion { formula, reason } in suspicious {
+                report.suspicious.push(Suspect {
+                    written: writer.write(&formula)?,
+                    english: formula.to_english(),
+                    reason,
+                });
             }
             (report.candidates, report.mutants, report.survivors, report.frame) =
                 (candidates, mutants, survivors, frame);

@@ -17,6 +17,10 @@ mod mine;
 mod separable;
 mod specs;
 
+mod changed_specs;
+
+mod diff;
+
 pub use files::Picture;
 pub use input::Input;
 pub use request::Request;

@@ -7,7 +7,7 @@ use crate::report::{Account, CheckedSpec, Ending, RequestError, SpecStatus, Spec
 use crate::verify::check::warn_of_doubts;
 use crate::verify::specs::{SpecChecker, SpecVerdict};
 
-fn english(specification: &Specification) -> String {
+pub(super) fn english(specification: &Specification) -> String {
     match (&specification.formula, specification.kind) {
         (Some(formula), _) => formula.to_english(),
         (None, SpecificationKind::Invariant) => {

@@ -30,6 +30,12 @@ pub enum Status<'a> {
     Found(&'a Alternative),
     /// Candidates or mutants have been tried.
     Mining(MiningProgress),
+    /// Candidates have been checked on two versions of a model.
+    #[non_exhaustive]
+    Comparing {
+        /// How many.
+        candidates: usize,
+    },
     /// So many of some things are done.
     #[non_exhaustive]
     Counting {
@@ -65,6 +71,7 @@ impl Display for Status<'_> {
             Self::Mining(MiningProgress { candidates, mutants, .. }) => {
                 write!(f, "{candidates} candidates checked, {mutants} mutants tried")
             }
+            Self::Comparing { candidates } => write!(f, "{candidates} candidates checked"),
             Self::Counting { things, done, total } => write!(f, "{done} of {total} {things}"),
         }
     }

@@ -6,6 +6,7 @@ mod batch;
 mod cases;
 mod commands;
 mod corpus;
+mod diff;
 mod docs;
 mod encode;
 mod ispl;

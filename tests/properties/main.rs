@@ -5,6 +5,7 @@ mod oracle;
 
 mod anytime;
 mod dialects;
+mod diffing;
 mod evidence;
 mod exploring;
 mod formats;

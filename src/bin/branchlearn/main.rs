@@ -37,6 +37,7 @@ const AFTER_HELP: &str = "\
 Examples:
   branchlearn learn examples/mutex.sp
   branchlearn learn --positive examples/coffee/good.dot --negative examples/coffee/greedy.dot
+  branchlearn diff examples/lock/good.smv examples/lock/faulty.smv
   branchlearn mine examples/lock/good.smv
   branchlearn check 'AG (req -> AF grant)' examples/arbiter.sp --explain
 

@@ -14,6 +14,7 @@ use crate::logic::Formula;
 use crate::model::{Domain, Group, MAX_AGENTS, MAX_CONSTRAINTS};
 
 /// A compiled ISPL model.
+#[derive(Clone)]
 pub(crate) struct Game {
     pub system: System,
     /// Sorted.

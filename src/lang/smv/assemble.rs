@@ -51,7 +51,7 @@ impl<'a> Assembly<'a> {
                 assembly.variable(path, *role, declared, name, scope)?;
             }
         }
-        let mut atoms = Vec::new();
+        let (mut atoms, names) = (Vec::new(), defines.iter().map(|define| define.0.clone()).collect::<Vec<_>>());
         for (path, body, scope) in defines {
             let lowering = &mut *assembly.lowering;
             let alias = lowering.path(body, scope)?.and_then(|alias| lowering.flat.entities.get(&alias));
@@ -62,6 +62,8 @@ impl<'a> Assembly<'a> {
             }
         }
         items.into_iter().try_for_each(|(scope, item)| assembly.constrain(item, scope))?;
+        let read = std::mem::take(&mut assembly.lowering.read);
+        assembly.lowering.system.unread = names.into_iter().filter(|name| !read.contains(name)).collect();
         assembly.make_rules();
         Ok(atoms)
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::ast::{Expr, Function, Infix, Kind};
 use super::flatten::{Entity, Flat, Scope};
@@ -79,6 +79,8 @@ pub(super) struct Lowering {
     pub is_strict: bool,
     /// The offsets of the integer operations whose results can pass 32 bits.
     pub wrapping: BTreeSet<Option<usize>>,
+    /// The full names that expressions have referred to.
+    pub read: HashSet<String>,
     depth: usize,
     /// The indices of the outermost expression in progress, by their address. Each is asked for twice.
     indices: HashMap<(usize, Scope), Typed>,
@@ -101,6 +103,7 @@ impl Lowering {
             selector,
             is_strict: false,
             wrapping: BTreeSet::new(),
+            read: HashSet::new(),
             depth: 0,
             indices: HashMap::new(),
         }
@@ -196,6 +199,7 @@ impl Lowering {
             }
             return Ok(Value::Single(self.constant(FIRST_SYMBOL + symbol as i64, Sort::Symbol)));
         }
+        self.read.extend(path.clone());
         if let Some(value) = path.map(|path| self.named(&path, expr)).transpose()?.flatten() {
             return Ok(value);
         }

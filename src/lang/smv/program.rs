@@ -15,12 +15,14 @@ use crate::lang::{Claim, Defect, ExprId, Front, Span, Specification, Specificati
 pub(crate) const WRAPS: &str = "this arithmetic can pass 32 bits, and then wraps around as it does in NuSMV";
 
 /// A `COMPASSION` constraint: a fair path that meets the first condition again and again also meets the second so.
+#[derive(Clone)]
 pub(crate) struct Compassion {
     pub offset: usize,
     /// An error counts only for LTL.
     pub conditions: Result<[ExprId; 2], Defect>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Program {
     lowering: Lowering,
     /// What it offers as propositions, if they compile.
@@ -60,6 +62,11 @@ impl Program {
     /// It must be used and dropped on the deep stack.
     pub fn namer(&self) -> Namer {
         Namer(self.lowering.clone())
+    }
+
+    /// The condition with this text, which may speak of inputs and next values. It must run on the deep stack.
+    pub(in crate::lang) fn condition(&mut self, text: &str) -> Option<ExprId> {
+        self.lowering.condition(&parse_expression(text, None, Extra::Nothing).ok()?, 0).ok()
     }
 
     /// The propositions that it offers by itself.

@@ -79,6 +79,10 @@ pub(crate) struct System {
     pub checks: Vec<ExprId>,
     /// How many of the last variables are not the model's, but were added by [`monitor`](Self::monitor).
     pub monitors: usize,
+    /// The definitions that nothing in the model reads.
+    pub unread: Vec<String>,
+    /// The propositions of the model's own specifications.
+    pub mentioned: Vec<String>,
     /// Whether the variables that nothing depends on are left out.
     pub is_narrowed: bool,
     /// The results of [`bounds`](Self::bounds) so far.

@@ -236,6 +236,7 @@ impl Draft {
         let parts = Parts {
             sink: None,
             leaks: None,
+            unseen: None,
             census,
             state_names: StateNames::Listed(self.states),
             labels: self.labels,

@@ -200,7 +200,8 @@ impl LabelledSystem {
         }
 
         let state_names = StateNames::Arrivals { nodes: self.nodes, edges: self.labels, states: states.list };
-        let parts = Parts { leaks: None, state_names, labels, initial, arena, actions: None, sink, census };
+        let parts =
+            Parts { leaks: None, unseen: None, state_names, labels, initial, arena, actions: None, sink, census };
         Ok(Structure::new(name, propositions, parts))
     }
 }

@@ -101,6 +101,12 @@ impl IncrementalLearner {
         }
     }
 
+    /// The smallest consistent formula that is found with so much work, or before a stop.
+    pub(crate) fn best_within(mut self, work: u64) -> Option<Solution> {
+        while let Ok(Some(Step::NoneOfSize(_))) = self.run.settle(work) {}
+        self.best().cloned()
+    }
+
     /// The consistent formulas in order of size, no two of them true in the same reachable states.
     ///
     /// With a sketch, they differ in what fills it instead: some hole's formulas are true in different states, or some

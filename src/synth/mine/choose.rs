@@ -1,63 +1,74 @@
 //! The list: greedily, by how many more mutants each candidate rejects.
 
-use hashbrown::HashMap;
-
-use super::alphabet::Alphabet;
-use super::encoding::restates_encoding;
-use super::exclusions::{Exclusion, MOST_PAIRS, are_of_two_copies};
-use super::family::{Candidate, Family, Kind};
-use super::spell::{spell, spell_exclusions};
+use super::mutant::MutantSet;
 use super::strongest::strongest;
-use super::vacuity::hollowed;
-use super::variables::Variables;
 use crate::base::Meter;
-use crate::base::Names;
 use crate::logic::{Dag, Formula};
-use crate::model::{Initial, PropId, StateSet};
-use crate::synth::reduce::Task;
-use crate::verify::check::check_metered;
+use crate::model::PropId;
+use crate::synth::candidates::Catalogue;
+use crate::synth::candidates::copies::MOST_COPIES;
+use crate::synth::candidates::encoding::restates_encoding;
+use crate::synth::candidates::family::{Candidate, Kind};
 
 /// A kind's gains are divided by this power of the mutants that it has yet to reject, so that no kind crowds out the others.
 const BALANCE: f32 = 0.55;
 /// The power of its gain that a candidate's appeal is multiplied by. Faults in rare situations matter more than their number says.
-const GAIN: f32 = 0.7;
+const GAIN: f32 = 0.4;
 /// What a mutant counts for once a property of the same kind rejects it. It keeps a property from being
 /// passed over only because one about something else happens to catch the same faults.
 const REJECTED: f32 = 0.05;
-/// What is left of a candidate's score with each listed property of its kind, and with each that says the same of other copies of a component.
+/// What is left of a candidate's score with each listed property of its kind, and if it only rejects what other kinds do.
 const SAME_KIND: f32 = 0.9;
-const SAME_PATTERN: f32 = 0.7;
+const NOTHING_NEW: f32 = 0.5;
+/// The share of a kind's rejected mutants that it no longer has to reject. It is below 1, so that the last few are not overrated.
+const SETTLED: f32 = 0.9;
 /// What so many models share is seldom a detail of one design. All properties then count as one kind, and appeal counts for little.
 const MANY_MODELS: usize = 16;
+const APPEAL_AMONG_MANY: f32 = 0.3;
+/// A property may take the place of one that it implies if it has at least this share of its appeal.
+const DISPLACES: f32 = 0.8;
 /// The properties that are chosen at least. A later one may take the place of an earlier one.
 const LEAST_CHOSEN: usize = 20;
 
 pub(super) struct Choice {
     pub formula: Formula,
     /// The mutants that it rejects.
-    pub rejected: StateSet,
+    pub rejected: MutantSet,
     /// The candidate that it was chosen for, and all of which it is the conjunction.
     candidate: usize,
-    members: Vec<usize>,
+    pub members: Vec<usize>,
 }
 
 pub(super) struct Chooser<'a> {
-    pub task: &'a Task,
-    pub alphabet: &'a Alphabet<'a>,
-    pub families: &'a [Family],
-    pub candidates: &'a [Candidate],
-    /// For each candidate, the mutants that it rejects, by their numbers.
-    pub rejected: &'a [StateSet],
-    pub variables: &'a Variables,
+    catalogue: &'a Catalogue<'a>,
+    candidates: &'a [Candidate],
+    /// For each candidate, the mutants that it rejects.
+    rejected: &'a [MutantSet],
+    /// The candidates that say the same of different copies of a component, and the group of each candidate.
+    groups: Vec<Vec<usize>>,
+    group_of: Vec<usize>,
+    /// For each group, the mutants that it rejects.
+    joint: Vec<MutantSet>,
 }
 
-impl Chooser<'_> {
+impl<'a> Chooser<'a> {
+    pub fn new(catalogue: &'a Catalogue, candidates: &'a [Candidate], rejected: &'a [MutantSet]) -> Self {
+        let (groups, mut group_of) = (catalogue.groups(candidates), vec![0; candidates.len()]);
+        for (place, group) in groups.iter().enumerate() {
+            group.iter().for_each(|&number| group_of[number] = place);
+        }
+        let union = |group: &Vec<usize>| {
+            group.iter().fold(rejected[group[0]].clone(), |all, &number| all.union(&rejected[number]))
+        };
+        Self { catalogue, candidates, rejected, joint: groups.iter().map(union).collect(), groups, group_of }
+    }
+
     /// It ends early once no candidate rejects a mutant that the list accepts, but for a query, where all are answers.
     pub fn choose(&self, count: usize) -> Vec<Choice> {
         let Some(none) = self.rejected.first().map(|first| first.difference(first)) else { return Vec::new() };
         let mut open: Vec<usize> =
             (0..self.candidates.len()).filter(|&number| !self.rejected[number].is_empty()).collect();
-        if self.task.sketch.is_some() {
+        if self.catalogue.alphabet.task.sketch.is_some() {
             open = self.answers(open);
         }
         let by_kind = |numbers: &mut dyn Iterator<Item = usize>| {
@@ -68,11 +79,11 @@ impl Chooser<'_> {
             sets
         };
         let within_reach = by_kind(&mut open.iter().copied()).map(|set| set.len() as f32);
-        let (mut list, patterns): (Vec<Choice>, _) = (Vec::new(), self.patterns());
+        let mut list: Vec<Choice> = Vec::new();
         while list.len() < count.max(LEAST_CHOSEN) {
             let covered = by_kind(&mut list.iter().flat_map(|choice| choice.members.iter().copied()));
             let by_any = covered.iter().fold(none.clone(), |all, set| all.union(set));
-            let is_useful = |number: usize, covered: &StateSet| {
+            let is_useful = |number: usize, covered: &MutantSet| {
                 self.kind(number) == Kind::Query || !self.rejected[number].is_subset(covered)
             };
             open.retain(|&number| is_useful(number, &covered[self.kind(number) as usize]));
@@ -80,23 +91,25 @@ impl Chooser<'_> {
                 break;
             }
             let scales: [f32; 4] =
-                std::array::from_fn(|kind| (within_reach[kind] - 0.9 * covered[kind].len() as f32).powf(-BALANCE));
+                std::array::from_fn(|kind| (within_reach[kind] - SETTLED * covered[kind].len() as f32).powf(-BALANCE));
             let score = |number: usize| {
-                let (own, kind) = (&self.rejected[number], self.kind(number) as usize);
+                let own = if self.kind(number) == Kind::Query {
+                    &self.rejected[number]
+                } else {
+                    &self.joint[self.group_of[number]]
+                };
+                let kind = self.kind(number) as usize;
                 let known = own.intersection_len(&covered[kind]) as f32;
                 let new = own.len() as f32 - known;
-                let discount = |listed: &Choice| match patterns[listed.candidate] == patterns[number] {
-                    true => SAME_PATTERN,
-                    false if self.kind(listed.candidate) == self.kind(number) => SAME_KIND,
-                    false => 1.0,
-                };
+                let discount =
+                    |listed: &Choice| if self.kind(listed.candidate) == self.kind(number) { SAME_KIND } else { 1.0 };
                 let novelty =
-                    list.iter().map(discount).product::<f32>() * if own.is_subset(&by_any) { 0.5 } else { 1.0 };
-                let appeal = self.candidates[number].appeal;
-                (if self.has_many_models() { appeal.powf(0.3) } else { appeal })
+                    list.iter().map(discount).product::<f32>() * if own.is_subset(&by_any) { NOTHING_NEW } else { 1.0 };
+                let appeal = self.appeal(number);
+                (if self.has_many_models() { appeal.powf(APPEAL_AMONG_MANY) } else { appeal })
                     * scales[kind]
                     * novelty
-                    * (new + (REJECTED * known).min(new + 0.1)).powf(GAIN)
+                    * (new + (REJECTED * known).min(new)).powf(GAIN)
             };
             let mut ranked: Vec<(f32, usize)> = open.iter().map(|&number| (score(number), number)).collect();
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
@@ -111,9 +124,10 @@ impl Chooser<'_> {
     fn answers(&self, numbers: Vec<usize>) -> Vec<usize> {
         let of_family = |numbers: &[usize]| {
             let candidates: Vec<Candidate> = numbers.iter().map(|&number| self.candidates[number]).collect();
-            let family = &self.families[candidates[0].family];
+            let family = &self.catalogue.families[candidates[0].family];
             let counts = |place: usize| !self.is_encoding(numbers[place]);
-            let places = Meter::without_limits(|meter| strongest(self.alphabet, family, &candidates, counts, meter));
+            let places =
+                Meter::without_limits(|meter| strongest(self.catalogue.alphabet, family, &candidates, counts, meter));
             places.into_iter().map(|place| numbers[place]).collect::<Vec<_>>()
         };
         numbers.chunk_by(|&a, &b| self.candidates[a].family == self.candidates[b].family).flat_map(of_family).collect()
@@ -123,78 +137,59 @@ impl Chooser<'_> {
     fn is_encoding(&self, number: usize) -> bool {
         let props: Vec<_> = self.props(number).collect();
         let are_rivals = |pair @ [a, b]: [PropId; 2]| {
-            pair.iter().all(|&prop| self.variables.of(prop).is_derived)
-                && are_of_two_copies(self.variables, pair)
-                && self.alphabet.extent(a).intersection_len(self.alphabet.extent(b)) == 0
+            pair.iter().all(|&prop| self.catalogue.variables.of(prop).is_derived)
+                && self.catalogue.copies.are_twins(a, b)
+                && self.catalogue.alphabet.extent(a).intersection_len(self.catalogue.alphabet.extent(b)) == 0
         };
-        !props.try_into().is_ok_and(are_rivals) && restates_encoding(self.task, &self.spelled(number))
+        !props.try_into().is_ok_and(are_rivals)
+            && restates_encoding(self.catalogue.alphabet.task, &self.spelled(number))
     }
 
-    /// For each candidate, a number that it shares with those that differ only in the digits of their variables' names.
-    fn patterns(&self) -> Vec<usize> {
-        let (mut stems, mut numbers) = (Names::default(), HashMap::new());
-        let stem = |name: &str| {
-            let (variable, rest) = name.split_at(name.find(' ').unwrap_or(name.len()));
-            stems.intern(&(variable.replace(|c: char| c.is_ascii_digit(), "") + rest))
-        };
-        let stems: Vec<usize> = self.task.propositions.iter().map(stem).collect();
-        let number = |candidate: &Candidate| {
-            let literals = self.families[candidate.family].literals(candidate);
-            let (pattern, fresh): (Vec<_>, _) =
-                (literals.map(|literal| (stems[literal.prop.index()], literal.is_positive)).collect(), numbers.len());
-            *numbers.entry((candidate.family, pattern)).or_insert(fresh)
-        };
-        self.candidates.iter().map(number).collect()
+    fn appeal(&self, number: usize) -> f32 {
+        self.candidates[number].appeal * self.kind(number).urgency()
     }
 
     fn kind(&self, number: usize) -> Kind {
-        let kind = self.families[self.candidates[number].family].kind;
+        let kind = self.catalogue.families[self.candidates[number].family].kind;
         if self.has_many_models() && kind != Kind::Query { Kind::Invariant } else { kind }
     }
 
     fn has_many_models(&self) -> bool {
-        self.task.sample.iter().len() >= MANY_MODELS
+        self.catalogue.alphabet.task.sample.iter().len() >= MANY_MODELS
     }
 
     /// Whether the outer ones speak of every variable that the inner ones do.
     fn is_within(&self, inner: &[usize], outer: &[usize]) -> bool {
         let props = |&number: &usize| self.props(number);
-        let is_in_outer = |prop| outer.iter().flat_map(props).any(|other| self.variables.is_same(prop, other));
+        let is_in_outer =
+            |prop| outer.iter().flat_map(props).any(|other| self.catalogue.variables.is_same(prop, other));
         inner.iter().flat_map(props).all(is_in_outer)
     }
 
     fn props(&self, number: usize) -> impl Iterator<Item = PropId> {
         let candidate = &self.candidates[number];
-        self.families[candidate.family].literals(candidate).map(|literal| literal.prop)
+        self.catalogue.families[candidate.family].literals(candidate).map(|literal| literal.prop)
     }
 
     fn spelled(&self, number: usize) -> Dag {
-        spell(&self.task.grammar, &self.families[self.candidates[number].family], &self.candidates[number])
+        self.catalogue.spelled(&self.candidates[number])
     }
 
-    fn is_hollow(&self, number: usize) -> bool {
-        self.is_encoding(number) || hollowed(&self.spelled(number)).any(|hollow| self.holds(&hollow))
+    fn is_vacuous(&self, number: usize) -> bool {
+        let (dag, models) = (self.spelled(number), &self.catalogue.alphabet.models);
+        self.is_encoding(number) || Meter::without_limits(|meter| self.catalogue.is_vacuous(&dag, models, meter))
     }
 
-    /// An exclusion between two copies of a component, together with the same between all others.
+    /// The candidate together with the same of all other copies. The answers to a query keep to its sketch.
     fn among_all_copies(&self, number: usize) -> Option<(Vec<usize>, Dag)> {
-        let exclusion = |number: usize| {
-            let candidate = &self.candidates[number];
-            Exclusion::of(self.alphabet, self.variables, &self.families[candidate.family], candidate)
-        };
-        let pattern = exclusion(number)?.pattern;
-        let pair_of = |other| exclusion(other).filter(|own| own.pattern == pattern).map(|own| (own.pair, other));
-        let mut all: Vec<_> = (0..self.candidates.len()).filter_map(pair_of).collect();
-        if !(2..=MOST_PAIRS).contains(&all.len()) {
-            return None;
-        }
-        all.retain(|&(_, other)| other == number || !self.is_hollow(other));
-        all.sort_unstable();
-        let (pairs, members): (Vec<_>, _) = all.into_iter().unzip();
-        Some((members, spell_exclusions(&self.task.grammar, &pairs)?))
+        let mut batches = self.groups[self.group_of[number]].chunks(MOST_COPIES);
+        let mut members = batches.find(|batch| batch.contains(&number) && self.kind(number) != Kind::Query)?.to_vec();
+        members.retain(|&other| other == number || !self.is_vacuous(other));
+        let dag = self.catalogue.spelled_together(members.iter().map(|&member| self.candidates[member]))?;
+        Some((members, dag))
     }
 
-    /// Lists the candidate, unless it is hollow. It takes the place of those about the same things that it may imply.
+    /// Lists the candidate, unless it is vacuous. It takes the place of those about the same things that it may imply.
     fn admit(&self, number: usize, list: &mut Vec<Choice>) -> bool {
         let rejected_by = |members: &[usize]| {
             members.iter().fold(self.rejected[number].clone(), |all, &member| all.union(&self.rejected[member]))
@@ -203,31 +198,25 @@ impl Chooser<'_> {
             let own = rejected_by(members);
             list.iter().all(|listed| {
                 !own.is_subset(&listed.rejected)
-                    && (!listed.rejected.is_subset(&own) || self.is_within(&listed.members, members))
+                    && (!listed.rejected.is_subset(&own)
+                        || (self.is_within(&listed.members, members)
+                            && self.appeal(number) >= DISPLACES * self.appeal(listed.candidate)))
             })
         };
-        if !has_room(&[number]) || self.is_hollow(number) {
+        if !has_room(&[number]) || self.is_vacuous(number) {
             return false;
         }
-        let joint = self.among_all_copies(number).filter(|(members, _)| has_room(members));
-        let (members, dag) = joint.unwrap_or_else(|| (vec![number], self.spelled(number)));
-        let (formula, rejected) = (self.named(&dag), rejected_by(&members));
-        assert!(self.holds(&dag), "`{formula}` was mined, and the model checker refutes it");
+        let (members, dag) = self.among_all_copies(number).unwrap_or_else(|| (vec![number], self.spelled(number)));
+        if !has_room(&members) {
+            return false;
+        }
+        let (formula, rejected) = (self.catalogue.named(&dag), rejected_by(&members));
+        let holds = Meter::without_limits(|meter| self.catalogue.holds(&dag, &self.catalogue.alphabet.models, meter));
+        assert!(holds, "`{formula}` was mined, and the model checker refutes it");
         let is_covered = |listed: &Choice| listed.rejected.is_subset(&rejected);
         let place = list.iter().position(is_covered).unwrap_or(list.len());
         list.retain(|listed| !is_covered(listed));
         list.insert(place, Choice { formula, rejected, candidate: number, members });
         true
-    }
-
-    fn named(&self, dag: &Dag) -> Formula {
-        Formula::from_dag(dag, &self.task.propositions, self.task.sample.players())
-    }
-
-    /// On the models as they were given.
-    fn holds(&self, dag: &Dag) -> bool {
-        let (formula, sample) = (self.named(dag), &self.task.sample);
-        let bound = formula.bind(sample.players()).expect("its agents are the sample's");
-        Meter::without_limits(|meter| check_metered(&formula, &bound, sample, Initial::All, meter)).is_consistent()
     }
 }

@@ -1,25 +1,24 @@
 //! The public face of mining, and the order of its steps.
 
-use std::fmt;
 use std::sync::Arc;
 
-use super::alphabet::Alphabet;
 use super::choose::{Choice, Chooser};
-use super::collect::{Collector, shortlist};
-use super::family::{Candidate, Family};
-use super::mutants::{Mutant, Mutator};
-use super::pool::Pool;
-use super::score::Scorer;
+use super::mutant::{Mutant, MutantId, MutantSet};
+use super::mutator::Mutator;
+use super::query;
 use super::strongest::{strongest, without_idle_literals};
-use super::variables::Variables;
-use super::{query, shapes};
-use crate::base::map_in_order;
-use crate::base::{MEGAWORK, Meter, StopReason};
+use super::suspicious::{Suspicion, suspicions};
+use crate::base::{MEGAWORK, Meter, Observer, StopReason, map_in_order};
 use crate::logic::Formula;
-use crate::model::{Initial, Sample, Side, StateId, StateSet};
+use crate::model::{Initial, Sample, Side};
+use crate::synth::candidates::alphabet::Alphabet;
+use crate::synth::candidates::collect::{Collector, Measures, shortlist};
+use crate::synth::candidates::family::{Candidate, Kind};
+use crate::synth::candidates::part::Literal;
+use crate::synth::candidates::score::Scorer;
+use crate::synth::candidates::{Catalogue, Variant, shapes};
 use crate::synth::learner::{Error, Options};
 use crate::synth::reduce::Task;
-use crate::synth::vector::LANES;
 
 /// Mutants are drawn in rounds until there are the most, or at least so many and so much work is spent.
 const MOST_MUTANTS: usize = 4000;
@@ -27,6 +26,7 @@ const ENOUGH: [(usize, u64); 2] = [(96, 4000 * MEGAWORK), (24, 30_000 * MEGAWORK
 /// A stop loses its round, so those on a large model are short.
 const ROUNDS: [usize; 2] = [32, 4];
 const LARGE_FIXPOINT: usize = 20 * MEGAWORK as usize;
+const DEFAULT_COUNT: usize = 10;
 /// The most nodes of a sketch, written out.
 const MAX_SKETCH: usize = 200;
 
@@ -36,6 +36,8 @@ const MAX_SKETCH: usize = 200;
 pub struct Property {
     /// It has been model-checked on the models as they were given.
     pub formula: Formula,
+    /// If it says the same of several copies of a component, its part for each. It is their conjunction.
+    pub copies: Vec<Variant>,
     /// How many of the mutants it rejects.
     pub rejects: usize,
     /// How many of those no earlier property rejects.
@@ -50,6 +52,8 @@ pub struct Property {
 pub struct Mined {
     /// The best first. None is a tautology or vacuous, and none implies another.
     pub properties: Vec<Property>,
+    /// What holds too, but looks like a slip: a value that is never taken, or a property of one copy that its twins lack.
+    pub suspicious: Vec<Suspicion>,
     /// How many candidates were checked on the models.
     pub candidates: usize,
     /// How many mutants the best of those were tried on.
@@ -80,39 +84,46 @@ pub struct MiningProgress {
 /// assert_eq!(mined.properties.len(), 3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 #[must_use]
 pub struct Miner {
     options: Options,
     count: usize,
     seed: u64,
-    observer: Option<Arc<dyn Fn(MiningProgress) + Send + Sync>>,
-}
-
-impl fmt::Debug for Miner {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Miner")
-            .field("options", &self.options)
-            .field("count", &self.count)
-            .field("seed", &self.seed)
-            .finish_non_exhaustive()
-    }
+    observer: Observer<dyn Fn(MiningProgress) + Send + Sync>,
 }
 
 /// What is known so far. A stop leaves it usable.
 #[derive(Default)]
 struct Evidence {
     progress: MiningProgress,
-    families: Vec<Family>,
+    suspicious: Vec<Suspicion>,
     candidates: Vec<Candidate>,
     /// For each candidate, the numbers of the mutants that it rejects.
-    rejected: Vec<StateSet>,
+    rejected: Vec<MutantSet>,
+}
+
+fn round_size(alphabet: &Alphabet) -> usize {
+    ROUNDS[usize::from(alphabet.fixpoint_cost() > LARGE_FIXPOINT)]
+}
+
+/// The most appealing invariants, one for each mutant of the first round. Few random faults break a mutual exclusion, and
+/// what rejects no mutant cannot be listed.
+fn aims(catalogue: &Catalogue, candidates: &[Candidate]) -> Vec<Vec<Literal>> {
+    let mut invariants: Vec<Candidate> =
+        candidates.iter().copied().filter(|own| catalogue.family(own).kind == Kind::Invariant).collect();
+    invariants.sort_by(|a, b| b.appeal.total_cmp(&a.appeal));
+    invariants
+        .iter()
+        .take(round_size(catalogue.alphabet))
+        .map(|invariant| catalogue.literals(invariant).to_vec())
+        .collect()
 }
 
 impl Miner {
     /// Of the options, the fragment, the sketch, the threads and the limits apply. With the default operators, `W` is used too.
     pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), count: 10, seed: 0, observer: None }
+        Self { options: options.clone(), count: DEFAULT_COUNT, seed: 0, observer: Observer::default() }
     }
 
     /// The most properties to list. The default is 10.
@@ -127,7 +138,7 @@ impl Miner {
 
     /// Calls `observer` now and then.
     pub fn on_progress(self, observer: impl Fn(MiningProgress) + Send + Sync + 'static) -> Self {
-        Self { observer: Some(Arc::new(observer)), ..self }
+        Self { observer: Observer::new(Arc::new(observer)), ..self }
     }
 
     /// Mines the sample's positives. A property holds in all their initial states.
@@ -138,86 +149,95 @@ impl Miner {
         if task.sketch.as_ref().is_some_and(|sketch| sketch.tree_size() > MAX_SKETCH) {
             return Err(Error::LargeSketch { limit: MAX_SKETCH });
         }
-        let mut meter = Meter::new(&options.limits);
-        let alphabet = match Alphabet::new(&task, &mut meter) {
-            Ok(alphabet) => alphabet,
-            Err(reason) => return Ok(Mined { stopped: Some(reason), ..Mined::default() }),
-        };
-        let variables = Variables::new(&alphabet);
-        let (mutator, mut evidence) = (Mutator::new(&alphabet, &variables, self.seed), Evidence::default());
-        let stopped = self.gather(&alphabet, &variables, &mutator, &mut evidence, &mut meter).err();
-
-        let Evidence { progress: MiningProgress { candidates: tried, mutants }, families, candidates, rejected } =
-            &evidence;
-        let chooser =
-            Chooser { task: &task, alphabet: &alphabet, families, candidates, rejected, variables: &variables };
-        let mut covered = StateSet::empty(MOST_MUTANTS);
-        let property = |Choice { formula, rejected: own, .. }| {
-            let new = own.difference(&covered);
-            covered = covered.union(&own);
-            let mutant = mutator.draw(new.iter().chain(own.iter()).next()?.index())?.mutant;
-            Some(Property { formula, rejects: own.len(), newly_rejects: new.len(), mutant })
-        };
-        let properties = chooser.choose(self.count).into_iter().filter_map(property).collect();
-        Ok(Mined { properties, candidates: *tried, mutants: *mutants, survivors: mutants - covered.len(), stopped })
+        let mined = self.mine(&task, &mut Meter::new(&options.limits));
+        Ok(mined.unwrap_or_else(|reason| Mined { stopped: Some(reason), ..Mined::default() }))
     }
 
-    fn gather(
-        &self,
-        alphabet: &Alphabet,
-        variables: &Variables,
-        mutator: &Mutator,
-        evidence: &mut Evidence,
-        meter: &mut Meter,
-    ) -> Result<(), StopReason> {
-        let Evidence { progress, families, candidates, rejected } = evidence;
-        let (threads, notify) =
-            (self.options.thread_count(), |progress| self.observer.iter().for_each(|observer| observer(progress)));
-        let (pool, sketch) = (Pool::new(alphabet, variables, meter)?, alphabet.task.sketch.as_ref());
-        *families = sketch.map_or_else(
-            || shapes::families(alphabet, variables, &pool),
-            |sketch| query::families(alphabet, &pool, sketch),
-        );
-        let collector = Collector::new(alphabet, variables, &pool);
-        let vectors =
-            (shapes::affordable(alphabet, 20 * families.len().max(1)) * alphabet.models.len() / LANES).clamp(1, 4);
-        let mut holding = Vec::new();
+    fn mine(&self, task: &Task, meter: &mut Meter) -> Result<Mined, StopReason> {
+        let alphabet = Alphabet::new(task, meter)?;
+        let catalogue = match &task.sketch {
+            Some(sketch) => {
+                Catalogue::new(&alphabet, |alphabet, _, pool| query::families(alphabet, pool, sketch), meter)
+            }
+            None => Catalogue::new(&alphabet, shapes::families, meter),
+        }?;
+        let (mut mutator, mut evidence) =
+            (Mutator::new(&alphabet, &catalogue.variables, self.seed), Evidence::default());
+        let collected = self.collect(&catalogue, &mut evidence, meter);
+        mutator.aims = aims(&catalogue, &evidence.candidates);
+        let stopped = collected.and_then(|()| self.score(&catalogue, &mutator, &mut evidence, meter)).err();
+
+        let Evidence { progress: MiningProgress { candidates: tried, mutants }, suspicious, candidates, rejected } =
+            evidence;
+        let mut covered = MutantSet::empty(MOST_MUTANTS);
+        let property = |Choice { formula, rejected: own, members, .. }| {
+            let new = own.difference(&covered);
+            covered = covered.union(&own);
+            let mutant = mutator.draw(new.iter().chain(own.iter()).next()?)?.mutant;
+            let copies = catalogue.variants(&members.iter().map(|&member| candidates[member]).collect::<Vec<_>>());
+            Some(Property { formula, copies, rejects: own.len(), newly_rejects: new.len(), mutant })
+        };
+        let chooser = Chooser::new(&catalogue, &candidates[..rejected.len()], &rejected);
+        let properties = chooser.choose(self.count).into_iter().filter_map(property).collect();
+        Ok(Mined { properties, suspicious, candidates: tried, mutants, survivors: mutants - covered.len(), stopped })
+    }
+
+    /// Finds the most promising of the candidates that hold.
+    fn collect(&self, catalogue: &Catalogue, evidence: &mut Evidence, meter: &mut Meter) -> Result<(), StopReason> {
+        let (Catalogue { alphabet, variables, families, views, .. }, Evidence { progress, candidates, .. }) =
+            (catalogue, &mut *evidence);
+        let collector = Collector::new(catalogue, views, &[], Measures::strength);
         for (number, family) in families.iter().enumerate() {
-            let (tried, mut found) = collector.collect(families, number, threads, meter)?;
-            if sketch.is_some() {
+            let (tried, mut found) = collector.collect(number, self.options.thread_count(), meter)?;
+            if alphabet.task.sketch.is_some() {
                 without_idle_literals(family, &mut found);
                 let counts = |place: usize| variables.are_independent(family.literals(&found[place]));
                 found = strongest(alphabet, family, &found, counts, meter)?.iter().map(|&place| found[place]).collect();
             }
-            holding.extend(shortlist(family, variables, found, vectors));
+            candidates.extend(shortlist(catalogue, found, shapes::shortlisted_vectors(alphabet, families.len())));
             progress.candidates += tried;
-            notify(*progress);
+            self.observer.notify(|observer| observer(*progress));
         }
         log::info!(
             "{} candidates checked; {} of those that hold go on to the mutants",
             progress.candidates,
-            holding.len()
+            candidates.len()
         );
+        if alphabet.task.sketch.is_none() {
+            evidence.suspicious = suspicions(catalogue, candidates, meter)?;
+        }
+        Ok(())
+    }
 
-        let scorer = Scorer::new(alphabet, families, &holding, &collector.views, meter)?;
-        (*rejected, *candidates) = (vec![StateSet::empty(MOST_MUTANTS); holding.len()], holding);
-        let start = meter.work();
-        for round in
-            (0..MOST_MUTANTS).collect::<Vec<_>>().chunks(ROUNDS[usize::from(alphabet.fixpoint_cost() > LARGE_FIXPOINT)])
-        {
+    /// Tries them on the mutants.
+    fn score(
+        &self,
+        catalogue: &Catalogue,
+        mutator: &Mutator,
+        evidence: &mut Evidence,
+        meter: &mut Meter,
+    ) -> Result<(), StopReason> {
+        let (alphabet, Evidence { progress, candidates, rejected, .. }) = (catalogue.alphabet, evidence);
+        let scorer = Scorer::new(catalogue, candidates, &catalogue.views, meter)?;
+        *rejected = vec![MutantSet::empty(MOST_MUTANTS); candidates.len()];
+        let (start, numbers) = (meter.work(), (0..MOST_MUTANTS).map(MutantId::new).collect::<Vec<_>>());
+        for round in numbers.chunks(round_size(alphabet)) {
             if candidates.is_empty()
-                || ENOUGH.iter().any(|&(least, work)| round[0] >= least && meter.work() - start > work)
+                || ENOUGH.iter().any(|&(least, work)| round[0].index() >= least && meter.work() - start > work)
             {
                 break;
             }
-            let try_one = |&number: &usize, meter: &mut Meter| {
-                mutator.draw(number).map(|fault| scorer.refuted(&fault, meter)).transpose()
+            let try_one = |&number: &MutantId, meter: &mut Meter| {
+                let Some(drawn) = mutator.draw(number) else { return Ok(None) };
+                scorer.refuted(&drawn.view(alphabet, meter)?, &drawn.relabelling, meter).map(Some)
             };
-            for (&number, refuted) in round.iter().zip(map_in_order(round, threads, meter, try_one)?) {
-                refuted.iter().flatten().for_each(|&candidate| _ = rejected[candidate].insert(StateId::new(number)));
+            for (&number, refuted) in
+                round.iter().zip(map_in_order(round, self.options.thread_count(), meter, try_one)?)
+            {
+                refuted.iter().flatten().for_each(|&candidate| _ = rejected[candidate].insert(number));
                 progress.mutants += usize::from(refuted.is_some());
             }
-            notify(*progress);
+            self.observer.notify(|observer| observer(*progress));
         }
         Ok(())
     }

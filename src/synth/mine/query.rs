@@ -2,18 +2,20 @@
 
 use hashbrown::HashMap;
 
-use super::alphabet::Alphabet;
-use super::family::{Family, Kind};
-use super::part::{Literal, Part};
-use super::pool::Pool;
-use super::shapes::{affordable, coalitions};
-use super::template::{Filling, Template};
-use super::vacuity::{hastened, hollowed, polarities};
 use crate::logic::{Dag, DagBuilder, Node, NodeId, Op, Slot, Temporal};
 use crate::model::{Coalition, PropId};
+use crate::synth::candidates::alphabet::Alphabet;
+use crate::synth::candidates::family::{Family, Kind, Weights};
+use crate::synth::candidates::part::{Literal, Part};
+use crate::synth::candidates::pool::Pool;
+use crate::synth::candidates::shapes::{affordable, coalitions};
+use crate::synth::candidates::template::{Filling, Template};
+use crate::synth::candidates::vacuity::{hastened, polarities, with_constants};
 
 /// The ways to choose coalitions and operators that are tried.
 const MAX_TEMPLATES: usize = 64;
+/// The appeal of an answer that starts with an operator which the sketch does not have.
+const OPENED: f32 = 0.5;
 
 /// One family for each choice of coalitions, and each operator that one hole may start with.
 pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> Vec<Family> {
@@ -72,10 +74,10 @@ pub(super) fn families(alphabet: &Alphabet, pool: &Pool, sketch: &Dag<Slot>) -> 
         Family {
             kind: Kind::Query,
             template: template.clone(),
-            rivals: hollowed(&template.0).chain(hastened(&template.0)).map(Template).collect(),
+            rivals: with_constants(&template.0).chain(hastened(&template.0)).map(Template).collect(),
             fillings,
             plain: 0,
-            appeal: [if *is_opened { 0.5 } else { 1.0 }, 0.0, 0.0],
+            appeal: Weights::new(if *is_opened { OPENED } else { 1.0 }, 0.0, 0.0),
         }
     };
     templates.iter().map(family).collect()

@@ -2,13 +2,12 @@
 
 use hashbrown::HashSet;
 
-use super::alphabet::Alphabet;
-use super::family::{Candidate, Family};
-use super::part::Part;
 use super::query::hole_signs;
-use super::template::Filling;
 use crate::base::{Meter, StopReason};
-use crate::model::StateSet;
+use crate::synth::candidates::alphabet::{Alphabet, LetterSet};
+use crate::synth::candidates::family::{Candidate, Family};
+use crate::synth::candidates::part::Part;
+use crate::synth::candidates::template::Filling;
 
 /// The most answers that others are compared with.
 const MAX_STRONGEST: usize = 2000;
@@ -31,7 +30,7 @@ pub(super) fn without_idle_literals(family: &Family, candidates: &mut Vec<Candid
 }
 
 /// The places of those candidates that no other one outdoes in these models. Only one that `counts` can outdo
-/// another, or a hollow answer would hide the real ones.
+/// another, or a vacuous answer would hide the real ones.
 pub(super) fn strongest(
     alphabet: &Alphabet,
     family: &Family,
@@ -40,22 +39,22 @@ pub(super) fn strongest(
     meter: &mut Meter,
 ) -> Result<Vec<usize>, StopReason> {
     let signs = hole_signs(&family.template);
-    let oriented = |place: usize| -> Vec<StateSet> {
+    let oriented = |place: usize| -> Vec<LetterSet> {
         let extents = family.fillings[candidates[place].filling].iter().map(|part| part.extent(alphabet));
         extents
             .zip(&signs)
             .map(|(extent, sign)| if *sign == Some(false) { extent.complement() } else { extent })
             .collect()
     };
-    let size = |extents: &[StateSet]| extents.iter().map(StateSet::len).sum::<usize>();
+    let size = |extents: &[LetterSet]| extents.iter().map(LetterSet::len).sum::<usize>();
     let mut order: Vec<usize> = (0..candidates.len()).collect();
     order.sort_by_cached_key(|&place| size(&oriented(place)));
-    let (mut kept, mut strong): (_, Vec<(Vec<StateSet>, usize)>) = (Vec::new(), Vec::new());
+    let (mut kept, mut strong): (_, Vec<(Vec<LetterSet>, usize)>) = (Vec::new(), Vec::new());
     for place in order {
         meter.tick(200 + 20 * strong.len())?;
         let own = oriented(place);
         let own_size = size(&own);
-        let is_stronger = |(other, size): &(Vec<StateSet>, usize)| {
+        let is_stronger = |(other, size): &(Vec<LetterSet>, usize)| {
             let mut parts = other.iter().zip(&own).zip(&signs);
             *size < own_size
                 && parts.all(|((other, own), sign)| if sign.is_some() { other.is_subset(own) } else { other == own })

@@ -1,21 +1,20 @@
-use super::alphabet::Alphabet;
-use super::collect::{Collector, shortlist};
-use super::family::{Candidate, Family, Kind};
-use super::mutants::Mutator;
-use super::part::Scope;
-use super::pool::Pool;
+use super::mutant::MutantId;
+use super::mutator::Mutator;
 use super::query::tuples;
-use super::score::Scorer;
-use super::shapes::families;
-use super::spell::spell;
-use super::variables::Variables;
 use crate::base::{Limits, Meter};
 use crate::oracle::{Case, Tree, for_seeds};
+use crate::synth::candidates::alphabet::Alphabet;
+use crate::synth::candidates::collect::{Collector, Measures, shortlist};
+use crate::synth::candidates::family::{Candidate, Family, Kind};
+use crate::synth::candidates::part::Scope;
+use crate::synth::candidates::score::Scorer;
+use crate::synth::candidates::spell::spell;
+use crate::synth::candidates::{Catalogue, shapes};
 use crate::synth::reduce::Task;
 use crate::{Formula, Fragment, Initial, Sample, Side, check};
 
 /// Runs a test on random good models.
-fn for_models(seeds: u64, states: usize, mut test: impl FnMut(&Case, &Alphabet, &Variables, &Pool, &mut Meter)) {
+fn for_models(seeds: u64, states: usize, mut test: impl FnMut(&Case, &Catalogue, &mut Meter)) {
     for_seeds(seeds, |rng| {
         let mut case = Case { initial: Initial::All, ..Case::any(rng, states, 2) };
         case.games.truncate(if states > 32 { 1 } else { 2 });
@@ -32,27 +31,26 @@ fn for_models(seeds: u64, states: usize, mut test: impl FnMut(&Case, &Alphabet, 
         let task = Task::new(&case.sample(), &Fragment::default().for_mining(), None, Initial::All, 0).unwrap();
         let mut meter = Meter::new(&Limits::default());
         let alphabet = Alphabet::new(&task, &mut meter).unwrap();
-        let variables = Variables::new(&alphabet);
-        test(&case, &alphabet, &variables, &Pool::new(&alphabet, &variables, &mut meter).unwrap(), &mut meter);
+        test(&case, &Catalogue::new(&alphabet, shapes::families, &mut meter).unwrap(), &mut meter);
     });
 }
 
 fn formula(task: &Task, family: &Family, candidate: &Candidate) -> Formula {
-    Formula::from_dag(&spell(&task.grammar, family, candidate), &task.propositions, task.sample.players())
+    Formula::from_dag(&spell(&task.grammar, family, candidate, None), &task.propositions, task.sample.players())
 }
 
 #[test]
 fn the_candidates_are_those_that_hold_and_have_no_stronger_rival() {
     let mut count = 0;
-    for_models(40, 5, |case, alphabet, variables, pool, meter| {
-        let (families, collector, semantics) =
-            (families(alphabet, variables, pool), Collector::new(alphabet, variables, pool), case.semantics());
+    for_models(40, 5, |case, catalogue, meter| {
+        let Catalogue { alphabet, families, pool, views, .. } = catalogue;
+        let (collector, semantics) = (Collector::new(catalogue, views, &[], Measures::strength), case.semantics());
         for (number, family) in families.iter().enumerate().filter(|(_, family)| family.kind != Kind::Invariant) {
-            let found = collector.collect(&families, number, 1, meter).unwrap().1;
-            let scopes = [(0, Scope::Initially), (1, Scope::Always)]
+            let found = collector.collect(number, 1, meter).unwrap().1;
+            let scopes = [Scope::Initially, Scope::Always]
                 .into_iter()
-                .chain(pool.literals.iter().map(|&part| (2, Scope::Whenever(part))));
-            for ((place, scope), filling) in
+                .chain(pool.literals.iter().map(|&part| Scope::Whenever(part)));
+            for (scope, filling) in
                 scopes.flat_map(|scope| (0..family.fillings.len()).step_by(2).map(move |filling| (scope, filling)))
             {
                 let holds = |template: &_, scope| {
@@ -66,7 +64,7 @@ fn the_candidates_are_those_that_hold_and_have_no_stronger_rival() {
                     case.errors(semantics.value(&Tree::of(&formula(alphabet.task, &family, &candidate), case.kind)))
                         == 0
                 };
-                let is_expected = family.appeal[place] > 0.0
+                let is_expected = family.appeal.of(scope) > 0.0
                     && holds(&family.template, scope)
                     && (scope == Scope::Always || !holds(&family.template, Scope::Always))
                     && !family.rivals.iter().any(|rival| holds(rival, scope));
@@ -86,26 +84,20 @@ fn the_candidates_are_those_that_hold_and_have_no_stronger_rival() {
 fn a_mutant_refutes_the_candidates_that_the_model_checker_finds_false_on_it() {
     let (mut refutations, mut regions) = (0, 0);
     for (seeds, states) in [(60, 6), (30, 64)] {
-        for_models(seeds, states, |_, alphabet, variables, pool, meter| {
-            let (families, collector) =
-                (families(alphabet, variables, pool), Collector::new(alphabet, variables, pool));
-            let of_family = |(number, family)| {
-                shortlist(family, variables, collector.collect(&families, number, 1, meter).unwrap().1, 1)
-                    .into_iter()
-                    .take(6)
-            };
-            let candidates: Vec<Candidate> = families.iter().enumerate().flat_map(of_family).collect();
-            let formulas: Vec<Formula> = candidates
-                .iter()
-                .map(|candidate| formula(alphabet.task, &families[candidate.family], candidate))
-                .collect();
-            let (scorer, mutator) = (
-                Scorer::new(alphabet, &families, &candidates, &collector.views, meter).unwrap(),
-                Mutator::new(alphabet, variables, 0),
-            );
-            for fault in (0..25).filter_map(|number| mutator.draw(number)) {
+        for_models(seeds, states, |_, catalogue, meter| {
+            let Catalogue { alphabet, families, variables, views, .. } = catalogue;
+            let collector = Collector::new(catalogue, views, &[], Measures::strength);
+            let of_family =
+                |number| shortlist(catalogue, collector.collect(number, 1, meter).unwrap().1, 1).into_iter().take(6);
+            let candidates: Vec<Candidate> = (0..families.len()).flat_map(of_family).collect();
+            let formulas: Vec<Formula> =
+                candidates.iter().map(|candidate| catalogue.named(&catalogue.spelled(candidate))).collect();
+            let (scorer, mutator) =
+                (Scorer::new(catalogue, &candidates, views, meter).unwrap(), Mutator::new(alphabet, variables, 0));
+            for fault in (0..25).filter_map(|number| mutator.draw(MutantId::new(number))) {
                 let mutant = Sample::new([fault.mutant.structure()], []).unwrap();
-                let mut refuted = scorer.refuted(&fault, meter).unwrap();
+                let mut refuted =
+                    scorer.refuted(&fault.view(alphabet, meter).unwrap(), &fault.relabelling, meter).unwrap();
                 refuted.sort_unstable();
                 let fails = |&number: &usize| !check(&formulas[number], &mutant, Initial::All).unwrap().is_consistent();
                 assert_eq!(
@@ -115,7 +107,7 @@ fn a_mutant_refutes_the_candidates_that_the_model_checker_finds_false_on_it() {
                     fault.mutant.description()
                 );
                 refutations += refuted.len();
-                regions += usize::from(fault.edit().relabelled.len() > 1);
+                regions += usize::from(fault.mutant.edit.relabelled.len() > 1);
             }
         });
     }

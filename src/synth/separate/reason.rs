@@ -61,7 +61,7 @@ enum Detail {
 }
 
 /// What reading a structure's file has left out.
-fn unseen_parts(structure: &Structure) -> impl Iterator<Item = &'static str> {
+pub(crate) fn unseen_parts(structure: &Structure) -> impl Iterator<Item = &'static str> {
     let summary = structure.summary();
     let is_explicit = summary.format == Some("tra");
     let has_rates = is_explicit || matches!(summary.dialect, Some("prism" | "storm"));

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, BitXor};
 
-use crate::model::StateSet;
+use crate::base::{BitSet, Index};
 
 pub(crate) const LANES: usize = 512;
 
@@ -26,8 +26,8 @@ pub(crate) fn lanes_of(words: Words) -> impl Iterator<Item = usize> {
     })
 }
 
-/// For each state of a universe, the lanes whose set has it.
-pub(crate) fn transposed(sets: &[StateSet], universe: usize) -> Vec<Words> {
+/// For each member of a universe, the lanes whose set has it.
+pub(crate) fn transposed<I: Index>(sets: &[BitSet<I>], universe: usize) -> Vec<Words> {
     let mut table = vec![Words::default(); universe];
     for (word, sets) in sets.chunks(64).enumerate() {
         for (place, rows) in table.chunks_mut(64).enumerate() {

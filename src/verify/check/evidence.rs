@@ -232,7 +232,7 @@ impl Walk {
         false
     }
 
-    fn named(&self, model: &Named, evaluation: &Evaluation) -> Trace {
+    pub fn named(&self, model: &Named, evaluation: &Evaluation) -> Trace {
         let step = |(place, &state): (usize, &StateId)| {
             let (name, edge) = model.structure.place(state);
             let actions = place

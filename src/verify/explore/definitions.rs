@@ -18,10 +18,10 @@ pub(super) struct Unruled {
 }
 
 impl Unruled {
-    pub fn new(System { mut exprs, mut variables, atoms, .. }: System) -> Self {
+    pub fn new(System { mut exprs, mut variables, atoms, unread, mentioned, .. }: System) -> Self {
         variables.iter_mut().for_each(|variable| (variable.initial, variable.step) = (None, None));
         let atoms = atoms.into_iter().map(|atom| (atom.name, exprs.primed(atom.holds))).collect();
-        Self { system: System { exprs, variables, ..System::default() }, atoms }
+        Self { system: System { exprs, variables, unread, mentioned, ..System::default() }, atoms }
     }
 }
 
@@ -30,5 +30,14 @@ impl Definitions for Unruled {
         let goals = values.iter().filter_map(|&(name, value)| Some((*self.atoms.get(name)?, value.into()))).collect();
         let work = || Solver::new(&self.system, &[], Meter::new(&Limits::default())).find(goals, MAX_GUESSES);
         matches!(on_deep_stack(work), Ok(Ok(Answer::None)))
+    }
+
+    fn mentioned(&self) -> &[String] {
+        &self.system.mentioned
+    }
+
+    fn is_unread(&self, name: &str) -> bool {
+        let subject = name.split_once(" = ").map_or(name, |split| split.0);
+        self.system.unread.iter().any(|own| own == subject)
     }
 }

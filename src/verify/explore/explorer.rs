@@ -99,7 +99,8 @@ impl Explorer {
         })
     }
 
-    fn structure(&self, model: &Model, system: System) -> Result<Structure, ReadError> {
+    fn structure(&self, model: &Model, mut system: System) -> Result<Structure, ReadError> {
+        system.mentioned = model.specifications().iter().flat_map(|own| own.atoms()).map(String::from).collect();
         warn_of_compassion(model);
         let can_narrow =
             model.language() == Language::Smv && self.fragment != Fragment::default().propositions([""; 0]);

@@ -3,6 +3,7 @@
 mod batch;
 mod check;
 mod convert;
+mod diff;
 mod draw;
 mod encode;
 mod generate;
@@ -21,6 +22,8 @@ use crate::exit::{Exit, Failure};
 pub enum Command {
     /// Find a smallest formula that accepts the positives and rejects the negatives
     Learn(learn::Args),
+    /// Say what a change to a model has broken: the guarantees lost, and those gained
+    Diff(diff::Args),
     /// List properties that hold in good models, with no faulty ones to go by
     Mine(mine::Args),
     /// Give a formula's verdict on each structure, or check a model's own specifications
@@ -52,6 +55,7 @@ impl Command {
     pub fn run(self, console: &Console) -> Result<Exit, Failure> {
         match self {
             Self::Learn(args) => learn::run(args, console),
+            Self::Diff(args) => diff::run(args, console),
             Self::Mine(args) => mine::run(args, console),
             Self::Check(args) => check::run(args, console),
             Self::Separable(args) => separable::run(args, console),

@@ -5,16 +5,16 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::alphabet::{Alphabet, Letter, Model};
-use super::part::Literal;
+use super::alphabet::{Alphabet, Letter, Lettered};
+use super::part::{Literal, Scope};
 use crate::base::Names;
-use crate::logic::is_path_char;
+use crate::logic::{Comparison, Relation, is_path, is_path_char};
 use crate::model::{Language, PropId, StateId};
 
 /// The states that tell whether one variable decides a proposition.
 const SAMPLED_STATES: usize = 20_000;
 
-pub(super) struct Variable {
+pub(crate) struct Variable {
     pub name: String,
     /// Whether it is an SMV model's `DEFINE`, or an expression, which has no moves of its own.
     pub is_derived: bool,
@@ -22,6 +22,8 @@ pub(super) struct Variable {
     is_plain: bool,
     /// Whether every move can give it any value, as it can an input.
     pub is_free: bool,
+    /// A number that it shares with the variables that have the same named values, if it has any.
+    type_number: Option<usize>,
     pub props: Vec<PropId>,
     /// For each value that it can have, those of them that hold.
     pub values: Vec<Vec<PropId>>,
@@ -37,6 +39,11 @@ impl Variable {
         self.values.len() <= 2
     }
 
+    /// Whether its values are names, and not numbers.
+    pub fn has_names(&self) -> bool {
+        self.type_number.is_some()
+    }
+
     /// Whether it is the input of a machine, which has a move for each.
     pub fn is_input(&self) -> bool {
         self.name == "in:"
@@ -46,11 +53,11 @@ impl Variable {
     fn find_values(&mut self, alphabet: &Alphabet) {
         let named = self.props.iter().enumerate().filter_map(|(place, &prop)| {
             let later = self.props[place + 1..].iter().copied();
-            let relation = |prop| comparison(alphabet.name(prop)).map(|(_, relation, _)| relation);
+            let relation = |prop| comparison(alphabet.name(prop)).map(|comparison| comparison.relation);
             match (relation(prop), alphabet.extent(prop).len()) {
-                (Some("="), 0) => Some(vec![prop]),
-                (Some("<="), count) if count == alphabet.letters.len() => {
-                    Some(later.filter(|&prop| relation(prop) == Some("<=")).collect())
+                (Some(Relation::Equal), 0) => Some(vec![prop]),
+                (Some(Relation::AtMost), count) if count == alphabet.letters.len() => {
+                    Some(later.filter(|&prop| relation(prop) == Some(Relation::AtMost)).collect())
                 }
                 _ => None,
             }
@@ -64,20 +71,24 @@ impl Variable {
     }
 }
 
-pub(super) struct Variables {
+pub(crate) struct Variables {
     pub list: Vec<Variable>,
     /// For each proposition, its variable.
     places: Vec<usize>,
     /// For each expression over several variables, those variables.
     mentions: HashMap<PropId, Vec<usize>>,
+    /// For each proposition, whether it always holds at the start, and in how many letters it does.
+    calmness: Vec<(bool, usize)>,
 }
 
-/// The sides and the relation of a name such as `x = 1`.
-pub(super) fn comparison(name: &str) -> Option<(&str, &str, &str)> {
-    let (left, rest) = name.split_at(name.find(|c| !is_path_char(c))?);
-    let relation =
-        ["<=", ">=", "!=", "=", "<", ">"].into_iter().find(|relation| rest.trim_start().starts_with(relation))?;
-    (!left.is_empty()).then(|| (left, relation, rest.trim_start()[relation.len()..].trim()))
+/// A name such as `x = 1`, which compares one variable with something.
+fn comparison(name: &str) -> Option<Comparison<'_>> {
+    Comparison::of(name).filter(|comparison| is_path(comparison.left) && name.starts_with(comparison.left))
+}
+
+/// What a proposition speaks of, and the rest of its name: `x` and ` = 1`.
+pub(crate) fn subject(name: &str) -> (&str, &str) {
+    name.split_at(comparison(name).map_or(name.len(), |comparison| comparison.left.len()))
 }
 
 /// What a model's states are made of: its variables, or the label of the edge that leads to each.
@@ -88,7 +99,7 @@ struct Columns {
 }
 
 impl Columns {
-    fn new(model: &Model) -> Self {
+    fn new(model: &Lettered) -> Self {
         let (structure, states) = (model.structure, || model.reachable.iter().take(SAMPLED_STATES));
         let (mut names, mut columns): (Names, Vec<Vec<u64>>) = Default::default();
         if let Some(valuations) = structure.valuations() {
@@ -122,7 +133,7 @@ impl Columns {
     }
 
     /// The one whose value decides something that holds in some states, and not in all.
-    fn deciding(&self, model: &Model, holds: impl Fn(StateId) -> bool) -> Option<&str> {
+    fn deciding(&self, model: &Lettered, holds: impl Fn(StateId) -> bool) -> Option<&str> {
         let truth: Vec<bool> = model.reachable.iter().take(SAMPLED_STATES).map(|&state| holds(state)).collect();
         let decides = |(count, _, column): &&(usize, usize, Vec<usize>)| {
             let mut known = vec![None; *count];
@@ -135,12 +146,12 @@ impl Columns {
 
 /// Whether each state has a successor with the proposition and one without it, unless it never changes.
 fn is_free(alphabet: &Alphabet, prop: PropId) -> bool {
-    let is_open = |model: &Model, state: StateId| {
+    let is_open = |model: &Lettered, state: StateId| {
         let targets = model.structure.arena().moves(state).targets;
         let holds = |target: &StateId| alphabet.extent(prop).contains(model.letters[target.index()]);
         targets.iter().any(|target| holds(target) != holds(&targets[0]))
     };
-    let is_open_everywhere = |model: &Model| {
+    let is_open_everywhere = |model: &Lettered| {
         let mut rows = HashSet::new();
         model
             .reachable
@@ -152,8 +163,9 @@ fn is_free(alphabet: &Alphabet, prop: PropId) -> bool {
 
 impl Variables {
     pub fn new(alphabet: &Alphabet) -> Self {
-        let has_columns = |model: &&Model| model.structure.valuations().is_some() || model.structure.is_edge_labelled();
-        let columns: Vec<(&Model, Columns)> =
+        let has_columns =
+            |model: &&Lettered| model.structure.valuations().is_some() || model.structure.is_edge_labelled();
+        let columns: Vec<(&Lettered, Columns)> =
             alphabet.models.iter().filter(has_columns).map(|model| (model, Columns::new(model))).collect();
         let is_smv = alphabet.models.iter().any(|model| model.structure.language() == Some(Language::Smv));
         let has_variables = alphabet.models.iter().any(|model| model.structure.language().is_some());
@@ -161,10 +173,10 @@ impl Variables {
         let variable_of = |prop: PropId| {
             let name = alphabet.name(prop);
             let is_constant = |text: &str| !is_smv || (text.chars().all(is_path_char) && !is_declared(text));
-            let compared = comparison(name).filter(|&(_, _, right)| is_constant(right)).map(|(left, ..)| left);
+            let compared = comparison(name).filter(|own| is_constant(own.right)).map(|own| own.left);
             let deciding = || {
                 let holds =
-                    |model: &Model, state: StateId| alphabet.extent(prop).contains(model.letters[state.index()]);
+                    |model: &Lettered, state: StateId| alphabet.extent(prop).contains(model.letters[state.index()]);
                 columns.iter().find_map(|(model, columns)| columns.deciding(model, |state| holds(model, state)))
             };
             let prefix = ["in:", "out:"].into_iter().find(|prefix| name.starts_with(prefix));
@@ -194,13 +206,22 @@ impl Variables {
                 is_derived: is_smv && !is_declared(names.name(place)),
                 is_plain: is_declared(names.name(place)) || !has_variables,
                 is_free: false,
+                type_number: None,
                 props: Vec::new(),
                 values: Vec::new(),
             }));
             list[place].props.push(prop);
             places[prop.index()] = place;
         }
+        let mut types = Names::default();
         for variable in &mut list {
+            let values = variable
+                .props
+                .iter()
+                .map(|&prop| subject(alphabet.name(prop)))
+                .filter(|split| split.0 == variable.name);
+            let values: String = values.map(|split| split.1).filter(|value| value.starts_with(" = ")).collect();
+            variable.type_number = values.contains(char::is_alphabetic).then(|| types.intern(&values));
             variable.find_values(alphabet);
             variable.is_free = !columns.is_empty() && variable.props.iter().all(|&prop| is_free(alphabet, prop));
         }
@@ -217,7 +238,10 @@ impl Variables {
                 .into_iter()
                 .for_each(|own| own.values.truncate(1));
         }
-        Self { list, places, mentions }
+        let initial = Scope::Initially.extent(alphabet);
+        let calmness =
+            props().map(|prop| (initial.is_subset(alphabet.extent(prop)), alphabet.extent(prop).len())).collect();
+        Self { list, places, mentions, calmness }
     }
 
     pub fn of(&self, prop: PropId) -> &Variable {
@@ -226,6 +250,24 @@ impl Variables {
 
     pub fn is_same(&self, a: PropId, b: PropId) -> bool {
         self.places[a.index()] == self.places[b.index()]
+    }
+
+    /// Whether they speak of two variables of one type, such as two traffic lights.
+    pub fn are_alike(&self, a: PropId, b: PropId) -> bool {
+        a == b
+            || (!self.is_same(a, b)
+                && self.of(a).type_number.is_some()
+                && self.of(a).type_number == self.of(b).type_number)
+    }
+
+    /// Whether it is an expression over several variables.
+    pub fn is_relation(&self, prop: PropId) -> bool {
+        self.mentions.get(&prop).is_some_and(|places| places.len() > 1)
+    }
+
+    /// Whether the first is further from rest: the models do not start with it, or it is rarer.
+    pub fn is_more_eventful(&self, a: PropId, b: PropId) -> bool {
+        self.calmness[a.index()] < self.calmness[b.index()]
     }
 
     /// Whether they are known to speak of different variables, so that any of them can hold together.

@@ -1,11 +1,13 @@
 //! A candidate as a formula, with the operators that the fragment has.
 
-use super::family::{Candidate, Family, Kind};
+use super::clause::Clause;
+use super::family::{Candidate, Family};
 use super::part::{Literal, Part, Scope};
 use crate::logic::{Dag, DagBuilder, Grammar, Node, NodeId, Op, Temporal};
 use crate::model::{Coalition, PropId};
 
-pub(super) fn spell(grammar: &Grammar, family: &Family, candidate: &Candidate) -> Dag {
+/// An invariant of several literals comes with its clause.
+pub(crate) fn spell(grammar: &Grammar, family: &Family, candidate: &Candidate, clause: Option<Clause>) -> Dag {
     let (mut speller, filling) = (Speller(DagBuilder::default()), &family.fillings[candidate.filling]);
     let mut ids: Vec<NodeId> = Vec::new();
     for node in family.template.0.nodes() {
@@ -18,13 +20,11 @@ pub(super) fn spell(grammar: &Grammar, family: &Family, candidate: &Candidate) -
     }
     let body = ids[family.template.0.root().index()];
     let has_connectives = [Op::Not, Op::And, Op::Or, Op::Implies].into_iter().all(|op| grammar.allows(op));
-    let inside = match candidate.scope {
-        Scope::Initially => return speller.0.extract(body),
-        Scope::Always => body,
-        Scope::Whenever(part) if family.kind == Kind::Invariant && has_connectives => {
-            speller.clause(part.literals().map(Literal::negated).chain(filling[0].literals()).collect())
-        }
-        Scope::Whenever(part) => {
+    let inside = match (candidate.scope, clause) {
+        (Scope::Initially, _) => return speller.0.extract(body),
+        (Scope::Always, _) => body,
+        (_, Some(clause)) if has_connectives => speller.clause(clause),
+        (Scope::Whenever(part), _) => {
             let condition = speller.part(part);
             speller.implication(grammar, condition, body)
         }
@@ -33,14 +33,26 @@ pub(super) fn spell(grammar: &Grammar, family: &Family, candidate: &Candidate) -
     speller.0.extract(root)
 }
 
-/// That no pair ever holds together. It takes `!` and `&`.
-pub(super) fn spell_exclusions(grammar: &Grammar, pairs: &[[PropId; 2]]) -> Option<Dag> {
+/// That all hold, under one `AG` if each has one. Several take `&`.
+pub(super) fn conjunction(grammar: &Grammar, dags: &[Dag]) -> Option<Dag> {
+    let (mut speller, always) = (Speller(DagBuilder::default()), Op::Temporal(Temporal::Globally, Coalition::EMPTY));
+    let is_shared = dags.iter().all(|dag| dag[dag.root()].label == always);
+    let conjunct = |dag: &Dag| {
+        let root = speller.0.import(dag);
+        if is_shared { speller.0.node(root).right } else { root }
+    };
+    let conjuncts: Vec<NodeId> = dags.iter().map(conjunct).collect();
+    let body = conjuncts.into_iter().reduce(|left, right| speller.binary(Op::And, left, right))?;
+    let root = if is_shared { speller.0.add(Node::unary(always, body)) } else { body };
+    (dags.len() == 1 || grammar.allows(Op::And)).then(|| speller.0.extract(root))
+}
+
+/// That none of them ever holds, whatever the fragment.
+pub(crate) fn never(props: &[PropId]) -> Option<Dag> {
     let mut speller = Speller(DagBuilder::default());
-    let clause = |pair: &[PropId; 2]| speller.clause(pair.map(|prop| Literal { prop, is_positive: false }).to_vec());
-    let clauses: Vec<NodeId> = pairs.iter().map(clause).collect();
-    let body = clauses.into_iter().reduce(|left, right| speller.binary(Op::And, left, right))?;
-    let root = speller.always(grammar, body);
-    (grammar.allows(Op::Not) && grammar.allows(Op::And)).then(|| speller.0.extract(root))
+    let body = speller.joined(Op::And, props.iter().map(|&prop| Literal { prop, is_positive: false }))?;
+    let root = speller.0.add(Node::unary(Op::Temporal(Temporal::Globally, Coalition::EMPTY), body));
+    Some(speller.0.extract(root))
 }
 
 struct Speller(DagBuilder);
@@ -73,12 +85,8 @@ impl Speller {
             .expect("a part has a literal")
     }
 
-    /// With one negation at most.
-    fn clause(&mut self, mut literals: Vec<Literal>) -> NodeId {
-        literals.sort_unstable();
-        let premises = self
-            .joined(Op::And, literals.iter().filter(|literal| !literal.is_positive).map(|literal| literal.negated()));
-        match (premises, self.joined(Op::Or, literals.into_iter().filter(|literal| literal.is_positive))) {
+    fn clause(&mut self, Clause { premises, conclusions }: Clause) -> NodeId {
+        match (self.joined(Op::And, premises.into_iter()), self.joined(Op::Or, conclusions.into_iter())) {
             (Some(premises), Some(conclusions)) => self.binary(Op::Implies, premises, conclusions),
             (Some(premises), None) => self.not(premises),
             (None, conclusions) => conclusions.expect("a clause has a literal"),

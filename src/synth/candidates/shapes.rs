@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 use smallvec::smallvec;
 
 use super::alphabet::Alphabet;
-use super::family::{Family, Kind};
+use super::family::{Family, Kind, Weights};
 use super::part::Part;
 use super::pool::{Pool, pairs};
 use super::template::{Filling, Template};
@@ -18,17 +18,43 @@ use crate::synth::vector::LANES;
 /// The work that the fillings of one template may take.
 const WORK_PER_FAMILY: usize = 120 * MEGAWORK as usize;
 const MAX_FILLINGS: usize = 200_000;
+/// Trying all shortlists on one faulty model may take one of so many shares of that work.
+const SHORTLIST_SHARES: usize = 20;
+const MAX_SHORTLISTED_VECTORS: usize = 4;
 /// The coalitions that are tried, and the work of a fixpoint for each of them, which a large game has to keep to.
 const COALITIONS: (usize, usize) = (2, 12);
 const WORK_FOR_COALITIONS: usize = 250 * MEGAWORK as usize;
 
+/// How often people write each shape: as it stands, under `AG`, and under `AG (a -> ...)`.
+const INVARIANT: Weights = Weights::new(0.0, 1.0, 1.0);
+const RESPONSE: Weights = Weights::new(0.3, 1.0, 1.0);
+const POSSIBILITY: Weights = Weights::new(0.2, 0.8, 0.4);
+const STEP: Weights = Weights::new(0.0, 0.3, 0.6);
+const POSSIBLE_STEP: Weights = Weights::new(0.0, 0.05, 0.35);
+const STABILITY: Weights = Weights::new(0.0, 0.0, 0.9);
+const UNTIL: Weights = Weights::new(0.3, 0.0, 0.5);
+const PRECEDENCE: Weights = Weights::new(0.8, 0.0, 0.35);
+const NO_DEADLOCK: Weights = Weights::new(0.0, 1.0, 0.0);
+const CAN_REACH: Weights = Weights::new(1.0, 1.0, 0.9);
+const CAN_KEEP: Weights = Weights::new(1.0, 0.0, 0.6);
+const CAN_STEP: Weights = Weights::new(0.0, 0.4, 0.4);
+/// What is left of that with each agent of a coalition, and for what a coalition cannot prevent.
+const PER_AGENT: f32 = 0.9;
+const UNPREVENTABLE: f32 = 0.4;
+
 /// How many fillings one of so many equal shares of that work is enough for.
-pub(super) fn affordable(alphabet: &Alphabet, shares: usize) -> usize {
+pub(crate) fn affordable(alphabet: &Alphabet, shares: usize) -> usize {
     ((WORK_PER_FAMILY / shares / alphabet.fixpoint_cost()).max(1) * LANES).min(MAX_FILLINGS)
 }
 
+/// The vectors of fillings that each of so many families may keep, if they are to be tried on many faulty models.
+pub(crate) fn shortlisted_vectors(alphabet: &Alphabet, families: usize) -> usize {
+    (affordable(alphabet, SHORTLIST_SHARES * families.max(1)) * alphabet.models.len() / LANES)
+        .clamp(1, MAX_SHORTLISTED_VECTORS)
+}
+
 /// The coalitions of agents that are tried: the smallest, and everyone else.
-pub(super) fn coalitions(alphabet: &Alphabet) -> Vec<Coalition> {
+pub(crate) fn coalitions(alphabet: &Alphabet) -> Vec<Coalition> {
     let grammar = &alphabet.task.grammar;
     let choosers: Coalition =
         alphabet.models.iter().flat_map(|model| model.structure.arena().choosers().members()).collect();
@@ -48,7 +74,7 @@ pub(super) fn coalitions(alphabet: &Alphabet) -> Vec<Coalition> {
     list
 }
 
-pub(super) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) -> Vec<Family> {
+pub(crate) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) -> Vec<Family> {
     let (grammar, coalitions) = (&alphabet.task.grammar, coalitions(alphabet));
     let of = |temporal: Temporal, who| Template::of(Op::Temporal(temporal, who));
     let (all, some) = (|temporal| of(temporal, Coalition::EMPTY), |temporal| of(temporal, grammar.everyone()));
@@ -86,40 +112,44 @@ pub(super) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) 
     };
     let (bound_goals, bound_literals) = (bound(&goals), bound(&literals));
     let mut families = vec![
-        family(now(0), &[], &invariants, invariants.len(), [0.0, 1.0, 1.0]),
-        family(all(Finally), &[now(0), all(Next)], &goals, plain, [0.3, 1.0, 1.0]),
-        family(some(Finally), &[now(0), some(Next), all(Finally)], &bound_goals, 0, [0.2, 0.8, 0.4]),
-        family(all(Next), &[all(Globally)], &singly(&[&pool.distinct, &pool.either], limit), plain, [0.0, 0.3, 0.6]),
-        family(some(Next), &[all(Next)], &bound_literals, bound_literals.len(), [0.0, 0.05, 0.35]),
-        family(all(Globally), &[], &literals, 0, [0.0, 0.0, 0.9]),
-        family(all(Until), &[now(1), now(1).under(Op::Temporal(Next, Coalition::EMPTY))], &untils, 0, [0.3, 0.0, 0.5]),
+        family(now(0), &[], &invariants, invariants.len(), INVARIANT),
+        family(all(Finally), &[now(0), all(Next)], &goals, plain, RESPONSE),
+        family(some(Finally), &[now(0), some(Next), all(Finally)], &bound_goals, 0, POSSIBILITY),
+        family(all(Next), &[all(Globally)], &singly(&[&pool.distinct, &pool.either], limit), plain, STEP),
+        family(some(Next), &[all(Next)], &bound_literals, bound_literals.len(), POSSIBLE_STEP),
+        family(all(Globally), &[], &literals, 0, STABILITY),
+        family(all(Until), &[now(1), now(1).under(Op::Temporal(Next, Coalition::EMPTY))], &untils, 0, UNTIL),
         family(
             all(WeakUntil),
             &[now(1), all(Globally), now(1).under(Op::Temporal(Next, Coalition::EMPTY))],
             &untils,
             0,
-            [0.8, 0.0, 0.35],
+            PRECEDENCE,
         ),
     ];
+    if grammar.features.gaps {
+        let goes_on = Template::of_truth().under(Op::Temporal(Next, grammar.everyone()));
+        families.push(Family { kind: Kind::Invariant, ..family(goes_on, &[], &[Filling::new()], 0, NO_DEADLOCK) });
+    }
     if grammar.allows(Op::Temporal(Release, Coalition::EMPTY)) {
         let overlap = |&(a, b): &(Part, Part)| !a.extent(alphabet).intersection(&b.extent(alphabet)).is_empty();
         let rivals = [Template::of(Op::And), now(1).under(Op::Temporal(Globally, Coalition::EMPTY))];
-        families.push(family(all(Release), &rivals, &doubly(&overlap), 0, [0.8, 0.0, 0.35]));
+        families.push(family(all(Release), &rivals, &doubly(&overlap), 0, PRECEDENCE));
     }
     let goals = &goals[..goals.len().min(affordable(alphabet, 1 + coalitions.len()))];
     for &coalition in &coalitions {
-        let weight = 0.9_f32.powi(coalition.len() as i32);
+        let weight = PER_AGENT.powi(coalition.len() as i32);
         for (temporal, dual, appeal) in
-            [(Finally, Globally, [1.0, 1.0, 0.9]), (Globally, Finally, [1.0, 0.0, 0.6]), (Next, Next, [0.0, 0.4, 0.4])]
+            [(Finally, Globally, CAN_REACH), (Globally, Finally, CAN_KEEP), (Next, Next, CAN_STEP)]
         {
             let mut rivals: Vec<Template> =
                 [all(temporal)].into_iter().chain((temporal == Finally).then(|| now(0))).collect();
             let unpreventable = now(0).under(Op::Not).under(Op::Temporal(dual, coalition)).under(Op::Not);
-            families.push(family(unpreventable, &rivals, &literals, 0, appeal.map(|appeal| 0.4 * appeal)));
+            families.push(family(unpreventable, &rivals, &literals, 0, appeal.times(UNPREVENTABLE)));
             let smaller =
                 coalitions.iter().filter(|other| other.len() + 1 == coalition.len() && other.is_subset(coalition));
             rivals.extend(smaller.map(|&other| of(temporal, other)));
-            families.push(family(of(temporal, coalition), &rivals, goals, 0, appeal.map(|appeal| weight * appeal)));
+            families.push(family(of(temporal, coalition), &rivals, goals, 0, appeal.times(weight)));
         }
     }
 
@@ -128,10 +158,10 @@ pub(super) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) 
     let can_say_always = allows(&all(Globally)) || (grammar.allows(Op::Not) && allows(&some(Finally)));
     families.retain(|family| allows(&family.template));
     for family in &mut families {
-        // The goal at once is a rival that makes a candidate hollow. The others only matter if they can be listed.
+        // The goal at once is a rival that makes a candidate vacuous. The others only matter if they can be listed.
         family.rivals.retain(|rival| allows(rival) || *rival == Template::of(Op::And));
-        let possible = [true, can_say_always, can_say_always && can_imply];
-        family.appeal.iter_mut().zip(possible).for_each(|(appeal, possible)| *appeal *= f32::from(possible));
+        family.appeal.always *= f32::from(can_say_always);
+        family.appeal.whenever *= f32::from(can_say_always && can_imply);
     }
     families
 }

@@ -8,13 +8,16 @@ use super::variables::Variables;
 use crate::base::{Meter, StopReason};
 use crate::logic::{Grammar, Op};
 
+/// Variables with fewer values than this come before those with more.
+const FEW_VALUES: usize = 8;
+/// The most literals and pairs of them, which bound the time on a model with many propositions.
 const MAX_LITERALS: usize = 2000;
 const MAX_PAIRS: usize = 20_000;
 /// The bits that the pairs' sets of letters may take in all.
 const MAX_PAIR_BITS: usize = 300_000_000;
 
 /// Each list has the plainest parts first, and only such as the fragment can write.
-pub(super) struct Pool {
+pub(crate) struct Pool {
     /// Those that hold in all letters.
     pub constant: Vec<Part>,
     /// Those that hold in some letters, and not in all.
@@ -30,7 +33,7 @@ pub(super) struct Pool {
 }
 
 /// All pairs of a list, those of its earlier items first.
-pub(super) fn pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
+pub(crate) fn pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
     items.iter().enumerate().flat_map(|(place, &later)| items[..place].iter().map(move |&earlier| (earlier, later)))
 }
 
@@ -49,7 +52,11 @@ impl Pool {
         all.sort_by_key(|&literal| {
             let variable = variables.of(literal.prop);
             let is_alias = !alphabet.name(literal.prop).starts_with(&variable.name);
-            (!literal.is_positive && !variable.is_binary(), variable.is_derived || is_alias, variable.props.len() / 8)
+            (
+                !literal.is_positive && !variable.is_binary(),
+                variable.is_derived || is_alias,
+                variable.props.len() / FEW_VALUES,
+            )
         });
         all.truncate(MAX_LITERALS);
         meter.tick(all.len() * alphabet.letters.len() / 8)?;
@@ -78,7 +85,12 @@ impl Pool {
                 .filter(|_| grammar.allows(Op::Or))
                 .map(|(a, b)| Part::Either(a, b)),
         )?;
-        let both = novel(&mut pairs(&distinct).filter(|_| grammar.allows(Op::And)).map(|(a, b)| Part::Both(a, b)))?;
+        let can_join = |literal: Literal| alphabet.task.sketch.is_some() || !variables.is_relation(literal.prop);
+        let both = novel(
+            &mut pairs(&distinct)
+                .filter(|&(a, b)| grammar.allows(Op::And) && can_join(a) && can_join(b))
+                .map(|(a, b)| Part::Both(a, b)),
+        )?;
         let excludes = |&(a, b): &(Literal, Literal)| {
             !variables.is_same(a.prop, b.prop) && Part::Both(a, b).extent(alphabet).is_empty()
         };

@@ -1,20 +1,19 @@
-//! Which candidates each mutant refutes.
+//! Which candidates each faulty model refutes.
 
 use hashbrown::HashMap;
 
-use super::alphabet::{Alphabet, Letter, LetterId};
-use super::family::{Candidate, Family};
-use super::mutants::Fault;
+use super::alphabet::{Alphabet, Letter, LetterId, LetterSet};
+use super::catalogue::Catalogue;
+use super::family::Candidate;
 use super::part::Scope;
-use super::template::{Batch, NONE, Template, View, any, both, either, without};
+use super::template::{Batch, NONE, Relabelling, Template, View, any, both, either, without};
 use crate::base::{Meter, StopReason};
-use crate::model::StateSet;
 use crate::synth::vector::{LANES, Words, has_lane, set_lane};
 
 /// The candidates of a block that have one scope.
 struct Entry {
     scope: Scope,
-    letters: StateSet,
+    letters: LetterSet,
     lanes: Words,
     /// Each candidate's lane and number.
     candidates: Vec<(usize, usize)>,
@@ -29,15 +28,15 @@ struct Block<'a> {
     entries: Vec<Entry>,
 }
 
-pub(super) struct Scorer<'a> {
+pub(crate) struct Scorer<'a> {
     alphabet: &'a Alphabet<'a>,
     blocks: Vec<Block<'a>>,
 }
 
 impl<'a> Scorer<'a> {
+    /// The candidates hold in the models of `views`.
     pub fn new(
-        alphabet: &'a Alphabet,
-        families: &'a [Family],
+        Catalogue { alphabet, families, .. }: &'a Catalogue,
         candidates: &[Candidate],
         views: &[View],
         meter: &mut Meter,
@@ -80,27 +79,15 @@ impl<'a> Scorer<'a> {
         Ok(Self { alphabet, blocks })
     }
 
-    /// The numbers of the candidates that fail on the mutant.
-    pub fn refuted(&self, fault: &Fault, meter: &mut Meter) -> Result<Vec<usize>, StopReason> {
-        let (model, letters) = (&self.alphabet.models[fault.model], self.alphabet.letters.len());
-        let edited = model.structure.edited_moves(fault.edit());
-        let constraints = edited.arena.constraints().count_ones() as usize;
-        meter.tick(edited.arena.size() * (100 + 30 * constraints))?;
-        let relabelling = &fault.relabelling;
-        let view = View::new(&edited.arena, &edited.initial, |state| {
-            let original = edited.originals[state.index()];
-            fault
-                .edit()
-                .relabelled
-                .binary_search(&original)
-                .map_or(model.letters[original.index()], |own| LetterId::new(letters + own))
-        });
+    /// The numbers of the candidates that fail in a model.
+    pub fn refuted(&self, view: &View, relabelling: &Relabelling, meter: &mut Meter) -> Result<Vec<usize>, StopReason> {
+        let letters = self.alphabet.letters.len();
         let (mut refuted, mut lost) = (Vec::new(), vec![NONE; letters]);
         for block in &self.blocks {
             // Only where a body has ceased to hold can a candidate fail, or where its scope has come to hold.
-            let (mut changed, mut anywhere, mut relabelled) = (StateSet::empty(letters), NONE, Vec::new());
+            let (mut changed, mut anywhere, mut relabelled) = (LetterSet::empty(letters), NONE, Vec::new());
             for (&letter, value) in
-                view.letters.iter().zip(block.batch.values(block.template, &view, relabelling, meter)?)
+                view.letters.iter().zip(block.batch.values(block.template, view, relabelling, meter)?)
             {
                 if let Some(own) = letter.index().checked_sub(letters) {
                     relabelled.push((&relabelling.letters[own], without([u64::MAX; _], value)));

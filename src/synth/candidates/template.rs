@@ -13,15 +13,19 @@ use crate::synth::vector::{
 };
 
 /// A part for each hole.
-pub(super) type Filling = SmallVec<[Part; 2]>;
+pub(crate) type Filling = SmallVec<[Part; 2]>;
 
 /// A formula whose propositions are its holes, by their numbers.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Template(pub Dag);
+pub(crate) struct Template(pub Dag);
 
 impl Template {
     pub fn hole(number: usize) -> Self {
         Self(Dag::from_nodes([Node::leaf(Op::Prop(PropId::new(number)))]))
+    }
+
+    pub fn of_truth() -> Self {
+        Self(Dag::from_nodes([Node::leaf(Op::Const(true))]))
     }
 
     /// An operator on as many holes as it has operands.
@@ -41,7 +45,7 @@ impl Template {
 
 /// The labels that a mutant has changed. Its letters are numbered after those of the alphabet.
 #[derive(Default)]
-pub(super) struct Relabelling {
+pub(crate) struct Relabelling {
     /// The propositions that may differ.
     pub props: Vec<PropId>,
     /// For each such state, the letter that it had and the one that it has.
@@ -55,7 +59,7 @@ impl Relabelling {
 }
 
 /// A model or a mutant, laid out for the kernels.
-pub(super) struct View {
+pub(crate) struct View {
     subgraph: Subgraph,
     /// For each state of the subgraph.
     pub letters: Vec<LetterId>,
@@ -78,7 +82,7 @@ impl View {
 }
 
 /// Up to a vector of fillings.
-pub(super) struct Batch {
+pub(crate) struct Batch {
     fillings: Vec<Filling>,
     /// For each hole and letter, the lanes whose part holds there.
     tables: Vec<Vec<Words>>,
@@ -146,25 +150,25 @@ impl Batch {
     }
 }
 
-pub(super) const NONE: Words = [0; _];
+pub(crate) const NONE: Words = [0; _];
 
 #[inline]
-pub(super) fn any(lanes: Words) -> bool {
+pub(crate) fn any(lanes: Words) -> bool {
     lanes.iter().fold(0, |all, word| all | word) != 0
 }
 
 #[inline]
-pub(super) fn both(a: Words, b: Words) -> Words {
+pub(crate) fn both(a: Words, b: Words) -> Words {
     std::array::from_fn(|word| a[word] & b[word])
 }
 
 #[inline]
-pub(super) fn either(a: Words, b: Words) -> Words {
+pub(crate) fn either(a: Words, b: Words) -> Words {
     std::array::from_fn(|word| a[word] | b[word])
 }
 
 #[inline]
-pub(super) fn without(a: Words, b: Words) -> Words {
+pub(crate) fn without(a: Words, b: Words) -> Words {
     std::array::from_fn(|word| a[word] & !b[word])
 }
 

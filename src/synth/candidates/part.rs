@@ -1,10 +1,10 @@
 //! What fills a candidate's holes: a literal, or a conjunction or disjunction of two.
 
-use super::alphabet::{Alphabet, Letter};
-use crate::model::{PropId, StateSet};
+use super::alphabet::{Alphabet, Letter, LetterSet};
+use crate::model::PropId;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Literal {
+pub(crate) struct Literal {
     pub prop: PropId,
     pub is_positive: bool,
 }
@@ -14,13 +14,13 @@ impl Literal {
         Self { is_positive: !self.is_positive, ..self }
     }
 
-    fn extent(self, alphabet: &Alphabet) -> StateSet {
+    fn extent(self, alphabet: &Alphabet) -> LetterSet {
         if self.is_positive { alphabet.extent(self.prop).clone() } else { alphabet.extent(self.prop).complement() }
     }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+pub(crate) enum Part {
     One(Literal),
     Both(Literal, Literal),
     Either(Literal, Literal),
@@ -39,7 +39,7 @@ impl Part {
         if let Self::Either(..) = self { values.any(|holds| holds) } else { values.all(|holds| holds) }
     }
 
-    pub fn extent(self, alphabet: &Alphabet) -> StateSet {
+    pub fn extent(self, alphabet: &Alphabet) -> LetterSet {
         match self {
             Self::One(only) => only.extent(alphabet),
             Self::Both(first, second) => first.extent(alphabet).intersection(&second.extent(alphabet)),
@@ -50,7 +50,7 @@ impl Part {
 
 /// Where a candidate's body must hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Scope {
+pub(crate) enum Scope {
     Initially,
     Always,
     Whenever(Part),
@@ -69,10 +69,10 @@ impl Scope {
         }
     }
 
-    pub fn extent(self, alphabet: &Alphabet) -> StateSet {
+    pub fn extent(self, alphabet: &Alphabet) -> LetterSet {
         match self {
             Self::Whenever(part) => part.extent(alphabet),
-            _ => StateSet::from_fn(alphabet.letters.len(), |letter| self.holds(&alphabet.letters[letter.index()])),
+            _ => LetterSet::from_fn(alphabet.letters.len(), |letter| self.holds(&alphabet.letters[letter.index()])),
         }
     }
 }

@@ -37,7 +37,7 @@ fn value(dag: &Dag, part: NodeId, holds: impl Fn(PropId) -> bool) -> bool {
     values[part.index()]
 }
 
-pub(super) fn restates_encoding(task: &Task, dag: &Dag) -> bool {
+pub(crate) fn restates_encoding(task: &Task, dag: &Dag) -> bool {
     let prop = |node: &Node| if let Op::Prop(prop) = node.label { Some(prop) } else { None };
     let props: Vec<PropId> = dag.nodes().iter().filter_map(prop).collect();
     let Some((part, wanted)) = invariant(dag).filter(|_| props.len() <= MAX_PROPOSITIONS) else { return false };

@@ -6,7 +6,7 @@
 use crate::logic::{Dag, Node, NodeId, Op, Temporal};
 
 /// The formula written out as a tree, operands first. Each node comes with whether the root is monotone in it.
-pub(super) fn polarities(dag: &Dag) -> Vec<(Node, bool)> {
+pub(crate) fn polarities(dag: &Dag) -> Vec<(Node, bool)> {
     let (mut reversed, mut pending) = (Vec::new(), vec![(dag.root(), true)]);
     while let Some((id, is_positive)) = pending.pop() {
         let node = dag[id];
@@ -27,19 +27,19 @@ pub(super) fn polarities(dag: &Dag) -> Vec<(Node, bool)> {
 }
 
 /// The formula with the worst constant in place of each occurrence of a proposition, in turn.
-pub(super) fn hollowed(dag: &Dag) -> impl Iterator<Item = Dag> {
+pub(crate) fn with_constants(dag: &Dag) -> impl Iterator<Item = Dag> {
     let tree = polarities(dag);
-    (0..tree.len()).filter_map(move |hollow| {
+    (0..tree.len()).filter_map(move |vacuous| {
         let node = |(place, &(node, is_positive)): (usize, &(Node, bool))| {
-            if place == hollow { Node::leaf(Op::Const(!is_positive)) } else { node }
+            if place == vacuous { Node::leaf(Op::Const(!is_positive)) } else { node }
         };
-        matches!(tree[hollow].0.label, Op::Prop(_)).then(|| Dag::from_nodes(tree.iter().enumerate().map(node)))
+        matches!(tree[vacuous].0.label, Op::Prop(_)).then(|| Dag::from_nodes(tree.iter().enumerate().map(node)))
     })
 }
 
 /// The formula with each eventuality or until that it claims met at once, in turn. If one of these holds, that
 /// operator says nothing.
-pub(super) fn hastened(dag: &Dag) -> impl Iterator<Item = Dag> {
+pub(crate) fn hastened(dag: &Dag) -> impl Iterator<Item = Dag> {
     let tree = polarities(dag);
     (0..tree.len()).filter_map(move |hasty| {
         let (node @ Node { label: Op::Temporal(temporal, _), left, right }, true) = tree[hasty] else { return None };

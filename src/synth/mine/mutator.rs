@@ -6,11 +6,12 @@
 use fastrand::Rng;
 use hashbrown::HashMap;
 
-use super::alphabet::{Alphabet, Letter, Model};
-use super::part::Literal;
-use super::template::Relabelling;
-use super::variables::{Variable, Variables};
-use crate::model::{Edit, Misses, Outcomes, PropId, StateId, StateSet, Structure};
+use super::mutant::{Drawn, Mutant, MutantId};
+use crate::model::{Edit, Misses, Outcomes, PropId, StateId};
+use crate::synth::candidates::alphabet::{Alphabet, Letter, LetterSet, Lettered};
+use crate::synth::candidates::part::{Literal, Part};
+use crate::synth::candidates::template::Relabelling;
+use crate::synth::candidates::variables::{Variable, Variables};
 
 /// How often to try for something that a model may not have.
 const TRIES: usize = 40;
@@ -21,47 +22,38 @@ const MAX_CONDITIONS: usize = 5;
 /// The moves that a mutant may have beyond twice its model's. Changed states no longer share their rows.
 const SPARE_MOVES: usize = 200_000;
 
-/// A model with one fault.
-#[derive(Debug, Clone)]
-pub struct Mutant {
-    original: Structure,
-    edit: Edit,
-    description: String,
+/// One new label in so many has any value of its variable, one stall in so many has a condition, and regions come in so many sizes.
+const ONE_NOVEL_VALUE_IN: u8 = 4;
+const ONE_CONDITIONAL_IN: u8 = 3;
+const REGION_SIZES: u8 = 3;
+
+#[derive(Clone, Copy)]
+enum Genre {
+    Relabel,
+    FollowAnother,
+    Move { is_added: bool },
+    RemoveMove,
+    Stall { is_optional: bool },
+    TakeAction { is_everywhere: bool },
 }
 
-impl Mutant {
-    /// The name of the model that it was made from.
-    pub fn model(&self) -> &str {
-        self.original.name()
-    }
-
-    /// The fault, in English.
-    pub fn description(&self) -> &str {
-        &self.description
-    }
-
-    /// The names of the states whose propositions the fault changes. Their names and variables stay as they were.
-    pub fn relabelled_states(&self) -> Vec<String> {
-        self.edit.relabelled.iter().map(|&state| self.original.place(state).0.into_owned()).collect()
-    }
-
-    /// Builds the model with the fault.
-    pub fn structure(&self) -> Structure {
-        self.original.edited(&self.edit)
-    }
-}
-
-pub(super) struct Fault {
-    pub model: usize,
-    pub mutant: Mutant,
-    pub relabelling: Relabelling,
-}
-
-impl Fault {
-    pub fn edit(&self) -> &Edit {
-        &self.mutant.edit
-    }
-}
+/// Each genre is drawn up to this percentile. About half are labels, since only those can break an invariant.
+const FOR_MACHINES: &[(u8, Genre)] = &[(55, Genre::Relabel), (100, Genre::FollowAnother)];
+const FOR_SYSTEMS: &[(u8, Genre)] = &[
+    (45, Genre::Relabel),
+    (54, Genre::Move { is_added: false }),
+    (61, Genre::Move { is_added: true }),
+    (66, Genre::RemoveMove),
+    (84, Genre::Stall { is_optional: true }),
+    (100, Genre::Stall { is_optional: false }),
+];
+const FOR_GAMES: &[(u8, Genre)] = &[
+    (45, Genre::Relabel),
+    (54, Genre::Move { is_added: false }),
+    (66, Genre::TakeAction { is_everywhere: false }),
+    (85, Genre::TakeAction { is_everywhere: true }),
+    (100, Genre::Stall { is_optional: false }),
+];
 
 /// Stands for the values that a label gives to the variables. That of a disjoint union is the exclusive or.
 fn fingerprint(variables: &Variables, props: &[PropId]) -> u64 {
@@ -79,31 +71,42 @@ pub(super) struct Mutator<'a> {
     /// For each model, a state with each fingerprint.
     states: Vec<HashMap<u64, StateId>>,
     seed: u64,
+    /// The first mutants are each made to break one of these invariants, given as disjunctions.
+    pub aims: Vec<Vec<Literal>>,
 }
 
 impl<'a> Mutator<'a> {
     pub fn new(alphabet: &'a Alphabet, variables: &'a Variables, seed: u64) -> Self {
         let fingerprints: Vec<u64> =
             alphabet.letters.iter().map(|letter| fingerprint(variables, &letter.props)).collect();
-        let states = |model: &Model| {
+        let states = |model: &Lettered| {
             model.reachable.iter().map(|&state| (fingerprints[model.letters[state.index()].index()], state)).collect()
         };
-        Self { alphabet, variables, states: alphabet.models.iter().map(states).collect(), fingerprints, seed }
+        Self {
+            alphabet,
+            variables,
+            states: alphabet.models.iter().map(states).collect(),
+            fingerprints,
+            seed,
+            aims: Vec::new(),
+        }
     }
 
     /// The mutant with this number, unless none was found.
-    pub fn draw(&self, number: usize) -> Option<Fault> {
-        let mut rng = Rng::with_seed(Rng::with_seed(self.seed).u64(..) ^ Rng::with_seed(!(number as u64)).u64(..));
+    pub fn draw(&self, number: MutantId) -> Option<Drawn> {
+        let mut rng =
+            Rng::with_seed(Rng::with_seed(self.seed).u64(..) ^ Rng::with_seed(!(number.index() as u64)).u64(..));
         let place = rng.choice(0..self.alphabet.models.len())?;
         let model = &self.alphabet.models[place];
         let mut draw = Draw { mutator: self, model, place, rng, state: model.reachable[0] };
-        (0..TRIES).find_map(|_| draw.any())
+        let aimed = self.aims.get(number.index()).and_then(|aim| draw.breaking(aim));
+        aimed.or_else(|| (0..TRIES).find_map(|_| draw.any()))
     }
 }
 
 struct Draw<'a> {
     mutator: &'a Mutator<'a>,
-    model: &'a Model<'a>,
+    model: &'a Lettered<'a>,
     place: usize,
     rng: Rng,
     /// Where the fault is, or one of the places.
@@ -111,27 +114,31 @@ struct Draw<'a> {
 }
 
 /// A variable's step from one value to another.
-struct Step<'a> {
+struct Change<'a> {
     variable: &'a Variable,
     values: [Vec<PropId>; 2],
 }
 
 impl<'a> Draw<'a> {
-    fn any(&mut self) -> Option<Fault> {
+    fn any(&mut self) -> Option<Drawn> {
         self.state = self.telling_state();
         let structure = self.model.structure;
         let is_machine = structure.is_edge_labelled() && self.mutator.variables.list.iter().any(Variable::is_input);
-        match (self.rng.u8(..100), structure.agents().is_empty()) {
-            (..45, _) => self.relabel(),
-            (..55, _) if is_machine => self.relabel(),
-            _ if is_machine => self.follow_another(),
-            (..54, _) => self.move_elsewhere(false),
-            (..61, true) => self.move_elsewhere(true),
-            (..66, true) => self.remove_move(),
-            (..84, true) => self.stall(true),
-            (..66, false) => self.take_action(false),
-            (..85, false) => self.take_action(true),
-            _ => self.stall(false),
+        let mix = if is_machine {
+            FOR_MACHINES
+        } else if structure.agents().is_empty() {
+            FOR_SYSTEMS
+        } else {
+            FOR_GAMES
+        };
+        let percentile = self.rng.u8(..100);
+        match mix.iter().find(|entry| percentile < entry.0)?.1 {
+            Genre::Relabel => self.relabel(),
+            Genre::FollowAnother => self.follow_another(),
+            Genre::Move { is_added } => self.move_elsewhere(is_added),
+            Genre::RemoveMove => self.remove_move(),
+            Genre::Stall { is_optional } => self.stall(is_optional),
+            Genre::TakeAction { is_everywhere } => self.take_action(is_everywhere),
         }
     }
 
@@ -168,20 +175,20 @@ impl<'a> Draw<'a> {
         arena.cells(arena.row_of(state), |target, misses| Some((target, misses)))
     }
 
-    fn fault(&self, edit: Edit, description: String) -> Option<Fault> {
-        Some(Fault {
+    fn fault(&self, edit: Edit, description: String) -> Option<Drawn> {
+        Some(Drawn {
             model: self.place,
             mutant: Mutant { original: self.model.structure.clone(), edit, description },
             relabelling: Relabelling::default(),
         })
     }
 
-    fn with_row(&self, cells: Vec<Outcomes>, description: String) -> Option<Fault> {
+    fn with_row(&self, cells: Vec<Outcomes>, description: String) -> Option<Drawn> {
         self.fault(Edit { rows: vec![(self.state, cells)], ..Edit::default() }, description)
     }
 
     /// One that some move from this state makes.
-    fn any_step(&mut self, may_be_derived: bool) -> Option<Step<'a>> {
+    fn any_step(&mut self, may_be_derived: bool) -> Option<Change<'a>> {
         let letters = [self.state, self.any_successor(self.state)?].map(|state| self.letter(state));
         let steps = self
             .mutator
@@ -189,29 +196,29 @@ impl<'a> Draw<'a> {
             .list
             .iter()
             .filter(|variable| may_be_derived || !variable.is_derived)
-            .map(|variable| Step { variable, values: letters.map(|letter| variable.value_in(letter)) });
+            .map(|variable| Change { variable, values: letters.map(|letter| variable.value_in(letter)) });
         self.rng.choice(
             steps.filter(|step| step.values[0] != step.values[1] && !step.variable.is_input()).collect::<Vec<_>>(),
         )
     }
 
     /// The propositions that a step makes false, and those that it makes true.
-    fn changes(&self, step: &Step) -> [Vec<String>; 2] {
+    fn changes(&self, step: &Change) -> [Vec<String>; 2] {
         [0, 1].map(|side| {
             let own = step.values[side].iter().filter(|prop| !step.values[1 - side].contains(prop));
             own.map(|&prop| self.mutator.alphabet.name(prop).to_owned()).collect()
         })
     }
 
-    fn describe(&self, step: &Step) -> String {
+    fn describe(&self, step: &Change) -> String {
         let [lost, gained] = self.changes(step);
         let said = |names: Vec<String>, value| (!names.is_empty()).then(|| format!("`{}` {value}", names.join("`, `")));
         said(lost, "false").into_iter().chain(said(gained, "true")).collect::<Vec<_>>().join(" and ")
     }
 
     /// Mostly a variable takes a step that it does take elsewhere, as it would if a guard were too weak.
-    fn relabel(&mut self) -> Option<Fault> {
-        let step = if self.rng.u8(..4) > 0 {
+    fn relabel(&mut self) -> Option<Drawn> {
+        let step = if self.rng.u8(..ONE_NOVEL_VALUE_IN) > 0 {
             let step = self.any_step(true)?;
             let mut states = (0..TRIES).map(|_| self.any_state()).collect::<Vec<_>>().into_iter();
             self.state = states.find(|&state| step.variable.value_in(self.letter(state)) == step.values[0])?;
@@ -219,10 +226,29 @@ impl<'a> Draw<'a> {
         } else {
             let variable = self.rng.choice(&self.mutator.variables.list).filter(|variable| !variable.is_input())?;
             let values = [variable.value_in(self.letter(self.state)), self.rng.choice(&variable.values)?.clone()];
-            (values[0] != values[1]).then_some(Step { variable, values })?
+            (values[0] != values[1]).then_some(Change { variable, values })?
         };
+        self.relabelled(&step)
+    }
+
+    /// Makes the one literal of a disjunction false that holds at some state.
+    fn breaking(&mut self, literals: &[Literal]) -> Option<Drawn> {
+        let last = *self.rng.choice(literals)?;
+        let is_alone =
+            |state: &&StateId| literals.iter().all(|&own| Part::One(own).holds(self.letter(**state)) == (own == last));
+        let states: Vec<&StateId> = self.model.reachable.iter().filter(is_alone).collect();
+        self.state = *self.rng.choice(states)?;
+        let variable = Some(self.mutator.variables.of(last.prop)).filter(|variable| !variable.is_input())?;
+        let values: Vec<_> =
+            variable.values.iter().filter(|value| value.contains(&last.prop) != last.is_positive).collect();
+        let values = [variable.value_in(self.letter(self.state)), self.rng.choice(values)?.clone()];
+        self.relabelled(&Change { variable, values })
+    }
+
+    /// The variable takes the step at this state, or in a region around it.
+    fn relabelled(&mut self, step: &Change) -> Option<Drawn> {
         let (mut relabelled, place) =
-            self.region(&step).unwrap_or_else(|| (vec![self.state], format!("in {}", self.name(self.state))));
+            self.region(step).unwrap_or_else(|| (vec![self.state], format!("in {}", self.name(self.state))));
         relabelled.sort_unstable();
         let changed = |&state: &StateId| {
             let mut letter = self.letter(state).clone();
@@ -233,27 +259,27 @@ impl<'a> Draw<'a> {
         };
         let relabelling =
             Relabelling { props: step.values.concat(), letters: relabelled.iter().map(changed).collect() };
-        let [lost, gained] = self.changes(&step);
+        let [lost, gained] = self.changes(step);
         let edit = Edit { relabelled, lost, gained, rows: Vec::new() };
-        Some(Fault { relabelling, ..self.fault(edit, format!("{place}, a fault makes {}", self.describe(&step)))? })
+        Some(Drawn { relabelling, ..self.fault(edit, format!("{place}, a fault makes {}", self.describe(step)))? })
     }
 
     /// Tells whether the step's variable has its first value, or its second, at a state.
-    fn has_value(&self, step: &Step, side: usize) -> impl Fn(StateId) -> bool + use<'a> {
+    fn has_value(&self, step: &Change, side: usize) -> impl Fn(StateId) -> bool + use<'a> {
         let (model, alphabet) = (self.model, self.mutator.alphabet);
-        let agreeing = |letters: StateSet, prop: &PropId| match step.values[side].contains(prop) {
+        let agreeing = |letters: LetterSet, prop: &PropId| match step.values[side].contains(prop) {
             true => letters.intersection(alphabet.extent(*prop)),
             false => letters.difference(alphabet.extent(*prop)),
         };
-        let letters = step.variable.props.iter().fold(StateSet::empty(alphabet.letters.len()).complement(), agreeing);
+        let letters = step.variable.props.iter().fold(LetterSet::empty(alphabet.letters.len()).complement(), agreeing);
         move |state| letters.contains(model.letters[state.index()])
     }
 
     /// Some states like this one, with their description. In a large model, a fault at a single state would meet few properties.
-    fn region(&mut self, step: &Step) -> Option<(Vec<StateId>, String)> {
+    fn region(&mut self, step: &Change) -> Option<(Vec<StateId>, String)> {
         let (alphabet, most) = (
             self.mutator.alphabet,
-            (self.model.reachable.len() / STATES_PER_RELABELLED).min(MAX_RELABELLED) >> self.rng.u8(..3),
+            (self.model.reachable.len() / STATES_PER_RELABELLED).min(MAX_RELABELLED) >> self.rng.u8(..REGION_SIZES),
         );
         let candidates = self.model.reachable.iter().copied().take_while(|_| most > 1);
         let has_old = self.has_value(step, 0);
@@ -285,7 +311,7 @@ impl<'a> Draw<'a> {
     }
 
     /// For a machine: one transition leads to another node.
-    fn follow_another(&mut self) -> Option<Fault> {
+    fn follow_another(&mut self) -> Option<Drawn> {
         let (other, structure) = (self.any_state(), self.model.structure);
         let (node, edge) = structure.place(self.state);
         let description = format!("`{}` leads to {} in place of {node}", edge?, structure.place(other).0);
@@ -294,7 +320,7 @@ impl<'a> Draw<'a> {
     }
 
     /// Adds a move or redirects one: to its source, past its target, or anywhere.
-    fn move_elsewhere(&mut self, is_added: bool) -> Option<Fault> {
+    fn move_elsewhere(&mut self, is_added: bool) -> Option<Drawn> {
         let mut cells = self.cells(self.state);
         let outcomes = self.rng.choice(&mut cells)?;
         let index = self.rng.choice(0..outcomes.len())?;
@@ -316,19 +342,19 @@ impl<'a> Draw<'a> {
         self.with_row(cells, format!("a move from {source} leads to {new} in place of {old}"))
     }
 
-    fn remove_move(&mut self) -> Option<Fault> {
+    fn remove_move(&mut self) -> Option<Drawn> {
         let mut cells = Some(self.cells(self.state)).filter(|cells| cells.len() > 1)?;
         let removed = cells.swap_remove(self.rng.usize(..cells.len()));
         self.with_row(cells, format!("there is no move from {} to {}", self.name(self.state), self.name(removed[0].0)))
     }
 
     /// A variable never takes one of its steps, or need not. The rest of each move is made if some state has the result.
-    fn stall(&mut self, is_optional: bool) -> Option<Fault> {
+    fn stall(&mut self, is_optional: bool) -> Option<Drawn> {
         let (step, alphabet) = (self.any_step(false)?, self.mutator.alphabet);
         let condition = self.rng.choice(&self.letter(self.state).props).copied();
         let is_telling =
             |prop: &PropId| !step.variable.props.contains(prop) && alphabet.is_proper(alphabet.extent(*prop));
-        let condition = condition.filter(|prop| is_telling(prop) && self.rng.u8(..3) == 0);
+        let condition = condition.filter(|prop| is_telling(prop) && self.rng.u8(..ONE_CONDITIONAL_IN) == 0);
         let (has_old, has_new, arena) =
             (self.has_value(&step, 0), self.has_value(&step, 1), self.model.structure.arena());
         let undone = fingerprint(self.mutator.variables, &step.values.concat());
@@ -369,7 +395,7 @@ impl<'a> Draw<'a> {
     }
 
     /// An action that does what another does is as good as gone.
-    fn take_action(&mut self, is_everywhere: bool) -> Option<Fault> {
+    fn take_action(&mut self, is_everywhere: bool) -> Option<Drawn> {
         let (structure, arena) = (self.model.structure, self.model.structure.arena());
         let agent = self.rng.choice(arena.moves(self.state).chooser_list())?.agent;
         let action = |state, cell| structure.cell_action(state, cell)[agent.index()];
