@@ -60,7 +60,7 @@ pub use base::{Advice, CancelHandle, StopReason, Warning, WarningKind, split_lis
 pub use io::Drawing;
 pub use io::{Dialect, Format, JSON_SCHEMA, Reader, WriteError};
 pub use io::{GenerateError, Generator, StructureKind};
-pub use lang::{Model, ReadError, ReadErrorKind, Specification, SpecificationKind};
+pub use lang::{Model, MutationKind, ReadError, ReadErrorKind, Specification, SpecificationKind};
 pub use logic::{Formula, FormulaError, Fragment, Rendered, RenderedList, Sketch, Syntax};
 pub use model::{Initial, Language, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
 pub use synth::candidates::Variant;
@@ -73,7 +73,7 @@ pub use synth::learner::{
 pub use synth::mine::{Mined, Miner, MiningProgress, Mutant, Property, Suspicion};
 pub use synth::sat::solver_signature;
 pub use synth::separate::{Cause, Culprit, Reason};
-pub use tasks::{Input, Picture, Request, Status};
+pub use tasks::{Faults, Input, Picture, Request, Status};
 pub use verify::check::{
     Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, check_as_mcmas,
     explain, shortest_divergence,

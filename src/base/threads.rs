@@ -1,5 +1,6 @@
 //! Sharing work among threads so that the result does not depend on their number.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::limits::{Meter, StopReason};
@@ -8,12 +9,22 @@ use super::warning::Listener;
 /// Only the part that is used takes memory.
 const DEEP_STACK_BYTES: usize = 512 << 20;
 
-/// Runs work that recurses over the expressions of a modelling language.
+thread_local! {
+    static HAS_DEEP_STACK: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs work that recurses over the expressions of a modelling language. Within such work, it starts no thread.
 pub(crate) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
+    if HAS_DEEP_STACK.get() {
+        return Ok(work());
+    }
     let listener = Listener::current();
+    let run = || {
+        HAS_DEEP_STACK.set(true);
+        listener.during(work)
+    };
     std::thread::scope(|scope| {
-        let thread =
-            std::thread::Builder::new().stack_size(DEEP_STACK_BYTES).spawn_scoped(scope, || listener.during(work))?;
+        let thread = std::thread::Builder::new().stack_size(DEEP_STACK_BYTES).spawn_scoped(scope, run)?;
         Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
 }

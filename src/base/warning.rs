@@ -146,6 +146,11 @@ impl Listener {
         work()
     }
 
+    /// Runs `work`, and drops its warnings.
+    pub fn mute<T>(work: impl FnOnce() -> T) -> T {
+        Self(Some(Arc::new(drop))).during(work)
+    }
+
     /// Runs `work`, and returns its distinct warnings. Each is also told as it comes, and none is logged.
     pub fn gather<T>(tell: impl Fn(&Warning) + Send + Sync + 'static, work: impl FnOnce() -> T) -> (T, Vec<Warning>) {
         let heard: Arc<Mutex<(Vec<Warning>, hashbrown::HashSet<Warning>)>> = Arc::default();

@@ -10,6 +10,7 @@ mod account;
 mod error;
 mod trace;
 
+mod audit;
 mod check;
 mod diff;
 mod files;
@@ -20,6 +21,7 @@ mod separable;
 mod specs;
 
 pub use account::{Account, Evidence, ShortestRun};
+pub use audit::{AuditReport, AuditStatus, AuditedMutant, AuditedSpec, MutantCounts, MutantOutcome};
 pub use check::CheckReport;
 pub use diff::{DiffReport, DiffStatus, Guarantee, StatedAt, Statement};
 pub use error::{ErrorDetails, ErrorKind, ErrorReport, RequestError};
@@ -28,7 +30,7 @@ pub use inspect::{InspectReport, InspectedProposition, InspectedStructure};
 pub use learn::{Alternative, Approximate, LearnReport, LearnStatus};
 pub use mine::{CaughtMutant, MineReport, MineStatus, MinedProperty, Suspect};
 pub use separable::SeparableReport;
-pub use specs::{CheckedSpec, SpecStatus, SpecsReport, SpecsStatus};
+pub use specs::{CheckedSpec, SpecStatus, SpecsReport, SpecsStatus, VacuousPart};
 pub use written::{Answer, Ending, ForCopy, Renaming, Written};
 pub(crate) use written::{Frame, Writer};
 
@@ -44,6 +46,7 @@ pub fn json_schema() -> String {
         Specs(SpecsReport),
         Diff(Box<DiffReport>),
         Mine(MineReport),
+        Audit(Box<AuditReport>),
         Separable(SeparableReport),
         Inspect(InspectReport),
         Decode(DecodeReport),

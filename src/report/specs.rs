@@ -24,6 +24,24 @@ pub enum SpecStatus {
     Stopped,
 }
 
+/// A part of a specification that has no bearing on its verdict.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct VacuousPart {
+    /// The part, as the model's text has it.
+    pub text: String,
+    /// The line on which it starts.
+    pub line: usize,
+    /// Why, such as "the premise `x = 3` is never true".
+    pub reason: String,
+}
+
+impl Display for VacuousPart {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}` could be anything: {}", self.text, self.reason)
+    }
+}
+
 /// One specification, with its verdict.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
 #[non_exhaustive]
@@ -40,6 +58,10 @@ pub struct CheckedSpec {
     pub line: usize,
     /// The name that the model gives it.
     pub name: Option<String>,
+    /// Whether it holds with a part that could be anything. Only an audit and an explanation look for that.
+    pub vacuous: Option<bool>,
+    /// The largest of those parts.
+    pub vacuous_parts: Vec<VacuousPart>,
     /// Why it has its verdict, if that was asked.
     #[serde(flatten)]
     pub account: Option<Account>,
@@ -50,7 +72,7 @@ impl CheckedSpec {
     pub(crate) fn open(specification: &Specification) -> Self {
         let status = if specification.is_decidable() { SpecStatus::Stopped } else { SpecStatus::Skipped };
         let Specification { text, kind, line, name, .. } = specification.clone();
-        Self { text, holds: None, status, kind, line, name, account: None }
+        Self { text, holds: None, status, kind, line, name, vacuous: None, vacuous_parts: Vec::new(), account: None }
     }
 }
 
@@ -64,6 +86,7 @@ impl Display for CheckedSpec {
         };
         let name = self.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
         writeln!(f, "{mark:<7} {name}{}", self.text)?;
+        self.vacuous_parts.iter().try_for_each(|part| writeln!(f, "        vacuously, as {part}"))?;
         self.account.iter().try_for_each(|account| writeln!(f, "\n{account}\n"))
     }
 }
@@ -132,10 +155,12 @@ impl Display for SpecsReport {
         let skipped = self.specs.iter().filter(|spec| spec.status == SpecStatus::Skipped);
         let kinds: Names = skipped.map(|spec| spec.kind.to_string()).collect();
         let open = self.specs.len() - checked - self.skipped;
+        let vacuous = self.specs.iter().filter(|spec| spec.vacuous == Some(true)).count();
         let parts = [
             (self.specs.is_empty() && self.ending.is_none()).then(|| "the model has no specifications".to_owned()),
             (self.status == SpecsStatus::NothingChecked).then(|| "nothing was checked".to_owned()),
             (checked > 0).then(|| format!("{} of {checked} hold", self.holding)),
+            (vacuous > 0).then(|| format!("{vacuous} vacuous")),
             self.pathless.then(|| "the model has no path for a formula to fail on".to_owned()),
             (self.skipped > 0)
                 .then(|| format!("{} skipped ({})", self.skipped, kinds.iter().collect::<Vec<_>>().join(", "))),

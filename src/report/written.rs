@@ -52,10 +52,17 @@ pub struct Written {
     line: Option<String>,
 }
 
+impl Written {
+    /// Its text as one of a list.
+    pub(super) fn line(&self) -> &str {
+        self.line.as_ref().unwrap_or(&self.text)
+    }
+}
+
 /// The text, and as comments the notes and the names that were changed.
 impl Display for Written {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", self.line.as_ref().unwrap_or(&self.text))?;
+        writeln!(f, "{}", self.line())?;
         self.notes.iter().try_for_each(|text| note(f, self.syntax, text))?;
         write_renamed(f, self.syntax, if self.line.is_some() { &[] } else { &self.renamed })
     }

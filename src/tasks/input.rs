@@ -44,6 +44,11 @@ impl Input {
         Self(Origin::Sides([paths(positive), paths(negative)]))
     }
 
+    /// Its file, if it is one.
+    pub(super) fn path(&self) -> Option<&Path> {
+        if let Origin::File(path) = &self.0 { Some(path) } else { None }
+    }
+
     fn read(&self, reader: &Reader) -> Result<Sample, RequestError> {
         match &self.0 {
             Origin::Sample(sample) => Ok(sample.clone()),

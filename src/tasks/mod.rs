@@ -9,6 +9,7 @@ mod spelling;
 
 mod account;
 
+mod audit;
 mod check;
 mod files;
 mod inspect;
@@ -21,6 +22,7 @@ mod changed_specs;
 
 mod diff;
 
+pub use audit::Faults;
 pub use files::Picture;
 pub use input::Input;
 pub use request::Request;

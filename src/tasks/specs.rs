@@ -3,9 +3,9 @@
 use super::{Input, Request, Status};
 use crate::lang::{Model, Specification, SpecificationKind};
 use crate::model::{Sample, Side};
-use crate::report::{Account, CheckedSpec, Ending, RequestError, SpecStatus, SpecsReport};
+use crate::report::{Account, CheckedSpec, Ending, RequestError, SpecStatus, SpecsReport, VacuousPart};
 use crate::verify::check::warn_of_doubts;
-use crate::verify::specs::{SpecChecker, SpecVerdict};
+use crate::verify::specs::{SpecChecker, SpecVerdict, Vacuity};
 
 pub(super) fn english(specification: &Specification) -> String {
     match (&specification.formula, specification.kind) {
@@ -28,11 +28,29 @@ impl Request {
                 let checker = self.reading(|reader| Ok(SpecChecker::new(&model, &reader.explorer)?))?;
                 is_pathless = checker.structure().initial().is_empty();
                 self.check_each(&model, &checker, &mut specs)?;
+                if self.explains {
+                    self.find_vacuities(&checker, &mut specs)?;
+                }
                 self.discard(checker);
             }
             Ok(())
         })?;
         Ok(SpecsReport::new(specs, is_pathless, stop.map(Ending::Stopped), warnings))
+    }
+
+    /// Says of each of the `specs` that has a verdict which parts could be anything.
+    pub(super) fn find_vacuities(&self, checker: &SpecChecker, specs: &mut [CheckedSpec]) -> Result<(), RequestError> {
+        let (source, mut meter, total) = (checker.model().source(), self.meter(), specs.len());
+        for (index, spec) in specs.iter_mut().enumerate() {
+            self.tell(Status::Counting { things: "specifications tested for vacuity", done: index, total });
+            if spec.holds == Some(true) {
+                let part =
+                    |Vacuity { text, range, reason }| VacuousPart { text, line: source.line_at(range.start), reason };
+                spec.vacuous_parts = checker.vacuity(index, &mut meter)?.into_iter().map(part).collect();
+            }
+            spec.vacuous = spec.holds.map(|_| !spec.vacuous_parts.is_empty());
+        }
+        Ok(())
     }
 
     /// Gives each of the model's `specs` its verdict.

@@ -3,3 +3,5 @@
 pub(crate) mod check;
 pub(crate) mod explore;
 pub(crate) mod specs;
+
+pub(crate) mod audit;

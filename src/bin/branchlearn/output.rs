@@ -76,6 +76,10 @@ pub struct Destination {
 }
 
 impl Destination {
+    pub fn file(path: PathBuf, force: bool) -> Self {
+        Self { output: Some(path), force }
+    }
+
     pub fn path(&self) -> Option<&Path> {
         self.output.as_deref().filter(|&path| path != Path::new("-"))
     }

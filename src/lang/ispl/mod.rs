@@ -7,9 +7,11 @@ mod compile;
 mod formula;
 mod fraction;
 mod lexer;
+mod mutations;
 mod parser;
 mod term;
 
 pub(crate) use compile::Game;
 pub(super) use compile::compile;
 pub(super) use lexer::tokens;
+pub(super) use mutations::{add_specifications, mutate};

@@ -10,6 +10,7 @@ mod flatten;
 mod formula;
 mod lexer;
 mod lower;
+mod mutations;
 mod operators;
 mod parser;
 mod print;
@@ -18,5 +19,6 @@ mod program;
 mod words;
 
 pub(super) use lexer::tokens;
+pub(super) use mutations::{add_specifications, mutate};
 pub(super) use program::compile;
 pub(crate) use program::{Namer, Program, WRAPS};

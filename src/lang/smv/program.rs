@@ -6,7 +6,7 @@ use super::atoms::of_variables;
 use super::expression::{Extra, parse_expression};
 use super::flatten::{Entity, Scope, flatten};
 use super::formula::translate;
-use super::lower::{Lowering, fail};
+use super::lower::{Lowering, Value, fail};
 use super::parser::parse;
 use crate::base::{WarningKind, on_deep_stack};
 use crate::lang::model::Compiled;
@@ -102,6 +102,30 @@ impl Namer {
 
     pub fn system(&mut self) -> &mut System {
         &mut self.0.system
+    }
+
+    /// The named constants, in the order of their numbers.
+    pub fn symbols(&self) -> Vec<String> {
+        self.0.flat.constants.iter().map(String::from).collect()
+    }
+
+    /// Each definition and parameter that has a value, with its elements, sorted by name.
+    pub fn terms(&mut self) -> Vec<(String, Vec<ExprId>)> {
+        let (flat, mut terms) = (self.0.flat.clone(), Vec::new());
+        let mut entities: Vec<(&String, &Entity)> = flat.entities.iter().collect();
+        entities.sort_unstable_by_key(|entity| entity.0);
+        for (path, entity) in entities {
+            let (Entity::Define(body, _) | Entity::Parameter(body, _)) = entity else { continue };
+            let (mut pending, mut elements) = (Vec::from_iter(self.0.named(path, body).ok().flatten()), Vec::new());
+            while let Some(value) = pending.pop() {
+                match value {
+                    Value::Single(single) => elements.push(single.id),
+                    Value::Array(_, inner) => pending.extend(inner.iter().cloned()),
+                }
+            }
+            terms.push((path.clone(), elements));
+        }
+        terms
     }
 }
 

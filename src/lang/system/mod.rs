@@ -5,6 +5,7 @@ mod errors;
 mod expr;
 mod guards;
 pub(crate) mod interval;
+pub(super) mod shapes;
 mod tables;
 
 pub(crate) use build::selected;

@@ -12,6 +12,8 @@ mod rank;
 mod differ;
 mod suggest;
 
+mod leftovers;
+
 pub use counterexample::{Counterexample, CounterexampleStep};
 pub use differ::Origin;
 pub(crate) use differ::{Differ, Difference, Finding};

@@ -11,12 +11,12 @@ use crate::lang::{Defect, Errors, ExprId, Operator, Rule, System, VarId, Variabl
 const GUESSES: usize = 20_000;
 const GUESSES_PER_EXPRESSION: usize = 10;
 
-struct Question {
-    variable: VarId,
-    rule: Rule,
+pub(super) struct Question {
+    pub variable: VarId,
+    pub rule: Rule,
     /// `None` if it is too deep to be evaluated.
-    is_wrong: Option<ExprId>,
-    guesses: usize,
+    pub is_wrong: Option<ExprId>,
+    pub guesses: usize,
 }
 
 /// What may be wrong with the variables other than those that are `kept`, which are sorted.
@@ -58,7 +58,7 @@ pub(super) fn possible_errors(system: &System, kept: &[VarId], limits: &Limits) 
 }
 
 /// The questions that are not settled at sight, in a system without rules where the current state is open too.
-fn questions(system: &System, rules: &[(VarId, Rule)]) -> (System, Vec<Question>) {
+pub(super) fn questions(system: &System, rules: &[(VarId, Rule)]) -> (System, Vec<Question>) {
     let mut open = system.clone();
     let (mut errors, mut questions) = (Errors::new(&mut open), Vec::new());
     let conditions: Vec<ExprId> =

@@ -14,6 +14,7 @@ mod interval;
 mod kripke;
 mod left_out;
 mod propagate;
+mod refusals;
 mod solve;
 mod states;
 

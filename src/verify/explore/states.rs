@@ -14,7 +14,7 @@ use crate::lang::{LabelTable, System, VarId};
 use crate::model::{PropId, StateId, Valuations};
 
 /// The moves that may be stored, for each state of the limit.
-const MOVES_PER_STATE: usize = 50;
+pub(super) const MOVES_PER_STATE: usize = 50;
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Solutions, one after the other. Each has the least state of its cube, packed; a tag; and the number of

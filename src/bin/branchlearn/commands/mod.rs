@@ -1,5 +1,6 @@
 //! One file for each command.
 
+mod audit;
 mod batch;
 mod check;
 mod convert;
@@ -26,6 +27,8 @@ pub enum Command {
     Diff(diff::Args),
     /// List properties that hold in good models, with no faulty ones to go by
     Mine(mine::Args),
+    /// Grade a model's specifications by the faults that they catch, and suggest what they lack
+    Audit(audit::Args),
     /// Give a formula's verdict on each structure, or check a model's own specifications
     Check(check::Args),
     /// Decide whether any formula is consistent, and give one
@@ -57,6 +60,7 @@ impl Command {
             Self::Learn(args) => learn::run(args, console),
             Self::Diff(args) => diff::run(args, console),
             Self::Mine(args) => mine::run(args, console),
+            Self::Audit(args) => audit::run(args, console),
             Self::Check(args) => check::run(args, console),
             Self::Separable(args) => separable::run(args, console),
             Self::Inspect(args) => inspect::run(args, console),
