@@ -2,6 +2,7 @@
 //!
 //! The ignored tests need the corpus or other programs, and fail without them. `.ci/run` runs them.
 
+mod audit;
 mod batch;
 mod cases;
 mod commands;

@@ -4,6 +4,7 @@
 mod oracle;
 
 mod anytime;
+mod auditing;
 mod dialects;
 mod diffing;
 mod evidence;
