@@ -127,11 +127,13 @@ impl Page<'_> {
                 writeln!(f, "<div class=\"{class}\" id=L{number}>{row}</div>")?;
                 continue;
             }
-            let is_missed = having(MutantOutcome::Survived).any(|own| own.caught_by_suggestions.is_empty());
-            let (open, class) = if is_missed { (" open", "missed") } else { ("", "covered") };
-            write!(f, "<details id=L{number}{open}><summary class=\"row {class}\">{row}")?;
-            writeln!(f, "<span>{}</span></summary>", counted(survivors, "survivor"))?;
-            having(MutantOutcome::Survived).try_for_each(|mutant| self.survivor(f, mutant))?;
+            let (left, covered): (Vec<&AuditedMutant>, Vec<_>) =
+                having(MutantOutcome::Survived).copied().partition(|own| own.caught_by_suggestions.is_empty());
+            let class = if left.is_empty() { "covered" } else { "missed" };
+            let rest = (!left.is_empty() && !covered.is_empty()).then(|| format!(", {} left", left.len()));
+            write!(f, "<details id=L{number}><summary class=\"row {class}\">{row}")?;
+            writeln!(f, "<span>{}{}</span></summary>", counted(survivors, "survivor"), rest.unwrap_or_default())?;
+            left.iter().chain(&covered).try_for_each(|mutant| self.survivor(f, mutant))?;
             f.write_str("</details>\n")?;
         }
         f.write_str("</div>\n")

@@ -33,6 +33,7 @@ impl Explorer {
         let mut solver = Solver::new(&open, &[], Meter::new(&self.limits));
         let stopped = |reason| ReadError::new(model.name(), None, ReadErrorKind::Stopped(reason));
         for Question { variable, rule, is_wrong, guesses } in questions {
+            let Some(is_wrong) = is_wrong else { continue };
             if let Answer::Found = solver.find(vec![(is_wrong, 1)], guesses).map_err(stopped)? {
                 let name = &system.variables[variable.index()].name;
                 let outside = || format!("`{name}` can be assigned a value that its type does not have");
