@@ -34,6 +34,9 @@ pub struct VacuousPart {
     pub line: usize,
     /// Why, such as "the premise `x = 3` is never true".
     pub reason: String,
+    /// Whether the model never puts the part to the test, which is mostly a mistake. Otherwise the part is only
+    /// superfluous, and something stronger holds.
+    pub untested: bool,
 }
 
 impl Display for VacuousPart {

@@ -44,8 +44,12 @@ impl Request {
         for (index, spec) in specs.iter_mut().enumerate() {
             self.tell(Status::Counting { things: "specifications tested for vacuity", done: index, total });
             if spec.holds == Some(true) {
-                let part =
-                    |Vacuity { text, range, reason }| VacuousPart { text, line: source.line_at(range.start), reason };
+                let part = |Vacuity { text, range, reason, is_untested }| VacuousPart {
+                    text,
+                    line: source.line_at(range.start),
+                    reason,
+                    untested: is_untested,
+                };
                 spec.vacuous_parts = checker.vacuity(index, &mut meter)?.into_iter().map(part).collect();
             }
             spec.vacuous = spec.holds.map(|_| !spec.vacuous_parts.is_empty());

@@ -35,7 +35,7 @@ fn outcome<'a>(report: &'a Value, after: &str) -> &'a str {
     found.unwrap_or_else(|| panic!("no `{after}` in {report:#}"))["outcome"].as_str().unwrap()
 }
 
-fn removal<'a>(report: &'a Value, line: usize) -> &'a Value {
+fn removal(report: &Value, line: usize) -> &Value {
     &mutants(report).iter().find(|mutant| mutant["line"] == line && mutant["after"] == "").unwrap()["outcome"]
 }
 
@@ -52,7 +52,8 @@ fn each_mutant_has_its_outcome_and_the_score_counts_two_of_them() {
 
 #[test]
 fn a_specification_is_redundant_if_the_others_catch_all_that_it_does() {
-    let report = audited(&format!("{LAMP}INVARSPEC !broken\nINVARSPEC !broken & age < 3 & !broken\nCTLSPEC AG AF on\n"), "", 0);
+    let report =
+        audited(&format!("{LAMP}INVARSPEC !broken\nINVARSPEC !broken & age < 3 & !broken\nCTLSPEC AG AF on\n"), "", 0);
     let specs = report["specs"].as_array().unwrap();
     let lines: Vec<&Value> = specs.iter().filter(|spec| spec["redundant"] == false).map(|spec| &spec["line"]).collect();
     assert_eq!(lines, [12]);
@@ -120,7 +121,8 @@ fn faulty_versions_are_judged_by_the_specifications_of_the_model() {
     sandbox.write("broken.smv", "MODULE main VAR");
     sandbox.write("other.smv", "MODULE main VAR x : boolean;");
     let audit = "branchlearn audit examples/lock/good.smv --max-mutants 0 --json --mutants";
-    let report = sandbox.run(&format!("{audit} examples/lock/faulty.smv bare.smv same.smv broken.smv other.smv")).json();
+    let report =
+        sandbox.run(&format!("{audit} examples/lock/faulty.smv bare.smv same.smv broken.smv other.smv")).json();
     let outcomes: Vec<&Value> = mutants(&report).iter().map(|mutant| &mutant["outcome"]).collect();
     assert_eq!(outcomes, ["caught", "caught", "equivalent", "invalid", "invalid"]);
     assert_eq!(report["mutants"][1]["caught_by"], json!([1]));
@@ -141,7 +143,11 @@ fn places_are_bytes_of_the_file() {
         let report = sandbox.run("branchlearn audit dos.smv --count 0 --json").exits(0).json();
         let replaced = |bytes: &[u8], report: &Value| {
             let place = |mutant: &Value| ["offset", "length"].map(|field| mutant[field].as_u64().unwrap() as usize);
-            mutants(report).iter().map(place).map(|[start, length]| bytes[start..][..length].to_vec()).collect::<Vec<_>>()
+            mutants(report)
+                .iter()
+                .map(place)
+                .map(|[start, length]| bytes[start..][..length].to_vec())
+                .collect::<Vec<_>>()
         };
         assert_eq!(replaced(&bytes, &report), replaced(LAMP.as_bytes(), &plain));
     }
@@ -164,7 +170,10 @@ fn the_page_stands_alone_and_keeps_text_as_text() {
 #[test]
 fn a_stop_reports_what_is_known() {
     let report = audited(LAMP, "--timeout 0", 3);
-    assert_eq!((&report["status"], &report["cause"], &report["score"]), (&json!("stopped"), &json!("timeout"), &Value::Null));
+    assert_eq!(
+        (&report["status"], &report["cause"], &report["score"]),
+        (&json!("stopped"), &json!("timeout"), &Value::Null)
+    );
 }
 
 #[test]
@@ -180,6 +189,9 @@ fn a_stop_among_the_mutants_keeps_the_outcomes_so_far() {
     });
     let report = request.audit(&Input::file("examples/lock/good.smv"), &Faults::new()).unwrap();
     let settled = report.mutants.iter().filter(|mutant| mutant.outcome != MutantOutcome::Stopped).count();
-    assert!(report.status == AuditStatus::Stopped && (20..=21).contains(&settled) && report.score.is_some(), "{report}");
+    assert!(
+        report.status == AuditStatus::Stopped && (20..=21).contains(&settled) && report.score.is_some(),
+        "{report}"
+    );
     assert!(report.specs.iter().all(|spec| spec.checked.holds == Some(true) && !spec.redundant));
 }

@@ -24,16 +24,20 @@ fn condition(rng: &mut Rng, atoms: &[&str], [and, or]: [&str; 2]) -> String {
 /// Nothing but `n` reads `n`, so that it is often outside the cone of the specifications.
 fn smv(rng: &mut Rng) -> String {
     let state = ["p", "!p", "c = red", "c != green", "c = blue", "ready"];
-    let (has_input, mut text) = (rng.bool(), "MODULE main\nVAR p : boolean; c : {red, green, blue}; n : 0..2;\n".to_owned());
+    let (has_input, mut text) =
+        (rng.bool(), "MODULE main\nVAR p : boolean; c : {red, green, blue}; n : 0..2;\n".to_owned());
     let step = [&state[..], if has_input { &["i"] } else { &[] }].concat();
     let any = |rng: &mut Rng, atoms: &[&str]| condition(rng, atoms, ["&", "|"]);
     text += if has_input { "IVAR i : boolean;\n" } else { "" };
     text += &format!("DEFINE ready := {}; shown := n + 1;\n", any(rng, &state[..5]));
     text += &format!("ASSIGN init(p) := FALSE; init(c) := red; init(n) := 0;\n  next(p) := {};\n", any(rng, &step));
     let [first, second] = [(); 2].map(|()| (any(rng, &step), pick(rng, &COLOURS)));
-    text += &format!("  next(c) := case {} : {{c, {}}}; {} : {}; TRUE : c; esac;\n", first.0, first.1, second.0, second.1);
+    text +=
+        &format!("  next(c) := case {} : {{c, {}}}; {} : {}; TRUE : c; esac;\n", first.0, first.1, second.0, second.1);
     text += &format!("  next(n) := case n < 2 & {} : n + 1; TRUE : 0; esac;\n", any(rng, &step));
-    for section in ["FAIRNESS", "FAIRNESS", "TRANS next(p) | "].into_iter().filter(|_| rng.u8(..3) == 0).collect::<Vec<_>>() {
+    for section in
+        ["FAIRNESS", "FAIRNESS", "TRANS next(p) | "].into_iter().filter(|_| rng.u8(..3) == 0).collect::<Vec<_>>()
+    {
         text += &format!("{section} {}\n", any(rng, &step));
     }
     for _ in 0..rng.usize(..6) {
@@ -73,7 +77,8 @@ fn ispl(rng: &mut Rng) -> String {
 }
 
 fn audit(text: &str, language: Language, count: usize, threads: usize) -> AuditReport {
-    let (model, request) = (Model::parse("model", text, language).unwrap(), Request::new(&Options::new().threads(threads)));
+    let (model, request) =
+        (Model::parse("model", text, language).unwrap(), Request::new(&Options::new().threads(threads)));
     request.count(count).audit(&model.into(), &Faults::new()).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
@@ -102,7 +107,8 @@ fn assert_equivalent(texts: [&str; 2], language: Language) {
         let mut probes = "CTLSPEC AG shown = n + 1\n".to_owned();
         for (colour, cause) in COLOURS.iter().flat_map(|colour| ["p", "i", "!i"].map(|cause| (colour, cause))) {
             if cause == "p" || texts[0].contains("IVAR") {
-                probes += &format!("INVARSPEC {cause} -> next(c) != {colour}\nLTLSPEC G (c = {colour} & {cause} -> X p)\n");
+                probes +=
+                    &format!("INVARSPEC {cause} -> next(c) != {colour}\nLTLSPEC G (c = {colour} & {cause} -> X p)\n");
             }
         }
         let [before, after] = texts.map(|text| verdicts(&format!("{text}{probes}"), language));
@@ -121,7 +127,9 @@ fn assert_outcomes(language: Language, model: fn(&mut Rng) -> String, seeds: u64
             let explored = Model::parse("mutant", &*faulty, language).and_then(|own| Reader::new().explore(&[own]));
             let is_pathless = |structure: &branchlearn::Structure| {
                 let sample = Sample::new([structure.clone()], []).unwrap();
-                branchlearn::check(&"false".parse().unwrap(), &sample, branchlearn::Initial::All).unwrap().is_consistent()
+                branchlearn::check(&"false".parse().unwrap(), &sample, branchlearn::Initial::All)
+                    .unwrap()
+                    .is_consistent()
             };
             if explored.map_or(true, |structures| is_pathless(&structures[0])) {
                 assert_eq!(mutant.outcome, MutantOutcome::Invalid, "{faulty}");
@@ -132,9 +140,14 @@ fn assert_outcomes(language: Language, model: fn(&mut Rng) -> String, seeds: u64
                 continue;
             }
             let after = verdicts(&faulty, language);
-            let is_broken = |&index: &usize| (report.specs[index].checked.holds, after[index]) == (Some(true), Some(false));
+            let is_broken =
+                |&index: &usize| (report.specs[index].checked.holds, after[index]) == (Some(true), Some(false));
             let broken: Vec<usize> = (0..after.len()).filter(is_broken).collect();
-            assert_eq!((&mutant.caught_by, mutant.outcome == MutantOutcome::Caught), (&broken, !broken.is_empty()), "{faulty}");
+            assert_eq!(
+                (&mutant.caught_by, mutant.outcome == MutantOutcome::Caught),
+                (&broken, !broken.is_empty()),
+                "{faulty}"
+            );
             if mutant.outcome == MutantOutcome::Equivalent {
                 assert_equivalent([&text, &faulty], language);
             }
@@ -165,12 +178,15 @@ fn pasted_suggestions_hold_and_catch_what_was_promised() {
         let (lines, mut better) = (lines.map(|line| format!("{line}\n")).collect::<String>(), text.clone());
         better.insert_str(text.rfind("end Formulae").unwrap_or(text.len()), &lines);
         let again = audit(&better, language, 0, 1);
-        let added = again.specs.iter().map(|spec| &spec.checked).filter(|spec| {
-            spec.line >= text.lines().count() + usize::from(language == Language::Smv)
-        });
+        let added = again
+            .specs
+            .iter()
+            .map(|spec| &spec.checked)
+            .filter(|spec| spec.line >= text.lines().count() + usize::from(language == Language::Smv));
         let is_sound: Vec<bool> = added.map(|spec| (spec.holds, spec.vacuous) == (Some(true), Some(false))).collect();
         assert_eq!(is_sound, vec![true; report.suggestions.len()], "{better}\n{again}");
-        let promised = |own: &AuditedMutant| own.outcome == MutantOutcome::Caught || !own.caught_by_suggestions.is_empty();
+        let promised =
+            |own: &AuditedMutant| own.outcome == MutantOutcome::Caught || !own.caught_by_suggestions.is_empty();
         let caught = again.mutants.iter().map(|own| own.outcome == MutantOutcome::Caught);
         assert!(caught.eq(report.mutants.iter().map(promised)), "{better}");
         assert_eq!(again.score, report.score_with_suggestions);

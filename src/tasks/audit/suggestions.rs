@@ -5,7 +5,7 @@ use crate::base::{Listener, Meter, Names, StopReason};
 use crate::lang::{Model, ReadErrorKind};
 use crate::logic::{Formula, Syntax};
 use crate::model::{Language, Sample, Structure};
-use crate::report::{AuditReport, MinedProperty, MutantOutcome, RequestError};
+use crate::report::{AuditReport, MinedProperty, MutantOutcome, RequestError, Writer};
 use crate::synth::diff::suggest;
 use crate::synth::learner::Error;
 use crate::tasks::{Request, Status};
@@ -42,13 +42,11 @@ impl Request {
             own.agents() == good.agents() && good.propositions().all(|name| own.has_proposition(name))
         });
         let (numbers, faulty): (Vec<usize>, Vec<Structure>) = kept.into_iter().unzip();
-        let claims = model.specifications().iter().flat_map(|specification| specification.claim.iter().flatten());
-        let mentioned: Names = claims.flat_map(|claim| claim.atoms.iter()).collect();
         let is_smv = model.language() == Language::Smv;
         // Only the model's own groups have names that a formula in ISPL can use.
         let fragment = if is_smv { self.options.fragment.clone() } else { self.options.fragment.clone().groups() };
         let options = self.options.clone().fragment(fragment);
-        let mut found = suggest(good, &faulty, &mentioned, count, &options)?;
+        let mut found = suggest(good, &faulty, count, &options)?;
         if found.stopped.is_none() {
             match Listener::mute(|| found.learn_more(count, &options)) {
                 Err(Error::Stopped(reason)) => found.stopped = Some(reason),
@@ -86,11 +84,14 @@ impl Request {
         let writer = self.clone().syntax(if is_smv { Syntax::NuSmv } else { Syntax::Mcmas });
         let (list, frame) = writer.write_all(&formulas, &Sample::new([found.models.get(0).clone()], [])?)?;
         let survivors = || report.mutants.iter().filter(|mutant| mutant.outcome == MutantOutcome::Survived);
-        for (place, written) in list.into_iter().enumerate() {
+        let writer = Writer { syntax: writer.syntax, sample: &found.models };
+        for (place, (written, suggestion)) in list.into_iter().zip(&found.list).enumerate() {
             let rejects = survivors().filter(|own| own.caught_by_suggestions.contains(&place)).count();
             let newly_rejects = survivors().filter(|own| own.caught_by_suggestions.first() == Some(&place)).count();
             let (english, share) = (written.formula.to_english(), rejects as f64 / survivors().count() as f64);
-            report.suggestions.push(MinedProperty { written, english, rejects, newly_rejects, share, mutant: None });
+            let copies = writer.write_copies(&suggestion.copies)?;
+            let property = MinedProperty { written, english, copies, rejects, newly_rejects, share, mutant: None };
+            report.suggestions.push(property);
         }
         report.frame = frame;
         stop.map_or(Ok(()), |reason| Err(reason.into()))
