@@ -100,7 +100,7 @@ fn the_learner_answers_where_no_shape_does() {
     // No threshold of so wide a variable lies between the two values.
     let model = |step: u32| {
         format!(
-            "MODULE main VAR n : 0..999; ASSIGN init(n) := 0; next(n) := (n = 0 ? 1 : 0) * (n + 300) * {step} / 100;"
+            "MODULE main VAR n : 0..999; ASSIGN init(n) := 0; next(n) := n = 0 ? (n + 3) * {step} : n < 999 ? 999 : 0;"
         )
     };
     let report = diff(&model(101), &model(102), 1);

@@ -72,7 +72,7 @@ fn mutual_exclusion_among_all_copies_is_one_property() {
     );
     assert_eq!(
         first["english"],
-        r#"In every reachable state, at most one of these holds: "u1.busy", "u2.busy", "u3.busy"."#
+        "In every reachable state, at most one of these is true: u1.busy holds; u2.busy holds; u3.busy holds."
     );
     let single = formulas(&sandbox, "three.smv --count 100 -o 'AG,!,|'");
     assert!(!single.is_empty() && single.iter().all(|formula| !formula.contains('&')), "{single:?}");
@@ -81,7 +81,10 @@ fn mutual_exclusion_among_all_copies_is_one_property() {
     let first = sandbox.run("branchlearn mine two.smv --json").exits(0).json()["properties"][0].clone();
     assert_eq!(first["formula"], r#"AG (!("u1.busy" & "u2.busy") & !("u1.busy" & "u3.busy"))"#);
     assert!(
-        first["english"].as_str().unwrap().ends_with(r#"together: "u1.busy" and "u2.busy"; "u1.busy" and "u3.busy"."#)
+        first["english"]
+            .as_str()
+            .unwrap()
+            .ends_with("true: u1.busy holds and u2.busy holds; u1.busy holds and u3.busy holds.")
     );
 }
 
@@ -106,7 +109,7 @@ fn no_hollow_filling_hides_the_answers_to_a_query() {
 #[test]
 fn the_flags_and_fields_of_mine_do_what_they_say() {
     let sandbox = Sandbox::new();
-    let mined = sandbox.run("branchlearn mine examples/arbiter.sp --count 1 --explain --json").exits(0);
+    let mined = sandbox.run("branchlearn mine examples/arbiter.sp -o 'AG,AF,->' --count 1 --explain --json").exits(0);
     let (result, first) = (mined.json(), mined.json()["properties"][0].clone());
     assert!(mined.stderr.contains("negatives are not used") && result["properties"][1].is_null());
     assert_eq!((first["formula"].as_str(), first["size"].as_u64()), (Some("AG (req -> AF grant)"), Some(5)));

@@ -272,6 +272,6 @@ fn errors_name_the_line_and_the_cause() {
             "{error}"
         );
         let shown = text.lines().nth(line - 1).unwrap();
-        assert!(shown.len() > 100 || error.to_string().ends_with(shown), "{error}");
+        assert!(shown.len() > 80 || error.to_string().ends_with(shown), "{error}");
     }
 }

@@ -6,7 +6,10 @@ use std::path::{Path, PathBuf};
 fn sources(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
-        Err(_) => [path.with_extension("rs")].into_iter().filter(|file| !file.ends_with("tests.rs")).collect(),
+        Err(_) => {
+            let is_source = |file: &PathBuf| file.exists() && !file.to_string_lossy().ends_with("tests.rs");
+            [path.with_extension("rs")].into_iter().filter(is_source).collect()
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::family::Kind;
 use super::part::{Literal, Part, Scope};
 use super::variables::{Variables, subject};
 use crate::base::Names;
-use crate::logic::is_path_char;
+use crate::logic::{Comparison, is_path_char};
 use crate::model::{PropId, StateId};
 
 /// Requirements are short. This is what is left with each literal beyond the second, and with a conjunction as the goal.
@@ -85,7 +85,9 @@ fn product(factors: &[(bool, f32)]) -> f32 {
 
 impl Appeal {
     pub fn new(alphabet: &Alphabet, variables: &Variables, copies: &Copies) -> Self {
-        let mentioned: Names = alphabet.models.iter().flat_map(|model| model.structure.mentioned()).collect();
+        let stated = || alphabet.models.iter().flat_map(|model| model.structure.mentioned());
+        let negated = stated().filter_map(|name| Some(Comparison::of(name)?.negated().to_string()));
+        let mentioned: Names = stated().cloned().chain(negated).collect();
         let words: Names = mentioned.iter().flat_map(|name| name.split(|c| !is_path_char(c))).collect();
         let (mut components, mut values) = (Names::default(), Names::default());
         let durations = durations(alphabet, copies);

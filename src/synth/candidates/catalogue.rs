@@ -81,7 +81,7 @@ impl<'a> Catalogue<'a> {
 
     /// In an invariant such as `t1.pos = section -> point = normal`, the place of the shared variable's literal. Each copy
     /// may need another value of it.
-    fn setting(&self, candidate: &Candidate) -> Option<usize> {
+    pub fn setting(&self, candidate: &Candidate) -> Option<usize> {
         let literals = Some(self.literals(candidate))
             .filter(|own| own.len() == 2 && self.family(candidate).kind == Kind::Invariant)?;
         let Clause { premises, conclusions } = Clause::new(&self.variables, &literals);

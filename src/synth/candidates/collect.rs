@@ -177,9 +177,23 @@ impl<'a> Collector<'a> {
     }
 }
 
-/// The most promising of one family, with no more fillings than fit in so many vectors. Of the ways to write one clause, one stays.
+/// The most promising of one family, with no more fillings than fit in so many vectors. Of the ways to write one clause, one
+/// stays, and so does only the tightest of a variable's bounds: `x <= 5`, and not `x != 6`.
 pub(crate) fn shortlist(catalogue: &Catalogue, mut candidates: Vec<Candidate>, vectors: usize) -> Vec<Candidate> {
     candidates.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+    let bound = |candidate: &Candidate| match catalogue.literals(candidate)[..] {
+        [own]
+            if catalogue.family(candidate).kind == Kind::Invariant && !catalogue.variables.of(own.prop).is_binary() =>
+        {
+            Some((&catalogue.variables.of(own.prop).name, Part::One(own).extent(catalogue.alphabet)))
+        }
+        _ => None,
+    };
+    let bounds: Vec<_> = candidates.iter().filter_map(bound).collect();
+    let is_loose = |(name, own): (&String, LetterSet)| {
+        bounds.iter().any(|other| other.0 == name && other.1 != own && other.1.is_subset(&own))
+    };
+    candidates.retain(|candidate| !bound(candidate).is_some_and(is_loose));
     let (mut clauses, mut fillings) = (HashSet::new(), HashSet::new());
     candidates.retain(|candidate| {
         let has_room = fillings.len() / LANES < vectors || fillings.contains(&candidate.filling);

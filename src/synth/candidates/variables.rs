@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use super::alphabet::{Alphabet, Letter, Lettered};
 use super::part::{Literal, Scope};
 use crate::base::Names;
-use crate::logic::{Comparison, Relation, is_path, is_path_char};
+use crate::logic::{Comparison, Op, Relation, is_path, is_path_char};
 use crate::model::{Language, PropId, StateId};
 
 /// The states that tell whether one variable decides a proposition.
@@ -79,6 +79,8 @@ pub(crate) struct Variables {
     mentions: HashMap<PropId, Vec<usize>>,
     /// For each proposition, whether it always holds at the start, and in how many letters it does.
     calmness: Vec<(bool, usize)>,
+    /// For each proposition such as `x != v` that a specification has brought, `x = v`, if the fragment can negate that.
+    negations: HashMap<PropId, PropId>,
 }
 
 /// A name such as `x = 1`, which compares one variable with something.
@@ -241,7 +243,14 @@ impl Variables {
         let initial = Scope::Initially.extent(alphabet);
         let calmness =
             props().map(|prop| (initial.is_subset(alphabet.extent(prop)), alphabet.extent(prop).len())).collect();
-        Self { list, places, mentions, calmness }
+        let allowed: HashMap<&str, PropId> =
+            alphabet.task.allowed_propositions().map(|prop| (alphabet.name(prop), prop)).collect();
+        let negation = |prop: PropId| {
+            let own = comparison(alphabet.name(prop)).filter(|own| own.relation == Relation::NotEqual)?;
+            let equal = *allowed.get(&*own.negated().to_string()).filter(|_| alphabet.task.grammar.allows(Op::Not))?;
+            alphabet.extent(equal).complement().eq(alphabet.extent(prop)).then_some((prop, equal))
+        };
+        Self { list, places, mentions, calmness, negations: props().filter_map(negation).collect() }
     }
 
     pub fn of(&self, prop: PropId) -> &Variable {
@@ -286,12 +295,19 @@ impl Variables {
         mentions(a).iter().any(|place| speaks_of(b, place)) || mentions(b).iter().any(|place| speaks_of(a, place))
     }
 
-    /// The literal without its negation, if its variable has just one other value, and a proposition for that.
+    /// The one way to write a literal: over `=` and not `!=`, and without a negation if its variable has just one other value.
     pub fn plainly(&self, literal: Literal) -> Literal {
-        let Some(variable) = self.list.get(self.places[literal.prop.index()]) else { return literal };
-        match &variable.values[..] {
-            [a, b] if !literal.is_positive && a.len() == 1 && b.len() == 1 && variable.props.len() == 2 => {
-                Literal { prop: if a[0] == literal.prop { b[0] } else { a[0] }, is_positive: true }
+        let negated = |&prop: &PropId| Literal { prop, is_positive: !literal.is_positive };
+        let literal = self.negations.get(&literal.prop).map_or(literal, negated);
+        let variable = self.list.get(self.places[literal.prop.index()]);
+        let Some([a, b]) = variable.filter(|_| !literal.is_positive).map(|own| &own.values[..]) else { return literal };
+        let only = |value: &[PropId]| {
+            let mut props = value.iter().filter(|&prop| !self.negations.contains_key(prop));
+            props.next().copied().filter(|_| props.next().is_none())
+        };
+        match (only(a), only(b)) {
+            (Some(own), Some(prop)) | (Some(prop), Some(own)) if own == literal.prop && own != prop => {
+                Literal { prop, is_positive: true }
             }
             _ => literal,
         }

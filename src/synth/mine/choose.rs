@@ -206,10 +206,14 @@ impl<'a> Chooser<'a> {
         if !has_room(&[number]) || self.is_vacuous(number) {
             return false;
         }
-        let (members, dag) = self.among_all_copies(number).unwrap_or_else(|| (vec![number], self.spelled(number)));
-        if !has_room(&members) {
-            return false;
-        }
+        // Copies that each need another value of one variable exclude each other. If that is listed, one stands for all.
+        let can_stand_alone = self.catalogue.setting(&self.candidates[number]).is_some()
+            && list.iter().all(|listed| self.group_of[listed.candidate] != self.group_of[number]);
+        let (members, dag) = match self.among_all_copies(number) {
+            Some(all) if has_room(&all.0) => all,
+            Some(_) if !can_stand_alone => return false,
+            _ => (vec![number], self.spelled(number)),
+        };
         let (formula, rejected) = (self.catalogue.named(&dag), rejected_by(&members));
         let holds = Meter::without_limits(|meter| self.catalogue.holds(&dag, &self.catalogue.alphabet.models, meter));
         assert!(holds, "`{formula}` was mined, and the model checker refutes it");
