@@ -8,47 +8,21 @@ DATA has the folders `smv`, `regressions` and `designs`. Times are those of the 
 """
 
 import argparse
-import csv
 import json
 import random
 import re
-import resource
 import runpy
 import statistics
 import subprocess
 import tempfile
-import time
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-Json = dict[str, Any]
+from runs import RELEASE, Json, Run, run, table
+
 MOST_STATES = 10_000
 MAIN = re.compile(rb"^[ \t]*MODULE\s+main\b(\s*\(\s*\))?", re.MULTILINE)
-
-
-@dataclass(frozen=True)
-class Run:
-    output: str
-    code: int
-    seconds: float
-    wall: float
-
-
-def run(*command: str | Path, timeout: float | None = None) -> Run:
-    def used() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    before, start = used(), time.perf_counter()
-    done = subprocess.run(command, capture_output=True, check=False, timeout=timeout)
-    return Run(done.stdout.decode(errors="replace"), done.returncode, used() - before, time.perf_counter() - start)
-
-
-def table(path: Path) -> list[dict[str, str]]:
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 
 def in_main(text: bytes, lines: str) -> bytes:
@@ -171,7 +145,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("work", choices=["corpus", "regressions", "designs"])
-    parser.add_argument("--binary", type=Path, default=Path(__file__).parent.parent / "target/release/branchlearn")
+    parser.add_argument("--binary", type=Path, default=RELEASE)
     parser.add_argument("--nusmv", type=Path, help="compare the corpus with this NuSMV")
     parser.add_argument("--sample", type=int, default=20, help="the mutants of each model that NuSMV is run on")
     parser.add_argument("--timeout", type=int, default=120, help="the seconds for one run")
