@@ -26,6 +26,7 @@
 //! | To | Use |
 //! | --- | --- |
 //! | do what a command does, and get its [`report`] | [`Request`], [`Input`] |
+//! | say what a change broke, or grade a specification | [`Request::diff`], [`Request::audit`] |
 //! | compile a model in SMV or ISPL | [`Model`] |
 //! | get structures | [`Reader`], [`Structure::kripke`], [`Structure::game`], [`Generator`] |
 //! | learn a formula | [`learn`], or [`IncrementalLearner`] to go size by size, add examples or list alternatives |

@@ -16,8 +16,8 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 use console::Console;
 use exit::Failure;
 
-/// Finds the smallest CTL or ATL formula that holds on good systems and fails on bad ones, or mines
-/// properties from good ones alone.
+/// Finds the smallest CTL or ATL formula that holds on good systems and fails on bad ones. It also
+/// says what a change to a model broke, mines properties, and grades a specification.
 #[derive(Parser)]
 #[command(name = "branchlearn", arg_required_else_help = true, max_term_width = 100, after_help = AFTER_HELP)]
 struct Cli {
@@ -39,6 +39,7 @@ Examples:
   branchlearn learn --positive examples/coffee/good.dot --negative examples/coffee/greedy.dot
   branchlearn diff examples/lock/good.smv examples/lock/faulty.smv
   branchlearn mine examples/lock/good.smv
+  branchlearn audit examples/lock/good.smv
   branchlearn check 'AG (req -> AF grant)' examples/arbiter.sp --explain
 
 Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 stopped by time, memory or Ctrl-C.";
