@@ -28,7 +28,7 @@
 //! | do what a command does, and get its [`report`] | [`Request`], [`Input`] |
 //! | say what a change broke, or grade a specification | [`Request::diff`], [`Request::audit`] |
 //! | compile a model in SMV or ISPL | [`Model`] |
-//! | get structures | [`Reader`], [`Structure::kripke`], [`Structure::game`], [`Generator`] |
+//! | get structures | [`Reader`], [`Structure::kripke`], [`Structure::game`], [`Automaton`], [`Generator`] |
 //! | learn a formula | [`learn`], or [`IncrementalLearner`] to go size by size, add examples or list alternatives |
 //! | mine properties from good models alone | [`Miner`] |
 //! | say what to look for | [`Options`], [`Fragment`], [`Sketch`] |
@@ -58,7 +58,7 @@ pub mod report;
 mod tasks;
 
 pub use base::{Advice, CancelHandle, StopReason, Warning, WarningKind, split_list};
-pub use io::Drawing;
+pub use io::{Automaton, Drawing};
 pub use io::{Dialect, Format, JSON_SCHEMA, Reader, WriteError};
 pub use io::{GenerateError, Generator, StructureKind};
 pub use lang::{Model, MutationKind, ReadError, ReadErrorKind, Specification, SpecificationKind};
@@ -74,7 +74,7 @@ pub use synth::learner::{
 pub use synth::mine::{Mined, Miner, MiningProgress, Mutant, Property, Suspicion};
 pub use synth::sat::solver_signature;
 pub use synth::separate::{Cause, Culprit, Reason};
-pub use tasks::{Faults, Input, Picture, Request, Status};
+pub use tasks::{Faults, Input, Picture, Request, Session, Status};
 pub use verify::check::{
     Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, check_as_mcmas,
     explain, shortest_divergence,

@@ -10,7 +10,7 @@ use super::foreign::Foreign;
 use super::kind::extension;
 use super::load::Loaded;
 use super::settings::Settings;
-use super::{Dialect, Format, dot};
+use super::{Dialect, Format, Item, dot};
 use crate::base::{Limits, Observer, Warning, WarningKind};
 use crate::lang::{Model, ReadError, Specification, SpecificationKind};
 use crate::logic::{Formula, Fragment};
@@ -133,14 +133,7 @@ impl Reader {
 
     /// Reads a model in SMV or ISPL, without exploring it.
     pub fn model(&self, path: impl AsRef<Path>) -> Result<Model, ReadError> {
-        match self.load_file(path.as_ref())? {
-            Loaded::Model(model) => Ok(model),
-            _ => Err(ReadError::new(
-                &path.as_ref().display().to_string(),
-                None,
-                "only a model in SMV or ISPL has specifications of its own",
-            )),
-        }
+        self.model_of(&Item::Path(path.as_ref().to_owned()))
     }
 
     /// Finds the reachable states of each model. Those in SMV all get the propositions that each of them can have.
@@ -175,17 +168,18 @@ impl Reader {
         &self,
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Vec<Vec<Structure>>, ReadError> {
-        Ok(self.models_with_sources(paths)?.0)
+        let items: Vec<Item> = paths.into_iter().map(|path| Item::Path(path.as_ref().to_owned())).collect();
+        Ok(self.models_with_sources(&items)?.0)
     }
 
     /// The same, with those of the models that are in SMV or ISPL as they were compiled.
-    pub(crate) fn models_with_sources(
+    pub(crate) fn models_with_sources<'a>(
         &self,
-        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        items: impl IntoIterator<Item = &'a Item>,
     ) -> Result<(Vec<Vec<Structure>>, Vec<Model>), ReadError> {
-        let load = |file: PathBuf| Ok((self.load_file(&file)?, file));
-        let load_all = |path| self.files(path)?.into_iter().map(load).collect::<Result<Vec<_>, ReadError>>();
-        let mut loaded = paths.into_iter().map(load_all).collect::<Result<Vec<_>, _>>()?;
+        let load = |item: Item| Ok((self.load_item(&item)?, item));
+        let load_all = |item| self.parts(item)?.into_iter().map(load).collect::<Result<Vec<_>, ReadError>>();
+        let mut loaded = items.into_iter().map(load_all).collect::<Result<Vec<_>, _>>()?;
         let has_labelled_edges = loaded.iter().flatten().any(|(file, _)| {
             matches!(file, Loaded::Sample(sample) if sample.iter().any(|(_, structure)| structure.is_edge_labelled()))
         });
@@ -196,20 +190,20 @@ impl Reader {
         dot::Parsed::align(graphs, has_labelled_edges);
 
         let model =
-            |(file, _): &(Loaded, PathBuf)| if let Loaded::Model(model) = file { Some(model.clone()) } else { None };
+            |(file, _): &(Loaded, Item)| if let Loaded::Model(model) = file { Some(model.clone()) } else { None };
         let (waiting, models): (Vec<_>, Vec<_>) =
             loaded.iter_mut().flatten().filter_map(|entry| model(entry).map(|model| (entry, model))).unzip();
         for ((entry, model), structure) in waiting.into_iter().zip(&models).zip(self.explore(&models)?) {
             entry.0 = Loaded::Sample(model.source().single(structure)?);
         }
 
-        let finish = |files: Vec<(Loaded, PathBuf)>| {
+        let finish = |files: Vec<(Loaded, Item)>| {
             let mut models = Vec::new();
-            for (file, path) in files {
+            for (file, item) in files {
                 let sample = self.finish(file)?;
                 if sample.side(Side::Negative).next().is_some() {
                     let cause = "this is a whole sample, with negatives of its own, not a model";
-                    return Err(ReadError::new(&path.display().to_string(), None, cause));
+                    return Err(ReadError::new(&item.name(), None, cause));
                 }
                 models.extend(sample.side(Side::Positive).cloned());
             }

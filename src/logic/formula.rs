@@ -52,7 +52,11 @@ impl Formula {
         english::sentence(self)
     }
 
-    fn assemble<'a>(dag: &Dag<Op<Quantifier>>, proposition: impl Fn(PropId) -> &'a str, agents: &[String]) -> Self {
+    pub(super) fn assemble<'a>(
+        dag: &Dag<Op<Quantifier>>,
+        proposition: impl Fn(PropId) -> &'a str,
+        agents: &[String],
+    ) -> Self {
         let coalitions = dag.nodes().iter().filter_map(|node| match node.label {
             Op::Temporal(_, Quantifier::Agents(coalition)) => Some(coalition),
             _ => None,

@@ -14,6 +14,7 @@ mod parser;
 mod print;
 mod sketch;
 mod syntax;
+mod tree;
 
 pub(crate) use atom::{Comparison, Relation, is_path, is_path_char};
 pub(crate) use builder::FormulaBuilder;

@@ -1,5 +1,7 @@
 //! Paths, runs and strategies as lines of text.
 
+use std::fmt::{self, Display, Formatter};
+
 use crate::base::shortened;
 use crate::logic::Formula;
 use crate::synth::diff::{Counterexample, CounterexampleStep};
@@ -103,6 +105,12 @@ pub(super) fn counterexample_lines(path: &Counterexample, other: &str) -> Vec<St
     let mut lines = abridged(places.into_iter().zip(&path.steps).take(shown).map(line).collect());
     lines.extend(path.loops_to.map(|step| format!("         and so on for ever, from step {step}")));
     lines
+}
+
+impl Display for Counterexample {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(&counterexample_lines(self, "other").join("\n"))
+    }
 }
 
 fn step_text(RunStep { input, outputs }: &RunStep) -> String {

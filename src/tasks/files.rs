@@ -26,7 +26,10 @@ pub struct Picture {
 }
 
 impl Request {
-    fn document<T>(&self, make: impl FnOnce() -> Result<T, RequestError>) -> Result<Document<T>, RequestError> {
+    pub(super) fn document<T>(
+        &self,
+        make: impl FnOnce() -> Result<T, RequestError>,
+    ) -> Result<Document<T>, RequestError> {
         self.gather(make).map(|(content, warnings)| Document { content, warnings })
     }
 

@@ -7,33 +7,36 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::spelling::warn_of_lookalikes;
 use super::{Request, Status};
 use crate::base::{Advice, Warning, WarningKind};
-use crate::io::Reader;
+use crate::io::{Automaton, Format, Item, Reader};
 use crate::lang::Model;
 use crate::model::{Language, Sample, Side};
 use crate::report::RequestError;
 
 /// The models that a [`Request`] is about. Files are read by the call, within its limits. The path `-` is standard input.
 ///
-/// A [`Sample`] or a [`Model`] that is at hand converts into one.
+/// A [`Sample`], a [`Model`] or an [`Automaton`] that is at hand converts into one.
 #[derive(Debug, Clone)]
 pub struct Input(Origin);
 
 #[derive(Debug, Clone)]
 enum Origin {
-    File(PathBuf),
-    Sides([Vec<PathBuf>; 2]),
-    Sample(Sample),
-    Model(Model),
+    One(Item),
+    Sides([Vec<Item>; 2]),
 }
 
-fn paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Vec<PathBuf> {
-    paths.into_iter().map(Into::into).collect()
+fn paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Vec<Item> {
+    paths.into_iter().map(|path| Item::Path(path.into())).collect()
 }
 
 impl Input {
     /// One file: a whole sample, or models, which are then its positives.
     pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self(Origin::File(path.into()))
+        Self(Origin::One(Item::Path(path.into())))
+    }
+
+    /// The same from what a file of this name would hold. A `format` goes before the reader's.
+    pub fn content(name: impl Into<String>, content: impl AsRef<[u8]>, format: Option<Format>) -> Self {
+        Self(Origin::One(Item::Content { name: name.into(), bytes: content.as_ref().into(), format }))
     }
 
     /// Files of models, or folders of them, for each side.
@@ -44,25 +47,43 @@ impl Input {
         Self(Origin::Sides([paths(positive), paths(negative)]))
     }
 
+    /// The same for models of any origin, which are read alike. An input with two sides gives the models of both.
+    pub fn joined(positive: impl IntoIterator<Item = Self>, negative: impl IntoIterator<Item = Self>) -> Self {
+        let items = |input: Self| match input.0 {
+            Origin::One(item) => vec![item],
+            Origin::Sides(sides) => sides.concat(),
+        };
+        Self(Origin::Sides([
+            positive.into_iter().flat_map(items).collect(),
+            negative.into_iter().flat_map(items).collect(),
+        ]))
+    }
+
     /// Its file, if it is one.
     pub(super) fn path(&self) -> Option<&Path> {
-        if let Origin::File(path) = &self.0 { Some(path) } else { None }
+        if let Origin::One(Item::Path(path)) = &self.0 { Some(path) } else { None }
+    }
+
+    /// Its file or its model, if it is one.
+    fn item(&self) -> Option<&Item> {
+        match &self.0 {
+            Origin::One(Item::Sample(_)) | Origin::Sides(_) => None,
+            Origin::One(item) => Some(item),
+        }
     }
 
     fn read(&self, reader: &Reader) -> Result<Sample, RequestError> {
         match &self.0 {
-            Origin::Sample(sample) => Ok(sample.clone()),
-            Origin::Model(model) => Ok(Sample::new(reader.explore(std::slice::from_ref(model))?, [])?),
-            Origin::File(path) if path.is_dir() => Err(RequestError::Input(
+            Origin::One(Item::Path(path)) if path.is_dir() => Err(RequestError::Input(
                 format!("{} is a folder, not a sample", path.display()),
                 vec![
                     Advice::new("positive", "takes a folder of good models"),
                     Advice::new("negative", "takes one of bad ones"),
                 ],
             )),
-            Origin::File(path) => Ok(reader.sample(path)?),
+            Origin::One(item) => Ok(reader.sample_of(item)?),
             Origin::Sides([positive, negative]) => {
-                let mut models = reader.models_alike(positive.iter().chain(negative))?;
+                let mut models = reader.models_with_sources(positive.iter().chain(negative))?.0;
                 let negatives = models.split_off(positive.len());
                 Ok(Sample::new(models.concat(), negatives.concat())?)
             }
@@ -72,13 +93,19 @@ impl Input {
 
 impl From<Sample> for Input {
     fn from(sample: Sample) -> Self {
-        Self(Origin::Sample(sample))
+        Self(Origin::One(Item::Sample(sample)))
     }
 }
 
 impl From<Model> for Input {
     fn from(model: Model) -> Self {
-        Self(Origin::Model(model))
+        Self(Origin::One(Item::Model(model)))
+    }
+}
+
+impl From<Automaton> for Input {
+    fn from(automaton: Automaton) -> Self {
+        Self(Origin::One(Item::Automaton(Arc::new(automaton))))
     }
 }
 
@@ -113,12 +140,22 @@ impl Request {
         self.reading(|reader| Ok(reader.open(path.as_ref())?.text))
     }
 
+    /// The name and the text of a model, which need not compile.
+    pub(super) fn text_of(&self, input: &Input) -> Result<(String, String), RequestError> {
+        match input.item() {
+            Some(Item::Path(path)) => Ok((path.display().to_string(), self.text(path)?)),
+            Some(Item::Content { name, bytes, .. }) => {
+                self.reading(|reader| Ok((name.clone(), reader.text(name, &bytes[..])?)))
+            }
+            _ => self.load_model(input).map(|model| (model.name().to_owned(), model.text().to_owned())),
+        }
+    }
+
     /// The compiled model, for a call that needs its source.
     pub(super) fn load_model(&self, input: &Input) -> Result<Model, RequestError> {
-        match &input.0 {
-            Origin::Model(model) => Ok(model.clone()),
-            Origin::File(path) => self.reading(|reader| Ok(reader.model(path)?)),
-            _ => Err(RequestError::Input("this takes one model in SMV or ISPL".to_owned(), Vec::new())),
+        match input.item() {
+            Some(item) => self.reading(|reader| Ok(reader.model_of(item)?)),
+            None => Err(RequestError::Input("this takes one model in SMV or ISPL".to_owned(), Vec::new())),
         }
     }
 
@@ -129,12 +166,8 @@ impl Request {
 
     /// Two models as the positives of a sample, and as they were compiled if both are in one modelling language.
     pub(super) fn load_pair(&self, inputs: [&Input; 2]) -> Result<(Sample, Option<[Model; 2]>), RequestError> {
-        let (sides, models) = self.reading(|reader| match inputs.map(|input| &input.0) {
-            [Origin::File(old), Origin::File(new)] => Ok(reader.models_with_sources([old, new])?),
-            [Origin::Model(old), Origin::Model(new)] => {
-                let models = vec![old.clone(), new.clone()];
-                Ok((reader.explore(&models)?.into_iter().map(|structure| vec![structure]).collect(), models))
-            }
+        let (sides, models) = self.reading(|reader| match inputs.map(Input::item) {
+            [Some(old), Some(new)] => Ok(reader.models_with_sources([old, new])?),
             _ => {
                 let read = |input: &Input| Ok(input.read(&reader)?.iter().map(|entry| entry.1.clone()).collect());
                 Ok((inputs.into_iter().map(read).collect::<Result<_, RequestError>>()?, Vec::new()))
@@ -179,7 +212,7 @@ impl Request {
     /// Warns if a side is empty or spells its propositions in its own way, which makes learning trivial.
     pub(super) fn load_to_learn(&self, input: &Input) -> Result<Sample, RequestError> {
         let sample = self.load(input, |reader| reader)?;
-        let file = if let Origin::File(path) = &input.0 { Some(path.display().to_string()) } else { None };
+        let file = input.path().map(|path| path.display().to_string());
         for (side, lack) in [
             (Side::Positive, "positive structure"),
             (Side::Negative, "negative structure; `mine` lists properties of good models alone"),

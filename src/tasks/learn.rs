@@ -65,6 +65,19 @@ impl Request {
             Some(count) => self.list(&mut learner, count, sample, report)?,
             None => self.conclude(learner.run(), sample, report)?,
         };
+        self.sum_up(&mut learner, minimal_size, sample, report)?;
+        self.discard((learner, sample.clone()));
+        Ok(())
+    }
+
+    /// Adds what the learner knows besides its answer.
+    pub(super) fn sum_up(
+        &self,
+        learner: &mut IncrementalLearner,
+        minimal_size: Option<usize>,
+        sample: &Sample,
+        report: &mut LearnReport,
+    ) -> Result<(), RequestError> {
         self.tell(Status::Stage("finishing"));
         (report.open_size, report.stats.0) = (learner.lower_bound(), learner.stats().clone());
         report.lower_bound = minimal_size.or((report.status != LearnStatus::NotSeparable).then_some(report.open_size));
@@ -79,11 +92,15 @@ impl Request {
             report.memorises = report.best.is_some() && report.approximation.is_some();
         }
         report.advice = advice(report, sample);
-        self.discard((learner, sample.clone()));
         Ok(())
     }
 
-    fn alternative(&self, solution: Solution, minimal: bool, sample: &Sample) -> Result<Alternative, RequestError> {
+    pub(super) fn alternative(
+        &self,
+        solution: Solution,
+        minimal: bool,
+        sample: &Sample,
+    ) -> Result<Alternative, RequestError> {
         let explain = |meter: &mut _| self.account(&solution.formula, sample, meter);
         let account = if self.explains { self.afterwards("the explanation", explain)?.flatten() } else { None };
         let answer = self.answer(&solution.formula, solution.mistakes, sample)?;
@@ -91,7 +108,7 @@ impl Request {
     }
 
     /// Reports how a search for one formula has ended. Returns the minimal size, if that is known.
-    fn conclude(
+    pub(super) fn conclude(
         &self,
         outcome: Outcome,
         sample: &Sample,

@@ -21,9 +21,11 @@ mod specs;
 mod changed_specs;
 
 mod diff;
+mod session;
 
 pub use audit::Faults;
 pub use files::Picture;
 pub use input::Input;
 pub use request::Request;
+pub use session::Session;
 pub use status::Status;

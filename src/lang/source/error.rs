@@ -87,6 +87,12 @@ impl ReadError {
         self
     }
 
+    /// For a model that has no text.
+    pub(crate) fn without_line(mut self) -> Self {
+        self.0.line = None;
+        self
+    }
+
     /// The settings that would help.
     pub fn advice(&self) -> &[Advice] {
         &self.0.advice

@@ -20,7 +20,7 @@ use branching::{Edge, minimise};
 /// What paths call a hidden step that is not inert. It has no proposition.
 pub(crate) const INTERNAL: &str = "(internal)";
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct LabelledSystem {
     nodes: Names,
     labels: Names,

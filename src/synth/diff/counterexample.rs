@@ -7,9 +7,9 @@ use serde::{Serialize, Serializer};
 use super::breach::invariant_part;
 use crate::base::{Meter, Names, StopReason};
 use crate::logic::{Dag, Formula, Op, Temporal, is_path_char};
-use crate::model::{Coalition, StateId, Structure};
+use crate::model::{Coalition, INTERNAL, StateId, Structure};
 use crate::synth::candidates::variables::subject;
-use crate::verify::check::{Evaluation, Named, PathStep, Trace, Walk};
+use crate::verify::check::{Evaluation, Named, PathStep, RunStep, Trace, Walk};
 
 /// The most variables that are shown because the other model would give them other values.
 const MAX_TELLING: usize = 4;
@@ -24,6 +24,8 @@ pub struct Counterexample {
     pub loops_to: Option<usize>,
     /// The number of the first step that the other model cannot take, if there is one.
     pub departs_at: Option<usize>,
+    /// The visible steps of the path, in a system with labels on its edges.
+    pub run: Vec<RunStep>,
 }
 
 /// One state of a [`Counterexample`].
@@ -150,6 +152,7 @@ impl Counterexample {
         };
         if let Some(last) = trace.steps.iter().position(|step| step.facts.iter().any(is_hopeless)) {
             trace.steps.truncate(last + 1);
+            trace.run.truncate(trace.steps.iter().flat_map(|step| &step.via).filter(|via| *via != INTERNAL).count());
             trace.loops_to = None;
         }
         Self::cut(&trace, &formula.propositions().collect(), models, meter)
@@ -208,7 +211,8 @@ impl Counterexample {
             }
         };
         let steps = trace.steps.iter().zip(&values).enumerate().map(step).collect();
-        Ok(Self { steps, loops_to: trace.loops_to, departs_at: departure.map(|(number, _)| number) }.without_repeats())
+        let departs_at = departure.map(|(number, _)| number);
+        Ok(Self { steps, loops_to: trace.loops_to, departs_at, run: trace.run.clone() }.without_repeats())
     }
 
     /// From steps that have all their values to steps that have the changes.

@@ -88,17 +88,24 @@ impl IncrementalLearner {
     /// Settles sizes until the search ends or is stopped.
     pub fn run(&mut self) -> Outcome {
         loop {
-            return match self.next_size() {
-                Step::NoneOfSize(_) => continue,
-                Step::Found(solution) => Outcome::Minimal(solution),
-                Step::Consistent(best) => Outcome::Consistent { best, lower_bound: self.lower_bound() },
-                Step::NotSeparable(reason) => Outcome::NotSeparable(reason),
-                Step::SizeLimit => Outcome::SizeLimit { lower_bound: self.lower_bound() },
-                Step::Stopped(reason) => {
-                    Outcome::Stopped { reason, best: self.best().cloned(), lower_bound: self.lower_bound() }
-                }
-            };
+            if let Some(outcome) = self.advance() {
+                return outcome;
+            }
         }
+    }
+
+    /// Settles one size. Returns how the search has ended, if it has.
+    pub(crate) fn advance(&mut self) -> Option<Outcome> {
+        Some(match self.next_size() {
+            Step::NoneOfSize(_) => return None,
+            Step::Found(solution) => Outcome::Minimal(solution),
+            Step::Consistent(best) => Outcome::Consistent { best, lower_bound: self.lower_bound() },
+            Step::NotSeparable(reason) => Outcome::NotSeparable(reason),
+            Step::SizeLimit => Outcome::SizeLimit { lower_bound: self.lower_bound() },
+            Step::Stopped(reason) => {
+                Outcome::Stopped { reason, best: self.best().cloned(), lower_bound: self.lower_bound() }
+            }
+        })
     }
 
     /// The smallest consistent formula that is found with so much work, or before a stop.

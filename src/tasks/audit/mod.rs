@@ -47,8 +47,13 @@ impl Faults {
     }
 
     /// The same for one that is at hand.
-    pub fn model(mut self, model: Model) -> Self {
-        self.own.push(model.into());
+    pub fn model(self, model: Model) -> Self {
+        self.input(model.into())
+    }
+
+    /// The same for one of any origin.
+    pub fn input(mut self, input: Input) -> Self {
+        self.own.push(input);
         self
     }
 }

@@ -7,7 +7,7 @@ use crate::base::{Listener, Meter, Names, StopReason, map_in_order, on_deep_stac
 use crate::lang::{Model, Mutation, MutationKind, ReadError};
 use crate::model::Structure;
 use crate::report::{AuditReport, AuditedMutant, MutantOutcome, RequestError};
-use crate::tasks::{Input, Request, Status};
+use crate::tasks::{Request, Status};
 use crate::verify::audit::{Baseline, Fate, Trial};
 
 /// The mutants that are tried before the structures of their survivors are kept or dropped.
@@ -72,14 +72,6 @@ impl Request {
             mutants.insert(number, Mutant { place: report.mutants.len() - 1, mutation });
         }
         Ok(mutants)
-    }
-
-    /// A faulty version need not compile.
-    fn text_of(&self, input: &Input) -> Result<(String, String), RequestError> {
-        match input.path() {
-            Some(path) => Ok((path.display().to_string(), self.text(path)?)),
-            None => self.load_model(input).map(|model| (model.name().to_owned(), model.text().to_owned())),
-        }
     }
 
     /// Does some work on each mutant, on all threads and without its warnings. After a stop, what is done is still returned.

@@ -7,8 +7,8 @@
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::path::PathBuf;
+use std::process::{Child, ChildStdin, ChildStdout, Stdio};
 use std::sync::mpsc::channel;
 use std::time::Instant;
 
@@ -21,7 +21,7 @@ use super::record::Record;
 use crate::args::Limits;
 use crate::console::Console;
 use crate::exit::{Exit, Failure};
-use crate::memory;
+use crate::{invocation, memory};
 
 /// The variable that makes `batch` a worker.
 const ROLE: &str = "BRANCHLEARN_BATCH_WORKER";
@@ -113,11 +113,7 @@ impl Drop for Process {
 
 impl Process {
     fn start() -> io::Result<Self> {
-        // That link still works if the program's file is replaced during the run.
-        let own = Path::new("/proc/self/exe");
-        let mut command = Command::new(if own.exists() { own.to_owned() } else { std::env::current_exe()? });
-        command.args(std::env::args_os().skip(1)).env(ROLE, "1").stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut child = command.spawn()?;
+        let mut child = invocation::again()?.env(ROLE, "1").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (assignments, replies) = child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
         Ok(Self { child, assignments, replies: BufReader::new(replies) })
     }
