@@ -79,7 +79,7 @@ pub use verify::check::{
     Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, check_as_mcmas,
     explain, shortest_divergence,
 };
-pub use verify::explore::Exploration;
+pub use verify::explore::{Backend, Exploration};
 
 // The unit tests share the oracle of the integration tests, which names this crate.
 #[cfg(test)]

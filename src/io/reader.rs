@@ -15,7 +15,7 @@ use crate::base::{Limits, Observer, Warning, WarningKind};
 use crate::lang::{Model, ReadError, Specification, SpecificationKind};
 use crate::logic::{Formula, Fragment};
 use crate::model::{Language, Sample, Side, Structure};
-use crate::verify::explore::{Exploration, Explorer};
+use crate::verify::explore::{Backend, Exploration, Explorer, Need};
 
 /// What PRISM and Storm write beside a `.tra`.
 const COMPANIONS: [&str; 7] = ["lab", "sta", "srew", "trew", "rew", "obs", "chlab"];
@@ -109,6 +109,18 @@ impl Reader {
     /// moves. The default is 2,000,000.
     pub fn state_limit(mut self, states: usize) -> Self {
         self.explorer.state_limit = Some(states);
+        self
+    }
+
+    /// Chooses the back end for the calls of a [`Request`](crate::Request). The reader's own always list the states.
+    /// With a [`state_limit`](Self::state_limit), [`Backend::Auto`] does so too.
+    pub fn backend(mut self, backend: Backend) -> Self {
+        self.explorer.backend = backend;
+        self
+    }
+
+    pub(crate) fn needing(mut self, need: Need) -> Self {
+        self.explorer.need = need;
         self
     }
 

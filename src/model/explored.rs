@@ -1,8 +1,15 @@
 //! From the reachable states of a model of variables to a structure.
 
+use std::any::Any;
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use super::structure::{Census, Parts, StateNames};
-use super::{Actions, AgentId, Arena, Language, Misses, PropId, Rules, StateId, StateSet, Structure, Valuations};
-use crate::base::{Jagged, Names};
+use super::{
+    Actions, AgentId, Arena, Features, Language, Misses, PropId, Rules, StateId, StateSet, Structure, Valuations,
+};
+use crate::base::{Jagged, Listener, Names};
 
 /// The reachable states of a model of variables. Its arena may have dead ends.
 #[derive(Debug, Clone)]
@@ -17,6 +24,9 @@ pub(crate) struct Explored {
     /// If it has a `Fairness` section, the propositions that are named there.
     pub named_in_fairness: Option<Vec<PropId>>,
 }
+
+/// A model whose states are not listed.
+pub(crate) trait Unlisted: Any + Debug + Send + Sync + RefUnwindSafe {}
 
 /// What MCMAS lets states without a fair path do, in a model with a `Fairness` section.
 #[derive(Debug, Default)]
@@ -56,6 +66,24 @@ impl Structure {
         Self::of_explored(name, language, explored, true)
     }
 
+    /// Some states of a model, with the counts and the features of all. No verdict on it is one on the model.
+    pub(crate) fn standing_for(
+        name: &str,
+        language: Language,
+        excerpt: Explored,
+        (census, features): (Census, Features),
+        whole: Arc<dyn Unlisted>,
+    ) -> Self {
+        let mut structure = Listener::mute(|| Self::explored(name, language, excerpt));
+        (structure.features, structure.unlisted) = (features, Some(whole));
+        structure.with_census(Census { language: Some(language), ..census })
+    }
+
+    /// The model that it stands for, unless it has all its states.
+    pub(crate) fn unlisted(&self) -> Option<&dyn Unlisted> {
+        self.unlisted.as_deref()
+    }
+
     /// In an ISPL model, the variables that a step from a reachable state would take out of their range.
     pub(crate) fn overflowing(&self) -> &[String] {
         self.valuations().map_or(&[], |valuations| &valuations.overflowing)
@@ -69,8 +97,8 @@ impl Structure {
             transitions: moves().sum(),
             initial_states: initial.len(),
             dead_ends: moves().filter(|&moves| moves == 0).count(),
-            has_hidden: false,
             language: Some(language),
+            ..Census::default()
         };
         let leaks = named_in_fairness.map(|named| Leaks { named, exits: Vec::new() });
         let state_names = StateNames::Valuations(valuations);

@@ -25,13 +25,14 @@ pub(crate) use coalition::Coalition;
 pub(crate) use edit::Edit;
 pub use error::ModelError;
 pub(crate) use error::{MAX_AGENTS, MAX_CONSTRAINTS, MAX_JOINT_ACTIONS, MAX_STATES};
-pub(crate) use explored::{Explored, Leaks};
+pub(crate) use explored::{Explored, Leaks, Unlisted};
 pub(crate) use fairness::{Constraint, Cycles, Move, merge_moves, shortest_path};
 pub(crate) use labelled::{INTERNAL, LabelledSystem, action_name};
 pub(crate) use players::{Features, Group, Players};
-pub(crate) use pruning::Unseen;
+pub(crate) use pruning::{Unseen, warn_of_unfair_states};
 pub(crate) use row::{Branching, Choice, Chooser, Control, Row, Rules};
 pub use sample::{Initial, Sample, Side};
+pub(crate) use structure::Census;
 pub use structure::{Language, Structure, Summary};
 pub(crate) use valuations::{Definitions, Domain, Valuations};
 

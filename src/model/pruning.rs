@@ -54,28 +54,29 @@ impl Unseen {
     }
 }
 
+/// `initial` says whether the model has an initial state, and whether formulas see one. `hidden` is as in "2 of 5".
+pub(crate) fn warn_of_unfair_states(name: &str, has_fairness: bool, initial: [bool; 2], hidden: Option<String>) {
+    let (path, lack) = match has_fairness {
+        true => ("an infinite fair path", "have no infinite fair path"),
+        false => ("a path that avoids a dead end", "can only reach a dead end"),
+    };
+    let (kind, message) = match (initial, hidden) {
+        ([false, _], _) => (WarningKind::NoPaths, "there is no initial state at all, so every formula holds".into()),
+        ([_, false], _) => (WarningKind::NoPaths, format!("no initial state has {path}, so every formula holds")),
+        (_, None) => return,
+        (_, Some(hidden)) => (WarningKind::UnfairStates, format!("{hidden} states {lack}, so no formula sees them")),
+    };
+    Warning::new(kind, message).about(name).emit();
+}
+
 impl Parts {
     /// The structure without the states that have no fair path, with a warning if there are any.
     pub fn fair_part(self, name: &str) -> Self {
         let (before, has_initial) = (self.arena.state_count(), !self.initial.is_empty());
-        let (path, lack) = match self.arena.has_fairness() {
-            true => ("an infinite fair path", "have no infinite fair path"),
-            false => ("a path that avoids a dead end", "can only reach a dead end"),
-        };
-        let part = self.without_unfair_states();
-        let (kind, message) = match before.saturating_sub(part.arena.state_count()) {
-            _ if !has_initial => {
-                (WarningKind::NoPaths, "there is no initial state at all, so every formula holds".into())
-            }
-            _ if part.initial.is_empty() => {
-                (WarningKind::NoPaths, format!("no initial state has {path}, so every formula holds"))
-            }
-            0 => return part,
-            hidden => {
-                (WarningKind::UnfairStates, format!("{hidden} of {before} states {lack}, so no formula sees them"))
-            }
-        };
-        Warning::new(kind, message).about(name).emit();
+        let (has_fairness, part) = (self.arena.has_fairness(), self.without_unfair_states());
+        let hidden = before.saturating_sub(part.arena.state_count());
+        let hidden = (hidden > 0).then(|| format!("{hidden} of {before}"));
+        warn_of_unfair_states(name, has_fairness, [has_initial, !part.initial.is_empty()], hidden);
         part
     }
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::build::Actions;
 use super::{
-    Arena, Constraint, Features, Group, Leaks, Players, PropId, StateId, StateSet, StructureBuilder, Unseen, Valuations,
+    Arena, Constraint, Features, Group, Leaks, Players, PropId, StateId, StateSet, StructureBuilder, Unlisted, Unseen,
+    Valuations,
 };
 use crate::base::{Jagged, Names};
 
@@ -18,7 +19,8 @@ pub struct Structure {
     name: Arc<str>,
     propositions: Arc<Names>,
     parts: Arc<Parts>,
-    features: Features,
+    pub(super) unlisted: Option<Arc<dyn Unlisted>>,
+    pub(super) features: Features,
     format: Option<&'static str>,
     dialect: Option<&'static str>,
     has_distributions: bool,
@@ -71,12 +73,16 @@ pub enum Language {
 
 /// The counts of a [`Summary`].
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Census {
+pub(crate) struct Census {
     pub states: usize,
     pub transitions: usize,
     pub initial_states: usize,
     pub dead_ends: usize,
     pub has_hidden: bool,
+    /// Whether a model that is not listed has states that no formula sees.
+    pub has_unseen: bool,
+    /// The fairness constraints, if the arena does not show them.
+    pub constraints: Option<usize>,
     /// If the states are valuations, the language that has the variables.
     pub language: Option<Language>,
 }
@@ -153,6 +159,7 @@ impl Structure {
             name: name.into(),
             propositions: Arc::new(propositions),
             parts: Arc::new(parts),
+            unlisted: None,
             format: None,
             dialect: None,
             has_distributions: false,
@@ -197,6 +204,10 @@ impl Structure {
     /// The reachable states that were left out, as they have no fair path.
     pub(crate) fn unseen(&self) -> Option<&Unseen> {
         self.parts.unseen.as_deref()
+    }
+
+    pub(crate) fn has_unseen_states(&self) -> bool {
+        self.unseen().is_some() || self.parts.census.has_unseen
     }
 
     /// The structure with more propositions, each with the states where it holds. Their names must be new.
@@ -252,6 +263,12 @@ impl Structure {
         self.has_distributions
     }
 
+    /// It must have no clone yet.
+    pub(super) fn with_census(mut self, census: Census) -> Self {
+        Arc::get_mut(&mut self.parts).into_iter().for_each(|parts| (parts.census, parts.unseen) = (census, None));
+        self
+    }
+
     pub(super) fn set_format(&mut self, format: &'static str) {
         self.format = Some(format);
     }
@@ -277,7 +294,8 @@ impl Structure {
 
     /// What was understood of the model that it stands for.
     pub fn summary(&self) -> Summary {
-        let Census { states, transitions, initial_states, dead_ends, has_hidden, language } = self.parts.census;
+        let Census { states, transitions, initial_states, dead_ends, has_hidden, constraints, language, .. } =
+            self.parts.census;
         Summary {
             format: self.format,
             dialect: self.dialect,
@@ -288,7 +306,7 @@ impl Structure {
             is_edge_labelled: self.is_edge_labelled(),
             has_hidden_actions: has_hidden,
             valuations: language.map(|_| states),
-            fairness_constraints: self.arena().constraints().count_ones() as usize,
+            fairness_constraints: constraints.unwrap_or(self.arena().constraints().count_ones() as usize),
             is_vacuous: self.initial().is_empty(),
         }
     }

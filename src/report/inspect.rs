@@ -8,6 +8,22 @@ use serde::Serialize;
 use super::written::side_name;
 use crate::base::Warning;
 use crate::model::{Side, Summary};
+use crate::verify::explore::Backend;
+
+/// A model's counts in decimal digits. They are exact at any size, where the numbers of a [`Summary`] stop at
+/// `usize::MAX`.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Its states.
+    pub states: String,
+    /// Its transitions. Unknown if the symbolic back end would take long to count them.
+    pub transitions: Option<String>,
+    /// Its initial states.
+    pub initial_states: String,
+    /// Its states with no successor.
+    pub dead_ends: String,
+}
 
 /// What was understood of one model.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
@@ -24,6 +40,10 @@ pub struct InspectedStructure {
     pub kripke_states: usize,
     /// Its propositions.
     pub propositions: Vec<String>,
+    /// The back end that has found its states.
+    pub backend: Backend,
+    /// Its counts in full.
+    pub counts: Counts,
 }
 
 /// Where a proposition occurs.
@@ -60,8 +80,10 @@ impl Display for InspectReport {
             writeln!(f, "{side:<8}  {format:<20}  {states:>8}  {moves:>8}  {initial:>7}  {dead_ends:>9}  {name}")
         };
         row([&"side", &"format", &"states", &"moves", &"initial", &"dead ends", &"model"])?;
-        for InspectedStructure { name, side, summary, .. } in &self.structures {
-            let Summary { format, dialect, states, transitions, initial_states, dead_ends, .. } = summary;
+        for InspectedStructure { name, side, summary: Summary { format, dialect, .. }, counts, .. } in &self.structures
+        {
+            let Counts { states, transitions, initial_states, dead_ends } = counts;
+            let transitions = &transitions.as_deref().unwrap_or("?");
             let format = format.iter().chain(dialect).copied().collect::<Vec<_>>().join(" ");
             row([&side_name(*side), &format, states, transitions, initial_states, dead_ends, name])?;
         }

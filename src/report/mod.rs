@@ -26,7 +26,7 @@ pub use check::CheckReport;
 pub use diff::{DiffReport, DiffStatus, Guarantee, StatedAt, Statement};
 pub use error::{ErrorDetails, ErrorKind, ErrorReport, RequestError};
 pub use files::{DecodeReport, Document};
-pub use inspect::{InspectReport, InspectedProposition, InspectedStructure};
+pub use inspect::{Counts, InspectReport, InspectedProposition, InspectedStructure};
 pub use learn::{Alternative, Approximate, LearnReport, LearnStatus};
 pub use mine::{CaughtMutant, MineReport, MineStatus, MinedProperty, Suspect};
 pub use separable::SeparableReport;

@@ -18,6 +18,8 @@ mod heuristic;
 
 pub(crate) mod learner;
 
+pub(crate) mod unlisted;
+
 pub(crate) mod candidates;
 
 pub(crate) mod diff;

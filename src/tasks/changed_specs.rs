@@ -8,6 +8,7 @@ use crate::logic::Formula;
 use crate::model::{Language, Sample};
 use crate::report::{Guarantee, RequestError, StatedAt, Statement};
 use crate::synth::diff::{Counterexample, Origin};
+use crate::verify::explore::Need;
 use crate::verify::specs::SpecChecker;
 
 /// Each pair has what is lost, and then what is gained.
@@ -103,7 +104,7 @@ impl Request {
         }
         for model in models.iter().filter(|_| !open.is_empty()) {
             let model = model.stating(open.iter().map(|entry| &entry.0))?;
-            match self.reading(|reader| Ok(SpecChecker::new(&model, &reader.explorer)?)) {
+            match self.reading(|reader| Ok(SpecChecker::new(&model, &reader.needing(Need::Evidence).explorer)?)) {
                 Err(RequestError::Read(error)) if !matches!(error.kind(), ReadErrorKind::Io(_)) => {
                     Warning::new(WarningKind::Ignored, format!("some specifications are not compared: {error}")).emit();
                     return Ok(());

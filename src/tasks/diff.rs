@@ -2,7 +2,7 @@
 
 use super::changed_specs::ChangedSpecs;
 use super::{Input, Request, Status};
-use crate::base::{Names, StopReason};
+use crate::base::{Advice, Names, StopReason};
 use crate::logic::Fragment;
 use crate::model::{Initial, Language, Sample, Structure};
 use crate::report::{
@@ -80,7 +80,7 @@ impl Request {
             stated: formulas.each_ref().map(|list| list.iter().map(|entry| entry.0.clone()).collect()),
             tell: &|candidates| self.tell(Status::Comparing { candidates }),
         };
-        let Difference { models, findings, stuck, coarse, candidates, stopped } = differ.run(old, new)?;
+        let Difference { models, findings, stuck, coarse, candidates, is_open, stopped } = differ.run(old, new)?;
         for (((list, findings), places), others) in
             [&mut report.lost, &mut report.gained].into_iter().zip(findings).zip(formulas).zip(others)
         {
@@ -101,10 +101,18 @@ impl Request {
         report.frame = self.frame(listed, &models)?;
         report.unlisted_specifications =
             stated - report.lost.iter().chain(&report.gained).flat_map(|own| &own.specification).count();
+        let is_stuck = stuck.iter().any(Option::is_some);
         ([report.stuck_in_new, report.stuck_in_old], report.candidates) = (stuck, candidates);
         (report.ignored, report.unchecked_specifications) = (self.ignored(&sample, &coarse), unchecked);
         if let Some(reason) = early_stop.or(stopped) {
             return Err(reason.into());
+        } else if is_open && stated + report.lost.len() + report.gained.len() == 0 && !is_stuck {
+            let message = "no formula was found that tells the models apart, but with the symbolic back end that does \
+                not prove them equivalent";
+            return Err(RequestError::Input(
+                message.to_owned(),
+                vec![Advice::new("backend", "lists the states").to("explicit")],
+            ));
         } else if old.is_edge_labelled() && new.is_edge_labelled() && report.lost.len() + report.gained.len() > 0 {
             let [positive, negative] = [old, new].map(|model| model.name().to_owned());
             report.shortest_run =
@@ -138,7 +146,7 @@ impl Request {
         let fragment = &self.options.fragment;
         let others = [
             (
-                models().any(|model| model.unseen().is_some() || model.initial().is_empty()),
+                models().any(|model| model.has_unseen_states() || model.initial().is_empty()),
                 "what happens where no fair path goes on".to_owned(),
             ),
             (sample.has_language(Language::Ispl), "variables that no proposition shows".to_owned()),

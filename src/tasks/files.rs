@@ -7,6 +7,7 @@ use crate::logic::Formula;
 use crate::model::{Sample, Structure};
 use crate::report::{DecodeReport, Document, RequestError};
 use crate::synth::learner::Cnf;
+use crate::verify::explore::Need;
 
 /// The structures that an error names, of a sample in which none has the name that was asked for.
 const NAMED_STRUCTURES: usize = 5;
@@ -47,7 +48,7 @@ impl Request {
 
     /// Writes any input in [`Format::Json`] or [`Format::Sp`].
     pub fn convert(&self, input: &Input, format: Format) -> Result<Document, RequestError> {
-        self.document(|| self.written_as(&self.load_as_is(input)?, format))
+        self.document(|| self.written_as(&self.load_as_is(input, Need::List)?, format))
     }
 
     /// Makes a random sample, and writes it as [`convert`](Self::convert) does.
@@ -60,7 +61,9 @@ impl Request {
     pub fn draw(&self, input: &Input, picture: &Picture) -> Result<Document, RequestError> {
         self.document(|| {
             let (formula, sample) = match &picture.formula {
-                Some(text) => self.load_with_formula(text, input).map(|(formula, sample)| (Some(formula), sample))?,
+                Some(text) => {
+                    self.load_with_formula(text, input, Need::List).map(|(formula, sample)| (Some(formula), sample))?
+                }
                 None => (None, self.load(input, |reader| reader)?),
             };
             let drawing = Drawing::new(self.choose(&sample, picture, formula.as_ref())?);
@@ -107,13 +110,13 @@ impl Request {
 
     /// Encodes the question whether a formula of at most this size is consistent, for any SAT solver.
     pub fn encode(&self, input: &Input, max_size: usize) -> Result<Document<Cnf>, RequestError> {
-        self.document(|| Ok(Cnf::new(&self.load_to_learn(input)?, &self.options, max_size)?))
+        self.document(|| Ok(Cnf::new(&self.load_to_learn(input, Need::List)?, &self.options, max_size)?))
     }
 
     /// Reads what a solver printed for the clauses of the same [`encode`](Self::encode).
     pub fn decode(&self, input: &Input, max_size: usize, solver_output: &str) -> Result<DecodeReport, RequestError> {
         let (answer, warnings) = self.gather(|| {
-            let sample = self.load_to_learn(input)?;
+            let sample = self.load_to_learn(input, Need::List)?;
             let solution = Cnf::new(&sample, &self.options, max_size)?.decode(solver_output)?;
             solution.map(|solution| self.answer(&solution.formula, solution.mistakes, &sample)).transpose()
         })?;

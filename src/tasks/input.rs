@@ -11,6 +11,7 @@ use crate::io::{Automaton, Format, Item, Reader};
 use crate::lang::Model;
 use crate::model::{Language, Sample, Side};
 use crate::report::RequestError;
+use crate::verify::explore::Need;
 
 /// The models that a [`Request`] is about. Files are read by the call, within its limits. The path `-` is standard input.
 ///
@@ -109,6 +110,14 @@ impl From<Automaton> for Input {
     }
 }
 
+/// Whether the structures stand for models that are not listed. A search takes all or none like that.
+pub(super) fn is_unlisted(sample: &Sample) -> Result<bool, RequestError> {
+    let first = |is_listed| sample.iter().map(|own| own.1).find(|own| own.unlisted().is_none() == is_listed);
+    let Some((unlisted, listed)) = first(false).zip(first(true)) else { return Ok(first(false).is_some()) };
+    let message = format!("{} has the symbolic back end, which {} cannot have", unlisted.name(), listed.name());
+    Err(RequestError::Input(message, vec![Advice::new("backend", "lists the states").to("explicit")]))
+}
+
 impl Request {
     /// Runs `read` with the request's reader. If that is stopped while it explores a model, a warning says how far it got.
     pub(super) fn reading<T>(&self, read: impl FnOnce(Reader) -> Result<T, RequestError>) -> Result<T, RequestError> {
@@ -133,6 +142,11 @@ impl Request {
             warning.advise(Advice::new("ignore", "can leave variables of an SMV model out")).emit();
         }
         result
+    }
+
+    /// What a check needs of a model's states.
+    pub(super) fn need(&self) -> Need {
+        if self.explains { Need::Evidence } else { Need::Verdicts }
     }
 
     /// Reads a text file, such as a solver's output, within the limits and in the encodings that models may have.
@@ -167,7 +181,7 @@ impl Request {
     /// Two models as the positives of a sample, and as they were compiled if both are in one modelling language.
     pub(super) fn load_pair(&self, inputs: [&Input; 2]) -> Result<(Sample, Option<[Model; 2]>), RequestError> {
         let (sides, models) = self.reading(|reader| match inputs.map(Input::item) {
-            [Some(old), Some(new)] => Ok(reader.models_with_sources([old, new])?),
+            [Some(old), Some(new)] => Ok(reader.needing(Need::Search).models_with_sources([old, new])?),
             _ => {
                 let read = |input: &Input| Ok(input.read(&reader)?.iter().map(|entry| entry.1.clone()).collect());
                 Ok((inputs.into_iter().map(read).collect::<Result<_, RequestError>>()?, Vec::new()))
@@ -180,7 +194,9 @@ impl Request {
             );
             return Err(RequestError::Input(message, Vec::new()));
         }
-        warn_of_lookalikes(&Sample::new(sides[0].clone(), sides[1].clone())?);
+        let both = Sample::new(sides[0].clone(), sides[1].clone())?;
+        warn_of_lookalikes(&both);
+        is_unlisted(&both)?;
         let models = <[Model; 2]>::try_from(models).ok().filter(|[old, new]| old.language() == new.language());
         Ok((self.vetted(Sample::new(sides.concat(), [])?)?, models))
     }
@@ -200,8 +216,8 @@ impl Request {
     }
 
     /// For a call that learns nothing, where the fragment bears on SMV models alone.
-    pub(super) fn load_as_is(&self, input: &Input) -> Result<Sample, RequestError> {
-        let sample = self.load(input, |reader| reader)?;
+    pub(super) fn load_as_is(&self, input: &Input, need: Need) -> Result<Sample, RequestError> {
+        let sample = self.load(input, |reader| reader.needing(need))?;
         let is_smv = |(_, structure): (_, &crate::model::Structure)| structure.language() == Some(Language::Smv);
         if self.options.fragment.narrows_propositions() && !sample.iter().all(is_smv) {
             Warning::new(WarningKind::Ignored, "here, the choice of propositions narrows only SMV models").emit();
@@ -210,8 +226,8 @@ impl Request {
     }
 
     /// Warns if a side is empty or spells its propositions in its own way, which makes learning trivial.
-    pub(super) fn load_to_learn(&self, input: &Input) -> Result<Sample, RequestError> {
-        let sample = self.load(input, |reader| reader)?;
+    pub(super) fn load_to_learn(&self, input: &Input, need: Need) -> Result<Sample, RequestError> {
+        let sample = self.load(input, |reader| reader.needing(need))?;
         let file = input.path().map(|path| path.display().to_string());
         for (side, lack) in [
             (Side::Positive, "positive structure"),

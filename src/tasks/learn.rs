@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::input::is_unlisted;
 use super::status::roughly;
 use super::{Input, Request, Status};
 use crate::base::Advice;
@@ -48,7 +49,14 @@ impl Request {
             frame: Frame::empty(self.syntax),
             ..LearnReport::default()
         };
-        let (stop, warnings) = self.gather_until_stop(|| self.search(&self.load_to_learn(input)?, &mut report))?;
+        let (stop, warnings) = self.gather_until_stop(|| {
+            let sample = self.load_to_learn(input, self.need_to_learn())?;
+            if is_unlisted(&sample)? {
+                self.search_unlisted(&sample, &mut report)
+            } else {
+                self.search(&sample, &mut report)
+            }
+        })?;
         report.stats.1 = started.elapsed();
         Ok(LearnReport { ending: stop.map(Ending::Stopped).or(report.ending), warnings, ..report })
     }

@@ -9,6 +9,7 @@ use crate::report::{
 };
 use crate::synth::candidates::with_relations;
 use crate::synth::mine::{Mined, Miner, Property, Suspicion};
+use crate::verify::explore::Need;
 
 impl Request {
     /// Lists properties that hold in all the positives, the best first.
@@ -61,7 +62,7 @@ impl Request {
     }
 
     fn load_good_models(&self, input: &Input) -> Result<Sample, RequestError> {
-        let sample = self.load(input, |reader| reader)?;
+        let sample = self.load(input, |reader| reader.needing(Need::Search))?;
         if sample.side(Side::Positive).next().is_none() {
             return Err(RequestError::Input("there is no good model to mine".to_owned(), Vec::new()));
         } else if sample.side(Side::Negative).next().is_some() {

@@ -22,6 +22,7 @@ mod changed_specs;
 
 mod diff;
 mod session;
+mod unlisted;
 
 pub use audit::Faults;
 pub use files::Picture;

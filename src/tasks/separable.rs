@@ -3,13 +3,14 @@
 use super::{Input, Request, Status};
 use crate::report::{Ending, RequestError, SeparableReport};
 use crate::synth::learner::{Separability, separable};
+use crate::verify::explore::Need;
 
 impl Request {
     /// Decides whether any formula is consistent, and gives one.
     pub fn separable(&self, input: &Input) -> Result<SeparableReport, RequestError> {
         let (mut answer, mut ending) = (None, None);
         let (stop, warnings) = self.gather_until_stop(|| {
-            let sample = self.load_to_learn(input)?;
+            let sample = self.load_to_learn(input, Need::List)?;
             self.tell(Status::Stage("deciding"));
             match separable(&sample, &self.options)? {
                 Separability::Yes(solution) => {

@@ -25,7 +25,8 @@ impl Request {
             let model = self.load_model(input)?;
             specs.extend(model.specifications().iter().map(CheckedSpec::open));
             if specs.iter().any(|spec| spec.status != SpecStatus::Skipped) {
-                let checker = self.reading(|reader| Ok(SpecChecker::new(&model, &reader.explorer)?))?;
+                let checker =
+                    self.reading(|reader| Ok(SpecChecker::new(&model, &reader.needing(self.need()).explorer)?))?;
                 is_pathless = checker.structure().initial().is_empty();
                 self.check_each(&model, &checker, &mut specs)?;
                 if self.explains {

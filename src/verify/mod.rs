@@ -3,5 +3,6 @@
 pub(crate) mod check;
 pub(crate) mod explore;
 pub(crate) mod specs;
+pub(crate) mod symbolic;
 
 pub(crate) mod audit;

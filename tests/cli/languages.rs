@@ -49,14 +49,20 @@ fn listed_verdicts(file: &str, result: &Value) -> String {
 /// NuSMV refuses these for a fault in a state that is not reachable.
 const UNREACHABLE_FAULTS: [&str; 3] = ["unreachable", "array-index-outside", "range-overflow-invar"];
 
-/// Asserts the state counts and verdicts of a folder's `expected.tsv`. Returns how many models have been read,
-/// and those that are too large.
+/// Asserts the state counts and verdicts of a folder's `expected.tsv`, on both back ends. Returns how many models have
+/// been read, and those that are too large to list.
 pub fn assert_expected(folder: &Path, correct: impl Fn(&str, String) -> String) -> (usize, Vec<String>) {
+    // A lower limit refuses the largest models sooner.
+    let (read, too_large) = assert_expected_with(folder, &correct, "--state-limit=600000");
+    assert_eq!(assert_expected_with(folder, &correct, "--backend=symbolic"), (read + too_large.len(), Vec::new()));
+    (read, too_large)
+}
+
+fn assert_expected_with(folder: &Path, correct: impl Fn(&str, String) -> String, flag: &str) -> (usize, Vec<String>) {
     let (mut read, mut too_large) = (0, Vec::new());
     for row in table(&folder.join("expected.tsv")) {
         let (file, states) = (row("file"), row("reachable_states"));
-        // A lower limit refuses the largest models sooner.
-        let inspected = run(folder, &["inspect", &file, "--state-limit", "600000"]);
+        let inspected = run(folder, &["inspect", &file, flag]);
         if inspected.stderr.contains("too large") {
             inspected.refuses("--state-limit");
             too_large.push(file);
@@ -67,8 +73,15 @@ pub fn assert_expected(folder: &Path, correct: impl Fn(&str, String) -> String) 
             assert!(inspected.stderr.contains(" | "), "the error has no line: {inspected:?}");
             inspected.refuses(&format!("{file}:"));
         } else if states != "error" {
-            assert_eq!(inspected.exits(0).json()["structures"][0]["valuations"].to_string(), states, "{file}");
-            let (checked, expected) = (run(folder, &["check", "--specs", &file]), correct(&file, row("verdicts")));
+            let count = inspected.exits(0).json()["structures"][0]["counts"]["states"].as_str().unwrap().to_owned();
+            // NuSMV rounds a count beyond 2^53.
+            let is_rounded = || {
+                states.contains('e')
+                    && (count.parse::<f64>().unwrap() / states.parse::<f64>().unwrap() - 1.0).abs() < 1e-5
+            };
+            assert!(count == states || is_rounded(), "{file}: {count}");
+            let (checked, expected) =
+                (run(folder, &["check", "--specs", &file, flag]), correct(&file, row("verdicts")));
             let (all, found) = (verdicts(&checked.json()), listed_verdicts(&file, &checked.json()));
             assert_eq!(if found.is_empty() { "-" } else { &found }, expected, "{file}");
             assert_eq!(checked.code == Some(1), all.contains('F'), "{file}");
@@ -129,7 +142,7 @@ fn a_large_model_is_refused_with_advice_that_works() {
     let sandbox = Sandbox::new();
     let noise = "data : array 0..5 of 0..999; n : 0..5000; ASSIGN init(n) := 0; next(n) := (n + 1) mod 5001;";
     sandbox.write("m.smv", &format!("MODULE main VAR on : boolean; {noise} next(on) := !on;"));
-    sandbox.run("branchlearn inspect m.smv").refuses("--propositions keeps only");
+    sandbox.run("branchlearn inspect m.smv --backend explicit").refuses("--propositions keeps only");
     sandbox.run("branchlearn inspect m.smv --ignore data --state-limit 100").refuses("over 100 states");
     assert_eq!(
         sandbox.run("branchlearn inspect m.smv --ignore data --json").exits(0).json()["structures"][0]["valuations"],

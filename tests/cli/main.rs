@@ -19,3 +19,4 @@ mod reports;
 mod sandbox;
 mod specifications;
 mod stops;
+mod symbolic;

@@ -41,7 +41,12 @@ fn invariants_and_ltl_have_the_verdicts_of_nusmv() {
         ("VAR x : 0..2;", "SPEC 2147483647 + 1 < 0 SPEC AG x * 2147483647 >= 0 SPEC EBF +0..+2 x = 1", "TFT"),
         ("VAR p : process m;", "LTLSPEC G (p.running <-> _process_selector_ != main) MODULE m", "T"),
     ] {
-        assert_eq!(verdicts(&check_smv(&format!("{model} {specifications}")).json()), expected, "{specifications}");
+        let sandbox = Sandbox::new();
+        sandbox.write("m.smv", &format!("MODULE main {model} {specifications}"));
+        for backend in ["explicit", "symbolic"] {
+            let checked = sandbox.run(&format!("branchlearn check --specs m.smv --backend {backend} --json"));
+            assert_eq!(verdicts(&checked.json()), expected, "{specifications}");
+        }
     }
 }
 

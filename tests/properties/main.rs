@@ -5,6 +5,7 @@ mod oracle;
 
 mod anytime;
 mod auditing;
+mod backends;
 mod dialects;
 mod diffing;
 mod evidence;

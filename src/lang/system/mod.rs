@@ -41,6 +41,16 @@ pub(crate) struct Variable {
     pub step: Option<Rule>,
 }
 
+impl Variable {
+    pub fn overflow(&self, blame: Option<usize>) -> Defect {
+        Defect::new(blame, format!("`{}` is assigned a value that its type does not have", self.name))
+    }
+
+    pub fn circular(&self, blame: Option<usize>) -> Defect {
+        Defect::new(blame, format!("the assignment of `{}` depends on itself", self.name))
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Rule {
     /// A value or a set.

@@ -17,6 +17,7 @@ use super::variables::{Variables, subject};
 use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula};
 use crate::verify::check::holds_at;
+use crate::verify::symbolic::Whole;
 
 pub(crate) struct Catalogue<'a> {
     pub alphabet: &'a Alphabet<'a>,
@@ -141,10 +142,21 @@ impl<'a> Catalogue<'a> {
         Formula::from_dag(dag, &self.alphabet.task.propositions, self.alphabet.task.sample.players())
     }
 
-    /// Asks the model checker.
+    /// Whether it has only some runs of a model, so that what it finds there is still to be confirmed.
+    pub fn is_sampled(&self) -> bool {
+        self.alphabet.models.iter().any(|model| model.structure.unlisted().is_some())
+    }
+
+    /// Asks the model checker, about the whole of each model.
     pub fn holds(&self, dag: &Dag, models: &[Lettered], meter: &mut Meter) -> Result<bool, StopReason> {
         for model in models {
-            if holds_at(&self.alphabet.labelling(model), dag, model.structure.initial(), meter)?.contains(&false) {
+            let holds = match Whole::of(model.structure) {
+                Some(whole) => whole.holds(&self.named(dag), true, meter)?,
+                None => {
+                    !holds_at(&self.alphabet.labelling(model), dag, model.structure.initial(), meter)?.contains(&false)
+                }
+            };
+            if !holds {
                 return Ok(false);
             }
         }

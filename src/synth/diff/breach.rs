@@ -81,6 +81,7 @@ impl Loss {
     pub fn entails(&self, other: &Breach) -> bool {
         self.breaches
             .iter()
+            .filter(|own| !own.states.is_empty())
             .any(|own| own.operators.is_empty() == other.operators.is_empty() && own.states.is_subset(&other.states))
     }
 

@@ -10,6 +10,7 @@ use crate::logic::{Dag, Formula, Op, Temporal, is_path_char};
 use crate::model::{Coalition, INTERNAL, StateId, Structure};
 use crate::synth::candidates::variables::subject;
 use crate::verify::check::{Evaluation, Named, PathStep, RunStep, Trace, Walk};
+use crate::verify::symbolic::Whole;
 
 /// The most variables that are shown because the other model would give them other values.
 const MAX_TELLING: usize = 4;
@@ -95,6 +96,9 @@ fn departure(
     [own, other]: [&Structure; 2],
     meter: &mut Meter,
 ) -> Result<Option<(usize, Vec<String>)>, StopReason> {
+    if let Some(whole) = Whole::of(other) {
+        return whole.with(meter, |machine| machine.departure(values));
+    }
     let is_shared =
         |name: &&str| own.language().is_none() || (propositions.find(name).is_some() && other.has_proposition(name));
     let mut states = other.initial().to_vec();
@@ -141,10 +145,16 @@ impl Counterexample {
         models: [&Structure; 2],
         meter: &mut Meter,
     ) -> Result<Self, StopReason> {
-        let model = Named { structure: models[0], formula };
-        let evaluation = Evaluation::new(&model, dag, meter)?;
-        let Some(start) = nearest_start(models[0], &evaluation) else { return Ok(Self::default()) };
-        let mut trace = Walk::new(&evaluation, start).named(&model, &evaluation);
+        let trace = match Whole::of(models[0]) {
+            Some(whole) => whole.with(meter, |machine| machine.explain(formula, false))?.map(|own| own.trace),
+            None => {
+                let model = Named { structure: models[0], formula };
+                let evaluation = Evaluation::new(&model, dag, meter)?;
+                nearest_start(models[0], &evaluation)
+                    .map(|start| Walk::new(&evaluation, start).named(&model, &evaluation))
+            }
+        };
+        let Some(mut trace) = trace else { return Ok(Self::default()) };
         // Where no path leads to a goal, one of them shows nothing.
         let is_hopeless = |(part, holds): &(Formula, bool)| {
             let root = part.bind(models[0].players()).map(|dag| dag[dag.root()].label);

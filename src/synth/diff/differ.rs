@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::breach::{Breach, Loss};
 use super::counterexample::Counterexample;
-use super::fallback::learned;
+use super::fallback::{enumerated, learned};
 use super::rank::{Entry, Ranker};
 use super::stuck::Stuck;
 use crate::base::{Meter, StopReason};
@@ -17,6 +17,7 @@ use crate::synth::candidates::{Catalogue, shapes, with_exact_values, with_relati
 use crate::synth::learner::{Error, Options};
 use crate::synth::reduce::Task;
 use crate::verify::check::Named;
+use crate::verify::symbolic::Whole;
 
 /// Where a guarantee comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
@@ -51,6 +52,8 @@ pub(crate) struct Difference {
     /// The variables whose values were too many to be told apart one by one.
     pub coarse: Vec<String>,
     pub candidates: usize,
+    /// Whether a lack of findings proves nothing even so, as the models are not listed.
+    pub is_open: bool,
     /// Without a stop, a lack of findings proves that the fragment has no formula that tells the models apart.
     pub stopped: Option<StopReason>,
 }
@@ -82,7 +85,7 @@ impl Differ<'_> {
     }
 
     fn fill(&self, difference: &mut Difference, meter: &mut Meter) -> Result<(), Error> {
-        let Difference { models, findings, stuck, coarse, candidates, .. } = difference;
+        let Difference { models, findings, stuck, coarse, candidates, is_open, .. } = difference;
         let mut lists = [Vec::new(), Vec::new()];
         for side in [0, 1] {
             let [good, faulty] = sides(models, side);
@@ -104,11 +107,19 @@ impl Differ<'_> {
             return Ok(());
         }
 
+        let is_sampled = models.iter().any(|(_, model)| model.unlisted().is_some());
+        if is_sampled && Whole::are_same(sides(models, 0), meter)? {
+            return Ok(());
+        }
+        *is_open = is_sampled;
         *models = with_relations(models, &self.options.fragment, meter)?;
         let task = Task::new(models, &self.options.fragment.clone().for_mining(), None, Initial::All, 0)?;
         let alphabet = Alphabet::new(&task, meter)?;
         let catalogue = Catalogue::new(&alphabet, shapes::families, meter)?;
         for (side, mut list) in lists.into_iter().enumerate() {
+            if is_sampled && self.counts[side] == 0 {
+                continue;
+            }
             let ranker = Ranker { catalogue: &catalogue, good: side, threads: self.options.thread_count() };
             let tell = |tried| {
                 *candidates += tried;
@@ -128,10 +139,12 @@ impl Differ<'_> {
         }
 
         if findings.iter().all(Vec::is_empty) && !self.counts.contains(&0) {
-            (*models, *coarse) = with_exact_values(models, &self.options.fragment, meter)?;
+            if !is_sampled {
+                (*models, *coarse) = with_exact_values(models, &self.options.fragment, meter)?;
+            }
             for side in [0, 1] {
                 let [good, faulty] = sides(models, side);
-                if let Some(formula) = learned([good, faulty], self.options)? {
+                if let Some(formula) = if is_sampled { enumerated } else { learned }([good, faulty], self.options)? {
                     findings[side].push(finding(&formula, Origin::Learner, [faulty, good], meter)?);
                 }
             }

@@ -3,12 +3,25 @@
 use crate::base::MEGAWORK;
 use crate::logic::Formula;
 use crate::model::{Sample, Structure};
-use crate::synth::learner::{Error, IncrementalLearner, Options, Separability, separable};
+use crate::synth::learner::{Error, IncrementalLearner, Options, Outcome, Separability, separable};
+use crate::synth::unlisted::learn_unlisted;
 
 /// The work for a readable formula, after which any formula has to do.
 const WORK_FOR_READABLE: u64 = 1500 * MEGAWORK;
 /// A universal formula is preferred to a smaller one up to this size.
 const READABLE_SIZE: usize = 15;
+/// The largest formula that is looked for in models that are not listed.
+const ENUMERATED_SIZE: usize = 3;
+
+/// A small formula that holds in the first of two such models, and fails in the second. `None` proves nothing.
+pub(super) fn enumerated([good, faulty]: [&Structure; 2], options: &Options) -> Result<Option<Formula>, Error> {
+    let sample = Sample::new([good.clone()], [faulty.clone()])?;
+    match learn_unlisted(&sample, &options.clone().max_size(ENUMERATED_SIZE), || None, |_| ())? {
+        Outcome::Minimal(best) | Outcome::Consistent { best, .. } => Ok(Some(best.formula)),
+        Outcome::Stopped { reason, .. } => Err(reason.into()),
+        Outcome::NotSeparable(_) | Outcome::SizeLimit { .. } => Ok(None),
+    }
+}
 
 /// A formula that holds in the first model and fails in the second. `None` proves that the fragment has none.
 ///

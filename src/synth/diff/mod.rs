@@ -18,4 +18,4 @@ pub use counterexample::{Counterexample, CounterexampleStep};
 pub use differ::Origin;
 pub(crate) use differ::{Differ, Difference, Finding};
 pub use stuck::Stuck;
-pub(crate) use suggest::suggest;
+pub(crate) use suggest::{Suggestion, suggest};

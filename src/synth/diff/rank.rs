@@ -25,6 +25,9 @@ const MOST_CONSEQUENCES: usize = 3;
 /// The candidates that are model-checked, at most, and the work after which only an empty list goes on.
 const MOST_EXAMINED: usize = 300;
 const WORK_FOR_EXAMINING: u64 = 800 * MEGAWORK;
+/// The work of confirming what sampled runs suggest, and the copies of one candidate that are tried for a true one.
+const WORK_FOR_CONFIRMING: u64 = 1500 * MEGAWORK;
+const MOST_REFUTED: usize = 3;
 
 fn telling(Measures { kind, appeal, rarity, damage, .. }: Measures) -> f32 {
     appeal * kind.urgency() * if kind == Kind::Invariant { 1.0 / (1.0 + (SHALLOW - 1.0) * damage) } else { rarity }
@@ -99,9 +102,10 @@ impl Ranker<'_> {
         let best = |group: &Vec<usize>| group.iter().map(|&place| candidates[place].promise).fold(0.0, f32::max);
         let mut open: Vec<(f32, Vec<usize>)> =
             self.catalogue.groups(candidates).into_iter().map(|group| (best(&group), group)).collect();
-        let (start, mut least) = (meter.work(), 0.0);
-        for examined in 0.. {
-            let is_spent = examined >= MOST_EXAMINED || meter.work() - start > WORK_FOR_EXAMINING;
+        let (start, mut least, mut examined) = (meter.work(), 0.0, 0);
+        let budget = if self.catalogue.is_sampled() { WORK_FOR_CONFIRMING } else { WORK_FOR_EXAMINING };
+        while !self.catalogue.is_sampled() || meter.work() - start < 2 * budget {
+            let is_spent = examined >= MOST_EXAMINED || meter.work() - start > budget;
             let top = (0..open.len()).rev().max_by(|&a, &b| open[a].0.total_cmp(&open[b].0));
             let Some(top) = top.filter(|&top| open[top].0 >= least && (list.is_empty() || !is_spent)) else { break };
             let (score, group) = open.remove(top);
@@ -110,6 +114,8 @@ impl Ranker<'_> {
             // A copy that the author speaks of stands for the others.
             members.sort_by(|a, b| b.appeal.total_cmp(&a.appeal));
             members.truncate(MOST_COPIES);
+            let Some(first) = self.first_lost(&members, meter)? else { continue };
+            (members, examined) = (members.split_off(first), examined + 1);
             let (dag, appeal) = (self.catalogue.spelled(members[0]), members[0].appeal);
             let (breach, formula) = (self.breach(&dag, meter)?, self.catalogue.named(&dag));
             let is_restated = |entry: &&mut Entry| {
@@ -137,6 +143,22 @@ impl Ranker<'_> {
         Ok(())
     }
 
+    /// Whether the whole models confirm what their sampled runs say, if those are all that was looked at.
+    fn is_lost(&self, dag: &Dag, meter: &mut Meter) -> Result<bool, StopReason> {
+        let (catalogue, models) = (self.catalogue, &self.catalogue.alphabet.models);
+        let [good, faulty] = [self.good, 1 - self.good].map(|side| &models[side..=side]);
+        Ok(!catalogue.is_sampled() || (catalogue.holds(dag, good, meter)? && !catalogue.holds(dag, faulty, meter)?))
+    }
+
+    fn first_lost(&self, members: &[&Candidate], meter: &mut Meter) -> Result<Option<usize>, StopReason> {
+        for (place, member) in members.iter().enumerate().take(MOST_REFUTED) {
+            if self.is_lost(&self.catalogue.spelled(member), meter)? {
+                return Ok(Some(place));
+            }
+        }
+        Ok(None)
+    }
+
     /// The same guarantee for the other members, given where the first is broken.
     fn with_copies(
         &self,
@@ -147,7 +169,7 @@ impl Ranker<'_> {
         let (mut breaches, mut kept) = (vec![breach], vec![*members[0]]);
         for &&member in &members[1..] {
             let dag = self.catalogue.spelled(&member);
-            if self.is_guarantee(&dag, meter)? {
+            if self.is_lost(&dag, meter)? && self.is_guarantee(&dag, meter)? {
                 breaches.push(self.breach(&dag, meter)?);
                 kept.push(member);
             }

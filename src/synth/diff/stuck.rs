@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::counterexample::{Counterexample, CounterexampleStep};
 use crate::base::{Meter, StopReason};
 use crate::model::{StateId, Structure, Unseen};
+use crate::verify::symbolic::{Machine, Whole, saturated};
 
 /// Reachable states in which one model gets stuck, and the other does not.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, JsonSchema)]
@@ -29,6 +30,20 @@ impl Stuck {
     pub(super) fn of(own: &Structure, other: &Structure, meter: &mut Meter) -> Result<Option<Self>, StopReason> {
         let (is_total, path) = (own.initial().is_empty(), Counterexample::default());
         let is_alone = is_total && !other.initial().is_empty();
+        let unlisted = |own: &Machine, other: &Machine| {
+            [true, false].into_iter().find_map(|is_deadlock| {
+                let (states, theirs) = (own.stuck(is_deadlock), other.stuck(is_deadlock));
+                let new = if is_alone { states } else { states.minus(&own.like(other, &theirs)) };
+                let step = |(number, changes)| CounterexampleStep { number, changes, ..Default::default() };
+                let steps = (!new.is_empty()).then(|| own.way_to(&new))?.into_iter().enumerate().map(step).collect();
+                let [states, states_in_other] = [own.count(&new), other.count(&theirs)].map(|count| saturated(&count));
+                let path = Counterexample { steps, ..Counterexample::default() }.without_repeats();
+                Some(Self { is_deadlock, states, states_in_other, is_total, path })
+            })
+        };
+        if let Some(stuck) = Whole::with_both([own, other], meter, unlisted)?.flatten() {
+            return Ok(Some(stuck));
+        }
         let Some(unseen) = own.unseen() else {
             return Ok(is_alone.then_some(Self { is_deadlock: false, states: 0, states_in_other: 0, is_total, path }));
         };

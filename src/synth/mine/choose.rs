@@ -1,4 +1,6 @@
 //! The list: greedily, by how many more mutants each candidate rejects.
+//!
+//! Candidates from sampled runs have all been model-checked before, and tested for vacuity.
 
 use super::mutant::MutantSet;
 use super::strongest::strongest;
@@ -177,7 +179,8 @@ impl<'a> Chooser<'a> {
 
     fn is_vacuous(&self, number: usize) -> bool {
         let (dag, models) = (self.spelled(number), &self.catalogue.alphabet.models);
-        self.is_encoding(number) || Meter::without_limits(|meter| self.catalogue.is_vacuous(&dag, models, meter))
+        let is_vacuous = || Meter::without_limits(|meter| self.catalogue.is_vacuous(&dag, models, meter));
+        self.is_encoding(number) || (!self.catalogue.is_sampled() && is_vacuous())
     }
 
     /// The candidate together with the same of all other copies. The answers to a query keep to its sketch.
@@ -215,7 +218,8 @@ impl<'a> Chooser<'a> {
             _ => (vec![number], self.spelled(number)),
         };
         let (formula, rejected) = (self.catalogue.named(&dag), rejected_by(&members));
-        let holds = Meter::without_limits(|meter| self.catalogue.holds(&dag, &self.catalogue.alphabet.models, meter));
+        let holds = self.catalogue.is_sampled()
+            || Meter::without_limits(|meter| self.catalogue.holds(&dag, &self.catalogue.alphabet.models, meter));
         assert!(holds, "`{formula}` was mined, and the model checker refutes it");
         let is_covered = |listed: &Choice| listed.rejected.is_subset(&rejected);
         let place = list.iter().position(is_covered).unwrap_or(list.len());

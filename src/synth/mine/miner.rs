@@ -26,6 +26,8 @@ const ENOUGH: [(usize, u64); 2] = [(96, 4000 * MEGAWORK), (24, 30_000 * MEGAWORK
 /// A stop loses its round, so those on a large model are short.
 const ROUNDS: [usize; 2] = [32, 4];
 const LARGE_FIXPOINT: usize = 20 * MEGAWORK as usize;
+/// The work of confirming on the whole models what their sampled runs suggest.
+const WORK_FOR_CONFIRMING: u64 = 6000 * MEGAWORK;
 const DEFAULT_COUNT: usize = 10;
 /// The most nodes of a sketch, written out.
 const MAX_SKETCH: usize = 200;
@@ -120,6 +122,27 @@ fn aims(catalogue: &Catalogue, candidates: &[Candidate]) -> Vec<Vec<Literal>> {
         .collect()
 }
 
+/// Keeps those of one family's candidates that hold in the whole models and are not vacuous there, as far as its share of
+/// the work goes.
+fn confirm(
+    catalogue: &Catalogue,
+    found: Vec<Candidate>,
+    kept: &mut Vec<Candidate>,
+    meter: &mut Meter,
+) -> Result<(), StopReason> {
+    let (models, end) =
+        (&catalogue.alphabet.models, meter.work() + WORK_FOR_CONFIRMING / catalogue.families.len() as u64);
+    for candidate in found {
+        let dag = catalogue.spelled(&candidate);
+        if meter.work() > end {
+            break;
+        } else if catalogue.holds(&dag, models, meter)? && !catalogue.is_vacuous(&dag, models, meter)? {
+            kept.push(candidate);
+        }
+    }
+    Ok(())
+}
+
 impl Miner {
     /// Of the options, the fragment, the sketch, the threads and the limits apply. With the default operators, `W` is used too.
     pub fn new(options: &Options) -> Self {
@@ -194,7 +217,12 @@ impl Miner {
                 let counts = |place: usize| variables.are_independent(family.literals(&found[place]));
                 found = strongest(alphabet, family, &found, counts, meter)?.iter().map(|&place| found[place]).collect();
             }
-            candidates.extend(shortlist(catalogue, found, shapes::shortlisted_vectors(alphabet, families.len())));
+            let found = shortlist(catalogue, found, shapes::shortlisted_vectors(alphabet, families.len()));
+            if catalogue.is_sampled() {
+                confirm(catalogue, found, candidates, meter)?;
+            } else {
+                candidates.extend(found);
+            }
             progress.candidates += tried;
             self.observer.notify(|observer| observer(*progress));
         }

@@ -31,7 +31,12 @@ pub(super) fn suspicions(
     candidates: &[Candidate],
     meter: &mut Meter,
 ) -> Result<Vec<Suspicion>, StopReason> {
-    let (mut list, odd) = untaken_values(catalogue);
+    let (alphabet, mut untaken) = (catalogue.alphabet, HashSet::new());
+    for prop in (0..alphabet.task.propositions.len()).map(PropId::new).filter(|&own| alphabet.extent(own).is_empty()) {
+        let doubt = never(&[prop]).filter(|_| catalogue.is_sampled());
+        untaken.extend(doubt.map_or(Ok(true), |dag| catalogue.holds(&dag, &alphabet.models, meter))?.then_some(prop));
+    }
+    let (mut list, odd) = untaken_values(catalogue, &untaken);
     list.extend(asymmetries(catalogue, candidates, odd, meter)?);
     Ok(list)
 }
@@ -46,7 +51,7 @@ fn listed(items: &[&str], conjunction: &str) -> String {
 
 /// One entry for each declared variable with named values that it never takes, and the copies that differ from a twin in that.
 /// Those come first. What all copies have in common is said once.
-fn untaken_values(catalogue: &Catalogue) -> (Vec<Suspicion>, HashSet<usize>) {
+fn untaken_values(catalogue: &Catalogue, untaken: &HashSet<PropId>) -> (Vec<Suspicion>, HashSet<usize>) {
     let Catalogue { alphabet, variables, copies, .. } = catalogue;
     let declared = alphabet.models.iter().filter_map(|model| model.structure.valuations());
     let declared = declared.flat_map(|valuations| valuations.variables().zip(valuations.domains()));
@@ -54,7 +59,7 @@ fn untaken_values(catalogue: &Catalogue) -> (Vec<Suspicion>, HashSet<usize>) {
         .filter(|(_, domain)| matches!(domain, Domain::Listed(_) | Domain::Boolean(_)))
         .map(|entry| entry.0)
         .collect();
-    let is_untaken = |prop: PropId| alphabet.extent(prop).is_empty();
+    let is_untaken = |prop: PropId| untaken.contains(&prop);
     let (mut found, mut odd) = (Vec::new(), HashSet::new());
     for variable in variables.list.iter().filter(|variable| named.contains(variable.name.as_str())) {
         let value = |prop: PropId| match subject(alphabet.name(prop)) {

@@ -76,6 +76,17 @@ pub(crate) fn unseen_parts(structure: &Structure) -> impl Iterator<Item = &'stat
     parts.into_iter().filter_map(|(is_unseen, part)| is_unseen.then_some(part))
 }
 
+impl Reason {
+    /// A positive and a negative have the same states and steps.
+    pub(crate) fn of_twins(twins: [&Structure; 2]) -> Self {
+        let culprit =
+            |(own, side): (&Structure, Side)| Culprit { name: own.name().to_owned(), side, states: Vec::new() };
+        let culprits = twins.into_iter().zip([Side::Positive, Side::Negative]).map(culprit).collect();
+        let ignored = unseen_parts(twins[0]).map(String::from).collect();
+        Self { cause: Cause::Indistinguishable, culprits, ignored, detail: None }
+    }
+}
+
 /// A [`Reason`] in the problem's numbering.
 #[derive(Debug, Clone)]
 pub(crate) struct Obstacle {

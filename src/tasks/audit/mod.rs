@@ -3,6 +3,7 @@
 mod offsets;
 mod suggestions;
 mod trials;
+mod unlisted;
 
 use std::path::PathBuf;
 
@@ -11,6 +12,7 @@ use crate::base::{Warning, WarningKind};
 use crate::lang::{Model, ReadError};
 use crate::report::{AuditReport, AuditedSpec, CheckedSpec, Ending, RequestError, SpecStatus};
 use crate::verify::audit::Baseline;
+use crate::verify::explore::Need;
 use crate::verify::specs::SpecChecker;
 
 const DEFAULT_MAX_MUTANTS: usize = 5000;
@@ -98,6 +100,9 @@ impl Request {
             let message = "some of the faulty versions are invalid or too large, and do not count";
             Warning::new(WarningKind::Ignored, message).emit();
         }
+        if baseline.is_unlisted() {
+            return self.suggest_unlisted(model, &baseline, &mutants, report);
+        }
         self.suggest_for(model, &baseline, &mutants, survivors, report)
     }
 
@@ -105,7 +110,8 @@ impl Request {
     fn baseline(&self, model: &Model, specs: &mut [CheckedSpec]) -> Result<Option<Baseline>, RequestError> {
         let mut checker = None;
         if specs.iter().any(|spec| spec.status != SpecStatus::Skipped) {
-            let checker = checker.insert(self.reading(|reader| Ok(SpecChecker::new(model, &reader.explorer)?))?);
+            let checker = checker
+                .insert(self.reading(|reader| Ok(SpecChecker::new(model, &reader.needing(Need::Search).explorer)?))?);
             self.check_each(model, checker, specs)?;
             self.find_vacuities(checker, specs)?;
             if checker.structure().initial().is_empty() {

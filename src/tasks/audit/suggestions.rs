@@ -6,13 +6,13 @@ use crate::lang::{Model, ReadErrorKind};
 use crate::logic::{Formula, Syntax};
 use crate::model::{Language, Sample, Structure};
 use crate::report::{AuditReport, MinedProperty, MutantOutcome, RequestError, Writer};
-use crate::synth::diff::suggest;
+use crate::synth::diff::{Suggestion, suggest};
 use crate::synth::learner::Error;
 use crate::tasks::{Request, Status};
 use crate::verify::audit::Baseline;
 use crate::verify::check::{Named, holds_at};
 
-const DEFAULT_COUNT: usize = 10;
+pub(super) const DEFAULT_COUNT: usize = 10;
 
 /// The places of the formulas that fail in a structure.
 fn failing(formulas: &[&Formula], structure: &Structure, meter: &mut Meter) -> Result<Vec<usize>, StopReason> {
@@ -81,11 +81,24 @@ impl Request {
             report.mutants[mutant.place].caught_by_suggestions = result.unwrap_or_default();
         }
 
+        self.list_suggestions(is_smv, &found.list, &found.models, report)?;
+        stop.map_or(Ok(()), |reason| Err(reason.into()))
+    }
+
+    /// The mutants must say already which of them they are caught by. The first of the `models` is the good one.
+    pub(super) fn list_suggestions(
+        &self,
+        is_smv: bool,
+        suggestions: &[Suggestion],
+        models: &Sample,
+        report: &mut AuditReport,
+    ) -> Result<(), RequestError> {
+        let formulas: Vec<&Formula> = suggestions.iter().map(|suggestion| &suggestion.formula).collect();
         let writer = self.clone().syntax(if is_smv { Syntax::NuSmv } else { Syntax::Mcmas });
-        let (list, frame) = writer.write_all(&formulas, &Sample::new([found.models.get(0).clone()], [])?)?;
+        let (list, frame) = writer.write_all(&formulas, &Sample::new([models.get(0).clone()], [])?)?;
         let survivors = || report.mutants.iter().filter(|mutant| mutant.outcome == MutantOutcome::Survived);
-        let writer = Writer { syntax: writer.syntax, sample: &found.models };
-        for (place, (written, suggestion)) in list.into_iter().zip(&found.list).enumerate() {
+        let writer = Writer { syntax: writer.syntax, sample: models };
+        for (place, (written, suggestion)) in list.into_iter().zip(suggestions).enumerate() {
             let rejects = survivors().filter(|own| own.caught_by_suggestions.contains(&place)).count();
             let newly_rejects = survivors().filter(|own| own.caught_by_suggestions.first() == Some(&place)).count();
             let (english, share) = (written.formula.to_english(), rejects as f64 / survivors().count() as f64);
@@ -94,6 +107,6 @@ impl Request {
             report.suggestions.push(property);
         }
         report.frame = frame;
-        stop.map_or(Ok(()), |reason| Err(reason.into()))
+        Ok(())
     }
 }

@@ -5,17 +5,20 @@ use std::sync::OnceLock;
 use super::changes::{Changes, cone};
 use super::sameness::is_same;
 use super::subject::{Vocabulary, labelled, offered};
-use crate::base::{Meter, Names, StopReason, Warning, WarningKind};
+use crate::base::{MEGAWORK, Meter, Names, StopReason, Warning, WarningKind};
 use crate::lang::{Model, ReadError, ReadErrorKind, Shapes, System, VarId};
 use crate::model::{Explored, Initial, Language, Structure};
-use crate::verify::explore::Explorer;
+use crate::verify::explore::{Backend, Explorer, Need};
 use crate::verify::specs::SpecChecker;
+use crate::verify::symbolic::{Found, Whole};
 
 /// A mutant may be so many times as large as its model, and may always have so many states.
 const GROWTH: usize = 16;
 const LEAST_LIMIT: usize = 10_000;
 /// With the variables that its specifications do not need, a model may have so many states in any case.
 const LEAST_WHOLE_LIMIT: usize = 100_000;
+/// The work of making the diagrams of a mutant, or of a model with those variables.
+const WORK_FOR_DIAGRAMS: u64 = 2000 * MEGAWORK;
 
 #[derive(Debug)]
 pub(crate) enum Fate {
@@ -69,6 +72,12 @@ fn cost(structure: &Structure) -> usize {
     structure.summary().states.max(structure.arena().move_count() / Explorer::MOVES_PER_STATE)
 }
 
+/// A structure that stands for a system, from an explorer with the symbolic back end.
+fn unlisted(explorer: &Explorer, model: &Model, system: System) -> Result<Option<Structure>, ReadError> {
+    let found = if_it_fits(explorer.find(vec![(model, system)], &[]))?.and_then(|mut found| found.pop());
+    Ok(found.and_then(|found| if let Found::Symbolic(structure) = found { Some(structure) } else { None }))
+}
+
 pub(crate) struct Baseline {
     model: Model,
     /// The specifications that hold, each with its place among the decidable ones.
@@ -103,7 +112,14 @@ impl Baseline {
             system.variables.iter().map(|own| own.is_input || names.find(&own.name).is_some()).collect();
 
         let all = labelled(model, &offered(model), true);
+        let is_unlisted = checker.is_some_and(|own| own.structure().unlisted().is_some());
+        let symbolic = |need| {
+            let explorer = explorer.with_at_most(LEAST_LIMIT);
+            Explorer { backend: Backend::Symbolic, need, most_work: Some(WORK_FOR_DIAGRAMS), ..explorer }
+        };
+        let sampled = is_unlisted.then(|| unlisted(&symbolic(Need::Search), model, all.clone())).transpose()?.flatten();
         let (whole, part) = match checked {
+            _ if is_unlisted => (None, None),
             None => (Some(explorer.states(model, all, &[])?), None),
             Some(checked) => {
                 let roomy = explorer.with_at_most((GROWTH * cost(checked)).max(LEAST_WHOLE_LIMIT));
@@ -113,20 +129,25 @@ impl Baseline {
                 }
             }
         };
-        if whole.is_none() {
+        if whole.is_none() && sampled.is_none() {
             let message = "with all its variables the model is too large, so suggestions keep to those that the \
                 specifications depend on, and some survivors may be equivalent";
             Warning::new(WarningKind::Ignored, message).about(model.name()).emit();
         }
         let structure = whole.clone().or(part).map(|own| Structure::explored(model.name(), model.language(), own));
-        let limit = GROWTH * structure.iter().chain(checked).map(cost).max().unwrap_or(0);
+        let limit = GROWTH.saturating_mul(structure.iter().chain(checked).map(cost).max().unwrap_or(0));
+        let structure = structure.or(sampled);
         let rank = |index: usize| specifications[..index].iter().filter(|own| own.is_decidable()).count();
         let variables: Vec<VarId> = (0..system.variables.len()).map(VarId::new).collect();
         Ok(Self {
             model: model.clone(),
             judges: holding.iter().map(|&index| (index, rank(index))).collect(),
             is_checked,
-            explorers: [explorer.with_at_most(usize::MAX), explorer.with_at_most(limit.max(LEAST_LIMIT))],
+            explorers: match is_unlisted {
+                true => [Explorer { most_work: None, ..symbolic(Need::Verdicts) }, symbolic(Need::Verdicts)],
+                false => [usize::MAX, limit.max(LEAST_LIMIT)]
+                    .map(|limit| Explorer { backend: Backend::Explicit, ..explorer.with_at_most(limit) }),
+            },
             shapes: Shapes::new(&system.exprs),
             vocabulary: Vocabulary::of(model).map(|own| (own.shapes(), own)).map(|(shapes, own)| (own, shapes)),
             refused: explorer.refusals(model, &variables)?.into_iter().map(|refusal| refusal.0).collect(),
@@ -140,6 +161,21 @@ impl Baseline {
     /// What suggestions must hold in.
     pub fn structure(&self) -> Option<&Structure> {
         self.structure.as_ref()
+    }
+
+    /// Whether the model and its mutants have the symbolic back end.
+    pub fn is_unlisted(&self) -> bool {
+        self.explorers[0].backend == Backend::Symbolic
+    }
+
+    /// A structure that stands for such a mutant with these propositions, unless it is too large.
+    pub fn standing_for(
+        &self,
+        mutant: &Model,
+        propositions: &Names,
+        is_optional: bool,
+    ) -> Result<Option<Structure>, ReadError> {
+        unlisted(&self.explorers[1], mutant, labelled(mutant, propositions, is_optional))
     }
 
     /// For each variable, whether it can bear on a specification that holds.
@@ -198,6 +234,20 @@ impl Baseline {
             if !failing.is_empty() {
                 return Ok(Fate::Caught(failing));
             }
+        }
+        if self.is_unlisted() {
+            let Some(model) = &self.structure else { return Ok(Fate::Survived(None)) };
+            return Ok(match self.standing_for(mutant, &self.propositions, true)? {
+                Some(own) if own.initial().is_empty() => pathless(),
+                Some(own)
+                    if changes.is_some()
+                        && Whole::are_same([model, &own], meter)?
+                        && self.has_same_terms(mutant, meter)? =>
+                {
+                    Fate::Equivalent
+                }
+                _ => Fate::Survived(None),
+            });
         }
         let explored = match self.explore(mutant, &self.propositions, explorer) {
             // Only an exploration can show that it has a path.

@@ -57,6 +57,15 @@ pub(crate) fn warn_of_doubts(
     // A formula that does not fit the sample has no verdicts.
     let Ok(dag) = formula.bind(sample.players()) else { return Ok(()) };
     for (_, structure) in sample.iter() {
+        if structure.unlisted().is_some() {
+            if formula.has_coalitions() && !structure.features().is_monotone() {
+                let how = vacuous_ways(structure);
+                let message =
+                    format!("a coalition may win by {how}; the symbolic back end does not tell where one does");
+                Warning::new(WarningKind::VacuousWin, message).about(structure.name()).emit();
+            }
+            continue;
+        }
         let model = Named { structure, formula };
         let strict = strict_values(&model, &dag, meter)?;
         let theirs = mcmas_verdict(formula, structure, sample.players(), meter)?;

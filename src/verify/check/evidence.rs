@@ -8,6 +8,7 @@ use super::{Evaluation, Named};
 use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError, Label, NodeId, Op, Temporal};
 use crate::model::{Cycles, Move, StateId, Structure, shortest_path};
+use crate::verify::symbolic::Whole;
 
 /// Why a formula holds, or fails, at one initial state.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -94,6 +95,9 @@ pub(crate) fn explain_metered(
     structure: &Structure,
     meter: &mut Meter,
 ) -> Result<Vec<Explanation>, StopReason> {
+    if let Some(whole) = Whole::of(structure) {
+        return whole.explanations(formula, meter);
+    }
     let model = Named { structure, formula };
     let evaluation = Evaluation::new(&model, dag, meter)?;
     let explain = |&state: &StateId| Explanation {
@@ -267,7 +271,7 @@ impl Walk {
     }
 }
 
-const MAX_FACTS: usize = 64;
+pub(crate) const MAX_FACTS: usize = 64;
 
 fn strategies(model: &Named, evaluation: &Evaluation, start: StateId) -> Vec<Strategy> {
     let structure = model.structure;

@@ -17,7 +17,7 @@ mod verdict;
 
 pub(crate) use doubts::{rests_on_vacuous_win, warn_of_doubts};
 pub use evidence::{Explanation, PathStep, Strategy, StrategyMove, Trace, explain};
-pub(crate) use evidence::{Walk, explain_metered};
+pub(crate) use evidence::{MAX_FACTS, Walk, explain_metered};
 pub(crate) use local::holds_at;
 pub use mcmas::check_as_mcmas;
 pub(crate) use proof::Evaluation;

@@ -4,6 +4,7 @@ use super::{Labelling, holds_at};
 use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError};
 use crate::model::{Arena, Initial, PropId, Sample, Side, StateId, StateSet, Structure};
+use crate::verify::symbolic::Whole;
 
 /// A structure, seen through a formula's numbering of propositions.
 pub(crate) struct Named<'a> {
@@ -81,6 +82,9 @@ pub(crate) fn check_metered(
     meter: &mut Meter,
 ) -> Result<Report, StopReason> {
     let verdict = |(side, structure): (Side, &Structure)| {
+        if let Some(whole) = Whole::of(structure) {
+            return whole.verdict(formula, side, initial, meter);
+        }
         let holds = holds_at(&Named { structure, formula }, dag, structure.initial(), meter)?;
         let contrary = structure.initial().iter().zip(&holds).filter(|&(_, &holds)| holds != side.wanted());
         let contrary_states: Vec<String> =

@@ -12,7 +12,7 @@ const MAX_GUESSES: usize = 20_000;
 
 /// A system without rules, and its propositions as expressions over next values.
 #[derive(Debug)]
-pub(super) struct Unruled {
+pub(crate) struct Unruled {
     system: System,
     atoms: HashMap<String, ExprId>,
 }

@@ -3,7 +3,7 @@
 //! A value is remembered for as long as the choices that it has read stand. So what depends on the
 //! state alone is computed once for all of its successors, and a shared part once for all of its uses.
 
-use crate::lang::{ExprId, Exprs, Operator, VarId, selected};
+use crate::lang::{Defect, ExprId, Exprs, Operator, System, VarId, selected};
 
 /// Why an expression has no value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,6 +55,21 @@ impl<'a> Evaluator<'a> {
     pub fn enter_state(&mut self) {
         self.serials += 1;
         self.trail[0].1 = self.serials;
+    }
+
+    /// Adds the values of these variables in the state to a message.
+    pub fn placed(&self, mut defect: Defect, system: &System, variables: &[VarId]) -> Defect {
+        const SHOWN: usize = 12;
+        let entry = |variable: &VarId| {
+            let (declared, value) = (&system.variables[variable.index()], self.now[variable.index()]);
+            format!("{} = {}", declared.name, declared.domain.spell(declared.domain.index(value).unwrap_or(0)))
+        };
+        if !variables.is_empty() {
+            let entries: Vec<String> = variables.iter().take(SHOWN).map(entry).collect();
+            let more = if variables.len() > SHOWN { ", ..." } else { "" };
+            defect.message += &format!(", in the reachable state {}{more}", entries.join(", "));
+        }
+        defect
     }
 
     pub fn level(&self) -> usize {
@@ -184,4 +199,26 @@ impl<'a> Evaluator<'a> {
         }
         Ok(())
     }
+}
+
+/// The error of an expression at a step where it has one: a fault, or else a value that its target cannot have. `value`
+/// gives a variable's value before the step or after it.
+pub(crate) fn error_at(
+    system: &System,
+    shown: &[VarId],
+    value: impl Fn(VarId, bool) -> i64,
+    values: ExprId,
+    target: Option<(VarId, usize)>,
+) -> Defect {
+    let mut evaluator = Evaluator::new(&system.exprs, system.variables.len());
+    for variable in (0..system.variables.len()).map(VarId::new) {
+        evaluator.now[variable.index()] = value(variable, false);
+        evaluator.choose(variable, value(variable, true));
+    }
+    let defect = match (evaluator.members(values, &mut Vec::new()), target) {
+        (Err(Stuck::Fault(number)), _) => system.exprs.defects[number as usize].clone(),
+        (_, Some((variable, blame))) => system.variables[variable.index()].overflow(Some(blame)),
+        _ => Defect::new(None, "an expression has no value"),
+    };
+    evaluator.placed(defect, system, shown)
 }

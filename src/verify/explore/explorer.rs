@@ -1,13 +1,17 @@
 //! From compiled models to structures: their propositions are chosen for all together, and then each is explored.
 
-use super::budget::{Abort, Budget, DEFAULT_STATE_LIMIT, Watcher};
+use super::budget::{Backend, Budget, DEFAULT_STATE_LIMIT, Need, Watcher};
 use super::game::explore_game;
 use super::kripke::explore;
 use crate::base::{Advice, Limits, Meter, Names, Warning, WarningKind, quoted_list};
-use crate::lang::{Atom, Claim, Defect, ExprId, Front, Gate, Model, ReadError, ReadErrorKind, System, smv};
+use crate::lang::{Atom, Claim, Defect, ExprId, Front, Gate, Model, ReadError, System, smv};
 use crate::logic::{Formula, Fragment, Quantifier};
 use crate::model::{Arena, Explored, Language, MAX_STATES, Players, PropId, StateId, StateSet, Structure};
 use crate::verify::check::{Labelling, evaluate};
+use crate::verify::symbolic::Found;
+
+/// A listing that may take so much work may find one state for each so many units.
+const LEAST_WORK_PER_STATE: u64 = 200;
 
 /// How models are explored.
 #[derive(Debug, Clone, Default)]
@@ -21,6 +25,11 @@ pub(crate) struct Explorer {
     /// Formulas that will be checked. Their propositions are needed too, but may lack a value under a guard.
     pub formulas: Vec<Formula>,
     pub state_limit: Option<usize>,
+    pub backend: Backend,
+    /// Unless it is a list, a structure may only stand for its [`Whole`](crate::verify::symbolic::Whole).
+    pub need: Need,
+    /// A bound on the work of making its diagrams.
+    pub most_work: Option<u64>,
     pub limits: Limits,
     pub observer: Watcher,
 }
@@ -80,9 +89,7 @@ impl Explorer {
     /// A structure for each model. Those in SMV all get the propositions that each of them can have.
     pub fn explore(&self, models: &[Model]) -> Result<Vec<Structure>, ReadError> {
         let Some(first) = models.first() else { return Ok(Vec::new()) };
-        first.source().on_deep_stack(|| {
-            models.iter().zip(self.systems(models)?).map(|(model, system)| self.structure(model, system)).collect()
-        })
+        first.source().on_deep_stack(|| self.structures(models, self.systems(models)?))
     }
 
     /// A structure with the propositions of the model's formulas in CTL and ATL, which need have no others.
@@ -95,28 +102,49 @@ impl Explorer {
             for claim in branching.flat_map(|specification| specification.claim.iter().flatten()) {
                 system.add_atoms_of(claim, &mut names);
             }
-            narrowed.structure(model, system)
+            Ok(narrowed.structures(std::slice::from_ref(model), vec![system])?.remove(0))
         })
     }
 
-    fn structure(&self, model: &Model, mut system: System) -> Result<Structure, ReadError> {
-        system.mentioned = model.specifications().iter().flat_map(|own| own.atoms()).map(String::from).collect();
-        warn_of_compassion(model);
-        let can_narrow =
-            model.language() == Language::Smv && self.fragment != Fragment::default().propositions([""; 0]);
+    fn structures(&self, models: &[Model], mut systems: Vec<System>) -> Result<Vec<Structure>, ReadError> {
+        for (model, system) in models.iter().zip(&mut systems) {
+            system.mentioned = model.specifications().iter().flat_map(|own| own.atoms()).map(String::from).collect();
+            warn_of_compassion(model);
+        }
+        let can_narrow = models.iter().all(|model| model.language() == Language::Smv)
+            && self.fragment != Fragment::default().propositions([""; 0]);
         let advice = [
             Advice::new("propositions", "keeps only the variables that bear on the chosen ones"),
             Advice::new("ignore", "leaves some out"),
         ];
-        let explored = self.states(model, system, if can_narrow { &advice } else { &[] })?;
-        Ok(Structure::explored(model.name(), model.language(), explored))
+        let found = self.find(models.iter().zip(systems).collect(), if can_narrow { &advice } else { &[] })?;
+        let structure = |(model, found): (&Model, Found)| match found {
+            Found::Listed(explored) => Structure::explored(model.name(), model.language(), *explored),
+            Found::Symbolic(structure) => structure,
+        };
+        Ok(models.iter().zip(found).map(structure).collect())
+    }
+
+    pub fn state_limit(&self) -> usize {
+        self.state_limit.unwrap_or(DEFAULT_STATE_LIMIT).min(MAX_STATES)
     }
 
     /// The reachable states of a model's system, which has its propositions. It must run on the deep stack.
     /// `advice` is for a model that is too large.
     pub fn states(&self, model: &Model, system: System, advice: &[Advice]) -> Result<Explored, ReadError> {
-        let states = self.state_limit.unwrap_or(DEFAULT_STATE_LIMIT).min(MAX_STATES);
-        let budget = Budget { name: model.name(), states, limits: &self.limits, observer: &self.observer };
+        self.states_within(model, system, None, advice)
+    }
+
+    /// The same, where a model that takes more work is too large.
+    pub fn states_within(
+        &self,
+        model: &Model,
+        system: System,
+        work: Option<u64>,
+        advice: &[Advice],
+    ) -> Result<Explored, ReadError> {
+        let states = self.state_limit().min(work.map_or(usize::MAX, |work| (work / LEAST_WORK_PER_STATE) as usize));
+        let budget = Budget { name: model.name(), states, work, limits: &self.limits, observer: &self.observer };
         let explored = match model.front() {
             Front::Smv(_) => {
                 explore(system, &budget, |doubt| model.source().warning(WarningKind::PossibleError, doubt).emit())
@@ -129,16 +157,7 @@ impl Explorer {
                 explored
             }),
         };
-        let too_large = |cause| {
-            let kind = ReadErrorKind::TooLarge(format!("the model is too large: {cause}"));
-            ReadError::new(model.name(), None, kind).advise(advice.iter().cloned())
-        };
-        explored.map_err(|abort| match abort {
-            Abort::Defect(defect) => model.source().defect(defect),
-            Abort::Stopped(reason) => ReadError::new(model.name(), None, ReadErrorKind::Stopped(reason)),
-            Abort::TooLarge(cause) => too_large(cause).advise([Advice::new("state_limit", "allows more")]),
-            Abort::TooWide(cause) => too_large(cause),
-        })
+        explored.map_err(|abort| abort.about(model, advice))
     }
 
     fn all_needed(&self) -> impl Iterator<Item = &str> {

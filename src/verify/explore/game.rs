@@ -108,6 +108,7 @@ pub(super) fn explore_game(mut system: System, players: &[Player], budget: &Budg
     let (kept, labels) = (system.kept(), system.index_tables());
     let (mut solver, mut states) =
         (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, labels, budget));
+    solver.max_work = budget.work;
     let initial = initial_states(&mut solver, &mut states)?;
     let mut names = Names::default();
     let numbers = |player: &Player| match player.action.map(|input| &system.variables[input.index()].domain) {

@@ -53,6 +53,7 @@ pub(super) fn explore(mut system: System, budget: &Budget, doubt: impl FnMut(Def
     possible_errors(&system, &kept, budget.limits)?.into_iter().for_each(doubt);
     let (mut solver, mut states) =
         (Solver::new(&system, &kept, Meter::new(budget.limits)), States::new(&system, &kept, labels, budget));
+    solver.max_work = budget.work;
     let initial = initial_states(&mut solver, &mut states)?;
     let (mut arena, mut cubes, mut moves) = (Arena::default(), Cubes::default(), Vec::new());
     let mut rows: HashMap<Vec<u64>, RowId> = HashMap::new();

@@ -3,9 +3,10 @@
 //! Their assignments are never evaluated, so it is asked whether they are in error for any values at all, reachable
 //! or not. That is NuSMV's own test, and a model that passes it gets no warning.
 
+use super::budget::Abort;
 use super::solve::{Answer, Solver};
-use crate::base::{Limits, Meter, StopReason, components};
-use crate::lang::{Defect, Errors, ExprId, Operator, Rule, System, VarId, Variable};
+use crate::base::{Limits, Meter, StopReason, WarningKind, components};
+use crate::lang::{Defect, Errors, ExprId, Model, Operator, Rule, System, VarId, Variable};
 
 /// The guesses for one assignment: so many, and more for each expression that its question has added.
 const GUESSES: usize = 20_000;
@@ -17,6 +18,15 @@ pub(super) struct Question {
     /// `None` if it is too deep to be evaluated.
     pub is_wrong: Option<ExprId>,
     pub guesses: usize,
+}
+
+/// For a back end that evaluates no rule in turn: it warns of those errors, and refuses any other rule that reads itself.
+pub(crate) fn check_left_out(model: &Model, system: &System, kept: &[VarId], limits: &Limits) -> Result<(), Abort> {
+    for doubt in possible_errors(system, kept, limits)? {
+        model.source().warning(WarningKind::PossibleError, doubt).emit();
+    }
+    let circular = circular_rules(system).into_iter().find(|(own, _)| kept.binary_search(own).is_ok());
+    circular.map_or(Ok(()), |(own, rule)| Err(Abort::Defect(system.variables[own.index()].circular(rule.blame))))
 }
 
 /// What may be wrong with the variables other than those that are `kept`, which are sorted.

@@ -18,5 +18,10 @@ mod refusals;
 mod solve;
 mod states;
 
-pub use budget::Exploration;
+pub(crate) use budget::{Abort, Need};
+pub use budget::{Backend, Exploration};
+pub(crate) use definitions::Unruled;
+pub(crate) use evaluate::error_at;
 pub(crate) use explorer::{Explorer, warn_of_compassion};
+pub(crate) use left_out::check_left_out;
+pub(crate) use states::warn_of_no_value;

@@ -1,6 +1,5 @@
 //! What is asked of the explorer about a model's mutants.
 
-use super::budget::DEFAULT_STATE_LIMIT;
 use super::explorer::Explorer;
 use super::left_out::{Question, questions};
 use super::solve::{Answer, Solver};
@@ -13,7 +12,7 @@ impl Explorer {
 
     /// One that tells nothing of its progress, and whose state limit is no higher than this.
     pub fn with_at_most(&self, states: usize) -> Self {
-        let state_limit = Some(self.state_limit.unwrap_or(DEFAULT_STATE_LIMIT).min(states));
+        let state_limit = Some(self.state_limit().min(states));
         Self { state_limit, observer: Observer::default(), ..self.clone() }
     }
 

@@ -53,7 +53,7 @@ pub(super) struct Solver<'a> {
     guesses: usize,
     max_guesses: usize,
     /// In a search for one solution, the meter's reading at which it gives up.
-    max_work: Option<u64>,
+    pub max_work: Option<u64>,
 }
 
 impl<'a> Solver<'a> {
@@ -157,19 +157,9 @@ impl<'a> Solver<'a> {
     }
 
     /// Says in which state it has come to light.
-    fn defect(&self, mut defect: Defect) -> Abort {
-        const SHOWN: usize = 12;
-        let entry = |variable: &VarId| {
-            let (declared, value) =
-                (&self.system.variables[variable.index()], self.step.evaluator.now[variable.index()]);
-            format!("{} = {}", declared.name, declared.domain.spell(declared.domain.index(value).unwrap_or(0)))
-        };
-        if !self.step.is_initial && !self.kept.is_empty() {
-            let entries: Vec<String> = self.kept.iter().take(SHOWN).map(entry).collect();
-            let more = if self.kept.len() > SHOWN { ", ..." } else { "" };
-            defect.message += &format!(", in the reachable state {}{more}", entries.join(", "));
-        }
-        Abort::Defect(defect)
+    fn defect(&self, defect: Defect) -> Abort {
+        let shown = if self.step.is_initial { &[] } else { self.kept };
+        Abort::Defect(self.step.evaluator.placed(defect, self.system, shown))
     }
 
     fn count_guess(&mut self) -> Result<(), Abort> {
@@ -261,9 +251,8 @@ impl<'a> Solver<'a> {
         while let Some(needed) = self.options(variable, &mut indices)? {
             (variable, waiting) = (needed, waiting + 1);
             if waiting > self.system.variables.len() {
-                let message =
-                    format!("the assignment of `{}` depends on itself", self.system.variables[variable.index()].name);
-                return Err(Abort::Defect(Defect::new(self.step.rule(variable).and_then(|rule| rule.blame), message)));
+                let blame = self.step.rule(variable).and_then(|rule| rule.blame);
+                return Err(Abort::Defect(self.system.variables[variable.index()].circular(blame)));
             }
         }
         let (domain, level) = (&self.system.variables[variable.index()].domain, self.step.evaluator.level());
@@ -308,8 +297,7 @@ impl<'a> Solver<'a> {
                 false => declared.domain.indices_between((least, greatest)),
             };
             if rule.blame.is_some() && found.is_none_or(|(first, last)| last - first != greatest.abs_diff(least)) {
-                let message = format!("`{}` is assigned a value that its type does not have", declared.name);
-                return Err(self.defect(Defect::new(rule.blame, message)));
+                return Err(self.defect(declared.overflow(rule.blame)));
             }
             match found {
                 Some(found) => indices.push(found),

@@ -168,6 +168,9 @@ impl<'a> States<'a> {
         if self.moves > limit {
             return Err(self.too_large(&format!("it has over {limit} moves")));
         }
+        if self.budget.work.is_some_and(|most| solver.meter.work() > most) {
+            return Err(self.too_large("it takes too long to list"));
+        }
         Ok(solver.meter.tick(30 * moves)?)
     }
 
@@ -183,9 +186,7 @@ impl<'a> States<'a> {
         let mut numbers = Vec::new();
         for (atom, &is_faulty) in system.atoms.iter().zip(&self.is_faulty) {
             if is_faulty {
-                let message =
-                    format!("`{}` has no value in some reachable state, so no formula mentions it", atom.name);
-                Warning::new(WarningKind::Ignored, message).about(self.budget.name).emit();
+                warn_of_no_value(self.budget.name, &atom.name);
             }
             numbers.push((!is_faulty).then(|| PropId::new(names.intern(&atom.name))));
         }
@@ -195,4 +196,9 @@ impl<'a> States<'a> {
         }
         (self.valuations.defining(Arc::new(Unruled::new(system))), names, labels)
     }
+}
+
+pub(crate) fn warn_of_no_value(model: &str, atom: &str) {
+    let message = format!("`{atom}` has no value in some reachable state, so no formula mentions it");
+    Warning::new(WarningKind::Ignored, message).about(model).emit();
 }

@@ -2,6 +2,7 @@
 
 use super::invariant::violation;
 use super::linear::{Product, under_globally};
+use super::symbolic::Question;
 use super::view::{Path, View, proposition_for};
 use crate::base::{Meter, Names, StopReason, Warning, WarningKind};
 use crate::lang::{
@@ -11,6 +12,7 @@ use crate::logic::{Dag, Formula};
 use crate::model::{Initial, Language, Side, StateId, StateSet, Structure};
 use crate::verify::check::{Explanation, Named, Trace, explain_metered, holds_at};
 use crate::verify::explore::{Explorer, warn_of_compassion};
+use crate::verify::symbolic::{Found, Whole};
 
 #[derive(Debug, Clone)]
 pub(crate) struct SpecVerdict {
@@ -26,25 +28,31 @@ pub(crate) struct SpecChecker {
     unpruned: Option<Structure>,
     /// For each `COMPASSION` constraint, if LTL needs them: the states that ask, and those that answer.
     compassion: Vec<[StateSet; 2]>,
+    compassion_names: Vec<[String; 2]>,
 }
 
 impl SpecChecker {
     /// Explores what the decidable specifications depend on. Only the explorer's limits and observer count.
     pub fn new(model: &Model, explorer: &Explorer) -> Result<Self, ReadError> {
         let has = |kind| model.specifications().iter().any(|specification| specification.kind == kind);
-        let (system, compassion) = system_for(model, has(SpecificationKind::Ltl))?;
+        let (system, compassion_names) = system_for(model, has(SpecificationKind::Ltl))?;
         if has(SpecificationKind::Ctl) {
             warn_of_compassion(model);
         }
-        let explored = model.source().on_deep_stack(|| explorer.states(model, system, &[]))?;
-        let arena = &explored.arena;
-        let may_lose = arena.has_fairness() || arena.rows().any(|row| arena.row(row).targets.is_empty());
-        let unpruned = (may_lose && has(SpecificationKind::Invariant))
-            .then(|| Structure::unpruned(model.name(), model.language(), explored.clone()));
-        let structure = Structure::explored(model.name(), model.language(), explored);
+        let found = model.source().on_deep_stack(|| explorer.find(vec![(model, system)], &[]))?.remove(0);
+        let (structure, unpruned) = match found {
+            Found::Symbolic(structure) => (structure, None),
+            Found::Listed(explored) => {
+                let arena = &explored.arena;
+                let may_lose = arena.has_fairness() || arena.rows().any(|row| arena.row(row).targets.is_empty());
+                let unpruned = (may_lose && has(SpecificationKind::Invariant))
+                    .then(|| Structure::unpruned(model.name(), model.language(), (*explored).clone()));
+                (Structure::explored(model.name(), model.language(), *explored), unpruned)
+            }
+        };
         let compassion =
-            compassion.iter().map(|names| names.each_ref().map(|name| structure.states_with(name))).collect();
-        let checker = Self { model: model.clone(), structure, unpruned, compassion };
+            compassion_names.iter().map(|names| names.each_ref().map(|name| structure.states_with(name))).collect();
+        let checker = Self { model: model.clone(), structure, unpruned, compassion, compassion_names };
         let stopped = |reason| ReadError::new(model.name(), None, ReadErrorKind::Stopped(reason));
         checker.warn_of_no_compassion(&mut Meter::new(&explorer.limits)).map_err(stopped)?;
         Ok(checker)
@@ -104,13 +112,20 @@ impl SpecChecker {
         is_explained: bool,
         meter: &mut Meter,
     ) -> Result<(bool, Option<Trace>), StopReason> {
-        let needs_all = initial.needs_every_state(Side::Positive);
+        let (needs_all, whole) = (initial.needs_every_state(Side::Positive), Whole::of(&self.structure));
         if matches!(kind, SpecificationKind::Ctl | SpecificationKind::Atl) {
             let formula = claim.formula(gates).expect("it is in CTL or ATL");
+            if let Some(whole) = whole {
+                return Ok((whole.holds(&formula, needs_all, meter)?, None));
+            }
             let dag = self.bound(&formula);
             let named = Named { structure: &self.structure, formula: &formula };
             let verdicts = holds_at(&named, &dag, self.structure.initial(), meter)?;
             return Ok((if needs_all { !verdicts.contains(&false) } else { verdicts.contains(&true) }, None));
+        } else if let Some(whole) = whole {
+            let (exprs, compassion) = (&self.model.system().exprs, &self.compassion_names);
+            let question = Question { kind, claim, exprs, compassion, needs_all, is_explained };
+            return whole.with(meter, |machine| question.decide(machine, gates));
         }
         let structure =
             self.unpruned.as_ref().filter(|_| kind == SpecificationKind::Invariant).unwrap_or(&self.structure);

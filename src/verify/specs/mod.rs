@@ -3,6 +3,7 @@
 mod checker;
 mod invariant;
 mod linear;
+mod symbolic;
 mod tableau;
 #[cfg(test)]
 mod tests;

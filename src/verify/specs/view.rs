@@ -16,6 +16,16 @@ pub(super) fn proposition_for(name: &str, meaning: ExprId, exprs: &Exprs) -> Str
     if exprs.traits(meaning).is_dynamic() { format!("{AFTER}{name}") } else { name.to_owned() }
 }
 
+/// What the atoms that speak of a step say of one, given their values.
+pub(super) fn step_told<'a>(values: impl Iterator<Item = (&'a str, bool)>) -> String {
+    let told = |(name, holds): (&str, bool)| match holds {
+        true => name.to_owned(),
+        false if name.contains(' ') => format!("!({name})"),
+        false => format!("!{name}"),
+    };
+    values.map(told).collect::<Vec<_>>().join(" & ")
+}
+
 /// A finite path, or a lasso.
 #[derive(Debug, Default)]
 pub(super) struct Path {
@@ -86,12 +96,8 @@ impl<'a> View<'a> {
     /// The agents' actions, or else what the claim's atoms say of the step.
     fn via(&self, before: StateId, index: usize, state: StateId) -> Vec<String> {
         let of_steps = self.atoms.iter().zip(self.claim.atoms.iter()).filter(|(atom, _)| atom.0);
-        let told = |((_, states), name): (&(bool, StateSet), &str)| match states.contains(state) {
-            true => name.to_owned(),
-            false if name.contains(' ') => format!("!({name})"),
-            false => format!("!{name}"),
-        };
+        let values = of_steps.map(|((_, states), name)| (name, states.contains(state)));
         let actions = self.structure.joint_action(before, index).into_iter().map(String::from);
-        actions.chain(self.reads_steps().then(|| of_steps.map(told).collect::<Vec<_>>().join(" & "))).collect()
+        actions.chain(self.reads_steps().then(|| step_told(values))).collect()
     }
 }

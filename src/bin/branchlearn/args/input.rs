@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use branchlearn::{Dialect, Format, Input, Reader};
+use branchlearn::{Backend, Dialect, Format, Input, Reader};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -22,6 +22,13 @@ enum FormatName {
     Smv,
     #[value(alias = "mcmas")]
     Ispl,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum BackendName {
+    Auto,
+    Explicit,
+    Symbolic,
 }
 
 #[derive(Debug, Clone, clap::Args)]
@@ -46,7 +53,11 @@ pub struct InputFormat {
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, help_heading = "Input")]
     atoms: Vec<String>,
 
-    /// Refuse a model that has to be explored if it has more states [default: 2000000]
+    /// List the states of SMV and ISPL models one by one, or keep them as BDDs [default: auto]
+    #[arg(long, value_name = "BACKEND", ignore_case = true, help_heading = "Input")]
+    backend: Option<BackendName>,
+
+    /// List a model's states, and refuse it if it has more [default: 2000000, where they have to be listed]
     #[arg(long, value_name = "N", help_heading = "Input")]
     state_limit: Option<usize>,
 }
@@ -70,6 +81,11 @@ impl InputFormat {
             FormatName::Ispl => Format::Ispl,
         });
         let reader = format.into_iter().fold(Reader::new(), Reader::format).atoms(patterns(&self.atoms));
+        let reader = reader.backend(match self.backend {
+            Some(BackendName::Explicit) => Backend::Explicit,
+            Some(BackendName::Symbolic) => Backend::Symbolic,
+            Some(BackendName::Auto) | None => Backend::Auto,
+        });
         let reader = self.state_limit.into_iter().fold(reader, Reader::state_limit);
         self.dialect.into_iter().fold(reader, Reader::dialect).start(patterns(&self.start)).hide(patterns(&self.hide))
     }
