@@ -26,6 +26,7 @@ class Reading(Limits, total=False):
     start: Names
     hide: Names
     atoms: Names
+    backend: Literal["auto", "explicit", "symbolic"] | None
     state_limit: int | None
 
 

@@ -363,6 +363,7 @@ class InspectedStructure(Record):
     transitions: int
     initial_states: int
     dead_ends: int
+    backend: Literal["explicit", "symbolic"]
     propositions: list[str]
 
 

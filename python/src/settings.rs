@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use branchlearn::{
-    Dialect, Encoding, Engine, Format, Fragment, Generator, Initial, Options, Reader, Request, StructureKind, Syntax,
-    split_list,
+    Backend, Dialect, Encoding, Engine, Format, Fragment, Generator, Initial, Options, Reader, Request, StructureKind,
+    Syntax, split_list,
 };
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -130,6 +130,8 @@ impl Settings {
         }
         let dialects: Vec<_> = Dialect::ALL.iter().map(|&dialect| (dialect.name(), dialect)).collect();
         reader = self.choice("dialect", &dialects)?.into_iter().fold(reader, Reader::dialect);
+        let backends = [("auto", Backend::Auto), ("explicit", Backend::Explicit), ("symbolic", Backend::Symbolic)];
+        reader = self.choice("backend", &backends)?.into_iter().fold(reader, Reader::backend);
         self.set(reader, "state_limit", Reader::state_limit)
     }
 

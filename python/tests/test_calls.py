@@ -37,6 +37,9 @@ CASES = {
     f"diff {COFFEE[0]} {COFFEE[1]} --count 2": lambda: bl.diff(*COFFEE, count=2),
     f"diff {BRIDGE[0]} {BRIDGE[1]}": lambda: bl.diff(*BRIDGE),
     f"audit {GOOD} --mutants {FAULTY} --count 2": lambda: bl.audit(GOOD, mutants=bl.Model.from_file(FAULTY), count=2),
+    f"check --specs {FAULTY} --explain --backend symbolic": lambda: bl.check_specs(FAULTY, backend="symbolic"),
+    f"diff {GOOD} {FAULTY} --backend symbolic": lambda: bl.diff(bl.Model.from_file(GOOD), FAULTY, backend="symbolic"),
+    f"inspect {GOOD} --backend symbolic": lambda: bl.inspect(GOOD, backend="symbolic"),
     f"inspect {GOOD}": lambda: bl.inspect(GOOD),
 }
 
