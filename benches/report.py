@@ -208,11 +208,11 @@ def languages(data):
     def reading(language):
         rows = [row for row in rows_of(data / language / "expected.tsv") if row["file"].startswith("models/")]
         rows = [row for row in rows if row["reachable_states"] != "error" and float(row["reachable_states"]) <= 1e6]
-        read = [(row, once("inspect", data / language / row["file"])) for row in rows]
+        read = [(row, once("inspect", data / language / row["file"], "--backend", "explicit")) for row in rows]
         read = [(row, run, run.result["structures"][0]) for row, run in read if run.result]
         counted = sum(str(model["valuations"]) == row["reachable_states"] for row, _, model in read)
         letters = lambda row: "".join("-FT"[0 if spec["holds"] is None else 1 + spec["holds"]] for spec in specs_of(row))
-        specs_of = lambda row: once("check", "--specs", data / language / row["file"]).result["specs"]
+        specs_of = lambda row: once("check", "--specs", data / language / row["file"], "--backend", "explicit").result["specs"]
         agreeing = sum((letters(row) or "-") == row["verdicts"] for row, _, _ in read)
         rates = [model["transitions"] / run.seconds / 1e6 for _, run, model in read if model["transitions"] > 50_000]
         slowest, largest = max(run.seconds for _, run, _ in read), max(run.megabytes for _, run, _ in read)

@@ -21,14 +21,14 @@ from pathlib import Path
 
 from runs import RELEASE, Json, table
 
-NUSMV_OPTIONS = [["-f", "-coi"], ["-f", "-coi", "-dynamic"], ["-f"], ["-f", "-dynamic"]]
+NUSMV_OPTIONS = [["-f", "-coi", "-dynamic"], ["-f", "-coi"], ["-f"], ["-f", "-dynamic"]]
 PEER_SECONDS = 60
 # Smaller sizes than those of the corpus's table, for the plot.
 MORE_SIZES = {"philosophers": [6, 18], "ring": [10, 30], "lift": [8, 12], "trains": [8, 16]}
 MINED = ["nusmv/guidance/guidance.smv", "nusmv/abp/abp8.smv", "nusmv/msi/msi_wtrans.smv"]
 # What each family's fault breaks, as `diff` may write it.
 BROKEN = {
-    "philosophers": r"AG EF p\d+\.state = eating",
+    "philosophers": r"AG EF p\d+\.state = ",
     "ring": r"AG !\(n\d+\.state = inside & n\d+\.state = inside\)",
     "lift": r"AG \(call\d+ -> AF |AG AF !call\d+",
     "trains": r"AG !\(in\d+ & in\d+\)",

@@ -69,8 +69,8 @@ fn limits_hold_inside_one_long_operation() {
 }
 
 #[test]
-#[ignore = "fills all the nodes"]
-fn a_model_with_too_many_nodes_is_refused_with_its_widest_variables() {
+#[ignore = "is slow without optimisation"]
+fn a_model_without_small_diagrams_is_refused_with_its_widest_variables() {
     let sandbox = Sandbox::new();
     sandbox.write("m.smv", MULTIPLIER);
     sandbox.run("branchlearn check --specs m.smv").refuses("are widest at `");

@@ -1,13 +1,17 @@
 //! CTL and ATL. A value is exact within the states that formulas see, and means nothing outside them.
 
 use super::bdd::Bdd;
-use super::graph::closure;
+use super::graph::{Run, closure};
 use super::machine::Machine;
+use crate::base::MEGAWORK;
 use crate::logic::{Dag, Formula, NodeId, Op, Temporal};
 use crate::model::Coalition;
 
 /// The values that are kept for later formulas.
 const MOST_KNOWN: usize = 20_000;
+/// The lassos that are kept for them, and the work of finding one.
+const MOST_LASSOS: usize = 32;
+const WORK_FOR_LASSO: u64 = 30 * MEGAWORK;
 
 /// Applies `step` until nothing changes.
 fn fixpoint(mut value: Bdd, step: impl Fn(&Bdd) -> Bdd) -> Bdd {
@@ -100,8 +104,12 @@ impl Machine {
             })
         };
         let lasts = |inside: &Bdd| {
-            let inside = reach(inside).and(inside);
-            !self.remembered(Op::Const(false), &inside, &inside, |inside, _| graph.fair_core(inside)).is_empty()
+            self.lassos.borrow().iter().any(|lasso| lasso.is_subset(inside)) || {
+                let inside = reach(inside).and(inside);
+                let core =
+                    self.remembered(Op::Const(false), &inside, &inside, |inside, _| self.core_with_lasso(inside));
+                !core.is_empty()
+            }
         };
         let has_path = match (temporal, is_exists) {
             _ if !self.has_one_start || !(is_exists || coalition == Coalition::EMPTY) || temporal.is_weak() => {
@@ -114,6 +122,20 @@ impl Machine {
             _ => lasts(&signed(right)),
         };
         self.store().constant(has_path == is_exists)
+    }
+
+    /// The fair core of a set that the initial state can reach all of. A lasso in it is kept, as it may settle later questions.
+    fn core_with_lasso(&self, inside: &Bdd) -> Bdd {
+        let (graph, store, core) = (&self.graph, self.store(), self.graph.fair_core(inside));
+        let lasso = || {
+            let mut run = Run { states: graph.path(&self.initial, inside, &core, &Vec::new())?, loops_to: None };
+            graph.close(&mut run, &core).map(|()| store.any(run.states.iter().map(|point| graph.state(point))))
+        };
+        if !core.is_empty() && self.lassos.borrow().len() < MOST_LASSOS {
+            let found = store.attempt(WORK_FOR_LASSO, lasso).flatten();
+            self.lassos.borrow_mut().extend(found);
+        }
+        core
     }
 
     fn unfair_states(&self, coalition: Coalition) -> Bdd {

@@ -23,6 +23,8 @@ const FIRST_LISTING: u64 = 100 * MEGAWORK;
 const WORK_PER_STATE: u64 = 1000;
 /// They give way to a list once the model is this deep, if it has no more than so many states at each depth on average.
 const THIN: (usize, usize) = (1000, 50);
+/// Rules that take longer than this to become diagrams have no small ones.
+const WORK_FOR_RULES: u64 = 5000 * MEGAWORK;
 const WORK_BETWEEN_COUNTS: u64 = 20 * MEGAWORK;
 const WORK_FOR_LISTING: u64 = 5000 * MEGAWORK;
 const WORK_FOR_MOVES: u64 = 200 * MEGAWORK;
@@ -57,6 +59,9 @@ impl Explorer {
         };
         let tell = |all: &Bdd, new: &Bdd, bits| {
             depth += 1;
+            if depth == 1 {
+                store.allow_until(work.unwrap_or(u64::MAX));
+            }
             if store.work() - counted_at > WORK_BETWEEN_COUNTS && !store.has_failed() {
                 let [states, waiting] = [all, new].map(|set| saturated(&set.count(bits)));
                 let is_thin = depth > THIN.0 && states < depth * THIN.1;
@@ -69,7 +74,7 @@ impl Explorer {
             }
         };
         let built = store.within(&mut Meter::new(&self.limits), || {
-            store.allow_until(work.unwrap_or(u64::MAX));
+            store.allow_until(work.unwrap_or(u64::MAX).min(WORK_FOR_RULES));
             Machine::new(model, plan, &store, tell)
         });
         match built {
@@ -78,8 +83,8 @@ impl Explorer {
                 report(saturated(&machine.count(machine.reached())), 0);
                 Ok(Some(machine))
             }
-            Err(Failure::OutOfWork) => Ok(None),
-            Err(Failure::OutOfNodes) => Err(Abort::TooWide(widths.cause(&store))),
+            Err(Failure::OutOfWork) if work.is_some_and(|work| depth > 0 || work < WORK_FOR_RULES) => Ok(None),
+            Err(Failure::OutOfWork | Failure::OutOfNodes) => Err(Abort::TooWide(widths.cause(&store))),
             Err(Failure::Stopped(reason)) => Err(reason.into()),
         }
     }
@@ -94,8 +99,14 @@ impl Explorer {
                     other => return other.map(|explored| Winner::List(explored.into())),
                 }
             }
-            if let Some(machine) = self.machine(model, system, diagrams).map_err(|abort| abort.about(model, advice))? {
-                return Ok(Winner::Diagrams(machine.into()));
+            match self.machine(model, system, diagrams).map_err(|abort| abort.about(model, advice)) {
+                Ok(None) => {}
+                Ok(Some(machine)) => return Ok(Winner::Diagrams(machine.into())),
+                Err(error) if is_too_large(&error) && listing.is_some() => {
+                    let listed = self.states(model, system.clone(), advice).map(|own| Winner::List(own.into()));
+                    return listed.map_err(|other| if is_too_large(&other) { error } else { other });
+                }
+                Err(error) => return Err(error),
             }
         }
         Err(Abort::TooWide("its decision diagrams take too long to make".to_owned()).about(model, advice))

@@ -74,6 +74,8 @@ pub(crate) struct Machine {
     pub(super) propositions: Names,
     /// For those, and for any others that have been asked for.
     pub(super) atoms: RefCell<HashMap<String, Bdd>>,
+    /// The states of some fair paths from the initial state, if there is only one.
+    pub(super) lassos: RefCell<Vec<Bdd>>,
     /// The values of the temporal operators, by their operands.
     pub(super) known: RefCell<HashMap<(Op, Bdd, Bdd), Bdd>>,
 }
@@ -195,6 +197,7 @@ impl Machine {
             model: model.clone(),
             propositions: defined.iter().map(|atom| &atom.0).collect(),
             atoms: RefCell::new(defined.into_iter().collect()),
+            lassos: RefCell::default(),
             known: RefCell::default(),
             initial: starts.clone(),
             has_one_start: false,

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::bdd::{Failure, MAX_NODES, Store};
+use super::bdd::{Failure, Store};
 use super::census::saturated;
 use super::excerpt::Excerpt;
 use super::machine::{Machine, Plan};
@@ -40,12 +40,12 @@ impl Widths {
         Self(plan.shown().iter().chain(&plan.inputs).map(entry).collect())
     }
 
-    /// Why a store has run out of nodes.
+    /// Why a store is given up.
     pub fn cause(mut self, store: &Store) -> String {
         let widths = store.widths();
         self.0.sort_by_cached_key(|(_, bits)| std::cmp::Reverse(bits.iter().map(|&bit| widths[bit]).sum::<usize>()));
         let names: Vec<&str> = self.0.iter().take(MOST_NAMED).map(|entry| entry.0.as_str()).collect();
-        format!("its decision diagrams need over {MAX_NODES} nodes, and are widest at {}", quoted_list(&names))
+        format!("its decision diagrams grow too large, and are widest at {}", quoted_list(&names))
     }
 }
 

@@ -14,7 +14,7 @@ use oxidd::bcdd::BCDDFunction;
 use oxidd::{Edge, Function, Manager, ManagerRef};
 
 use kernel::{Kernel, Nodes, not};
-pub(crate) use store::{Failure, MAX_NODES, Store};
+pub(crate) use store::{Failure, Store};
 
 pub(crate) type Bit = usize;
 /// A variable of the diagrams.

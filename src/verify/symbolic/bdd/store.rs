@@ -12,7 +12,7 @@ use oxidd_core::LevelView;
 use crate::base::{Limits, Meter, StopReason};
 
 /// With their tables and the cache, so many take under 1 GB.
-pub(crate) const MAX_NODES: usize = 24_000_000;
+const MAX_NODES: usize = 24_000_000;
 /// Garbage is left alone while there are fewer nodes than this.
 const LEAST_COLLECTED: usize = 1 << 20;
 /// The work of one step of a recursion, and that between two looks at the garbage.
