@@ -26,12 +26,11 @@ const THIN: (usize, usize) = (1000, 50);
 /// Rules that take longer than this to become diagrams have no small ones.
 const WORK_FOR_RULES: u64 = 5000 * MEGAWORK;
 const WORK_BETWEEN_COUNTS: u64 = 20 * MEGAWORK;
-const WORK_FOR_LISTING: u64 = 5000 * MEGAWORK;
 const WORK_FOR_MOVES: u64 = 200 * MEGAWORK;
-/// A list is preferred up to so many states and moves: for a verdict, for its evidence, and for a search.
-const LISTED_FOR_VERDICTS: [usize; 2] = [30_000, 300_000];
-const LISTED_FOR_EVIDENCE: [usize; 2] = [200_000, 2_000_000];
-const LISTED_FOR_SEARCH: [usize; 2] = [2_000_000, 20_000_000];
+/// A list is preferred up to so many states and moves, and so much work: for a verdict, for its evidence, and for a search.
+const LISTED_FOR_VERDICTS: ([usize; 2], u64) = ([30_000, 300_000], 400 * MEGAWORK);
+const LISTED_FOR_EVIDENCE: ([usize; 2], u64) = ([200_000, 2_000_000], 500 * MEGAWORK);
+const LISTED_FOR_SEARCH: ([usize; 2], u64) = ([2_000_000, 20_000_000], 5000 * MEGAWORK);
 
 pub(crate) enum Found {
     Listed(Box<Explored>),
@@ -112,19 +111,19 @@ impl Explorer {
         Err(Abort::TooWide("its decision diagrams take too long to make".to_owned()).about(model, advice))
     }
 
-    /// Whether a list is quickly made, and would be as quick to check or tell more.
-    fn is_worth_listing(&self, machine: &Machine) -> bool {
-        let is_short = || {
-            let [states, moves] = match self.need {
+    /// The work that a list is worth, if it looks quickly made, and would be as quick to check or tell more.
+    fn worth_of_listing(&self, machine: &Machine) -> Option<u64> {
+        let worth = || {
+            let ([states, moves], work) = match self.need {
                 Need::Search => LISTED_FOR_SEARCH,
                 Need::Verdicts if !machine.may_win_vacuously() => LISTED_FOR_VERDICTS,
                 _ => LISTED_FOR_EVIDENCE,
             };
             let fits = |count: BigUint, most| saturated(&count) <= most;
-            fits(machine.count(machine.reached()), states)
-                && machine.moves(WORK_FOR_MOVES).is_some_and(|own| fits(own, moves))
+            (fits(machine.count(machine.reached()), states) && fits(machine.moves(WORK_FOR_MOVES)?, moves))
+                .then_some(work)
         };
-        machine.store().within(&mut Meter::new(&self.limits), is_short).unwrap_or(false)
+        machine.store().within(&mut Meter::new(&self.limits), worth).ok()?
     }
 
     /// The states of each model's system. For a search, all get the same back end. It must run on the deep stack.
@@ -145,12 +144,12 @@ impl Explorer {
         }
         let race = |(model, system): &(&Model, System)| self.race(model, system, backend, advice);
         let mut winners = jobs.iter().map(race).collect::<Result<Vec<_>, _>>()?;
-        let is_listable = |own: &Winner| !matches!(own, Winner::Diagrams(own) if !self.is_worth_listing(own));
-        if backend == Backend::Auto && winners.iter().all(is_listable) {
-            for (winner, (model, system)) in
-                winners.iter_mut().zip(&jobs).filter(|own| matches!(own.0, Winner::Diagrams(_)))
-            {
-                match self.states_within(model, system.clone(), Some(WORK_FOR_LISTING), advice) {
+        let worth = |own: &Winner| if let Winner::Diagrams(own) = own { self.worth_of_listing(own) } else { Some(0) };
+        let worths = (backend == Backend::Auto).then(|| winners.iter().map(worth).collect::<Option<Vec<u64>>>());
+        for ((winner, (model, system)), work) in winners.iter_mut().zip(&jobs).zip(worths.flatten().unwrap_or_default())
+        {
+            if matches!(winner, Winner::Diagrams(_)) {
+                match self.states_within(model, system.clone(), Some(work), advice) {
                     Err(error) if is_too_large(&error) => {}
                     other => *winner = Winner::List(other?.into()),
                 }
