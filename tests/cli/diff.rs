@@ -63,7 +63,8 @@ fn bounds_and_relations_are_guarantees() {
     let cache = "MODULE main IVAR write : boolean; VAR latest : 0..3; data : 0..3; valid : boolean; ASSIGN init(valid) := FALSE;
         next(latest) := write ? 0..3 : latest; next(valid) := !write; next(data) := valid ? data : latest;";
     let lost = column(&diff(cache, &cache.replace(":= !write", ":= valid | !write"), 1)["lost"], "formula");
-    assert_eq!(lost[0], "CTLSPEC AG (valid -> data = latest);");
+    // That `data` can no longer get back to a number is one entry for all four.
+    assert_eq!(lost, json!(["CTLSPEC AG EF data = 0;", "CTLSPEC AG (valid -> data = latest);"]));
 }
 
 #[test]

@@ -128,7 +128,7 @@ fn the_flags_and_fields_of_mine_do_what_they_say() {
             .run("branchlearn mine examples/arbiter.sp --sketch 'AG (req & grant -> ?)'")
             .exits(1)
             .stdout
-            .contains("hollow")
+            .contains("is vacuous")
     );
     assert_eq!(
         sandbox.run("branchlearn mine examples/lock/good.smv --timeout 0 --json").exits(3).json()["status"],

@@ -99,10 +99,9 @@ fn a_formula_that_memorises_comes_with_a_small_one() {
     let sample = noise();
     let mut learner = stopped_at_once(&sample, Options::new());
     learner.cancel_handle().reset();
-    while learner.approximation().is_none() {
-        learner.next_size();
-        learner.cancel_handle().reset();
-    }
+    learner.next_size();
+    learner.cancel_handle().reset();
+    learner.front();
     let (best, small) = (learner.best().unwrap(), learner.approximation().unwrap());
     assert!(2 * small.formula.size() < best.formula.size() && (1..30).contains(&small.errors));
     assert_eq!(check(&small.formula, &sample, Initial::All).unwrap().errors(), small.errors);

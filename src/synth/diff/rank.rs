@@ -48,13 +48,23 @@ fn names(formula: &Formula) -> BTreeSet<&str> {
     formula.propositions().collect()
 }
 
+/// Whether two formulas are the same but for the numbers that they compare with.
+fn differ_in_numbers(ours: &Formula, theirs: &Formula) -> bool {
+    let outline = |formula: &Formula| {
+        let number = |name| subject(name).1.strip_prefix(" = ").is_some_and(|value| value.parse::<i64>().is_ok());
+        let numbers = formula.propositions().filter(|name| number(name));
+        numbers.fold(formula.to_string(), |text, name| text.replace(&format!("\"{name}\""), subject(name).0))
+    };
+    outline(ours) == outline(theirs)
+}
+
 impl Entry {
     /// Whether another loss follows from this one. That two are broken in the same states may be chance, unless they share a variable.
     fn accounts_for(&self, formula: &Formula, breach: &Breach, appeal: f32) -> bool {
         let subjects = |formula| Formula::propositions(formula).map(|name| subject(name).0);
         let own = || [&self.formula].into_iter().chain(self.copies.iter().map(|copy| &copy.formula)).flat_map(subjects);
         let is_related = subjects(formula).any(|other| own().any(|own| own == other));
-        (is_related && self.loss.entails(breach)) || (appeal < AFTERMATH * self.appeal && self.loss.precedes(breach))
+        (is_related && (self.loss.entails(breach) || differ_in_numbers(&self.formula, formula))) || (appeal < AFTERMATH * self.appeal && self.loss.precedes(breach))
     }
 }
 
