@@ -62,14 +62,14 @@ pub use io::{Automaton, Drawing};
 pub use io::{Dialect, Format, JSON_SCHEMA, Reader, WriteError};
 pub use io::{GenerateError, Generator, StructureKind};
 pub use lang::{Model, MutationKind, ReadError, ReadErrorKind, Specification, SpecificationKind};
-pub use logic::{Formula, FormulaError, Fragment, Rendered, RenderedList, Sketch, Syntax};
+pub use logic::{Formula, FormulaError, Fragment, Negation, Rendered, RenderedList, Sketch, Syntax};
 pub use model::{Initial, Language, ModelError, Sample, Side, Structure, StructureBuilder, Summary};
 pub use synth::candidates::Variant;
 pub use synth::diff::{Counterexample, CounterexampleStep, Origin, Stuck};
 pub use synth::encode::Encoding;
 pub use synth::learner::{
-    Alternatives, Approximation, Cnf, Engine, Error, IncrementalLearner, Options, Outcome, Progress, Separability,
-    SettledBy, SizeStats, Solution, Stats, Step, learn, separable,
+    Alternatives, Approximation, Checkpoint, Cnf, Engine, Error, IncrementalLearner, Options, Outcome, Progress,
+    Separability, SettledBy, Shard, SizeStats, Solution, Stats, Step, learn, separable,
 };
 pub use synth::mine::{Mined, Miner, MiningProgress, Mutant, Property, Suspicion};
 pub use synth::sat::solver_signature;

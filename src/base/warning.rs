@@ -39,6 +39,8 @@ pub enum WarningKind {
     OtherTool,
     /// The question has a trivial answer, such as for a sample without negatives.
     Trivial,
+    /// Some shards of a proof are missing, or have not finished.
+    Unfinished,
 }
 
 /// A setting that would help.

@@ -41,6 +41,11 @@ pub enum FormulaError {
         /// What it lacks.
         cause: &'static str,
     },
+    /// A sketch negates a hole or a negation, which only has a size if each negation counts.
+    #[error(
+        "unless each negation counts, a sketch cannot have `!` right before a hole or another `!`: the hole can take the negation"
+    )]
+    NegatedHole,
 }
 
 impl FormulaError {

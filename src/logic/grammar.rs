@@ -133,6 +133,21 @@ impl Grammar {
         [Coalition::EMPTY].into_iter().chain(exists).chain(others)
     }
 
+    /// Whether this operator on negated operands is always one of the fragment on plain ones, or the negation of that.
+    pub fn has_duals(&self, op: Op) -> bool {
+        let has_both =
+            |temporal| [Coalition::EMPTY, self.everyone()].iter().all(|&who| self.allows(Op::Temporal(temporal, who)));
+        let is_ctl = self.agents == 1 && self.features.is_monotone();
+        match op {
+            Op::And | Op::Or | Op::Implies => self.operators.and && self.operators.or && self.operators.implies,
+            Op::Temporal(Temporal::Next, _) => is_ctl && has_both(Temporal::Next),
+            Op::Temporal(Temporal::Finally | Temporal::Globally, _) => {
+                is_ctl && has_both(Temporal::Finally) && has_both(Temporal::Globally)
+            }
+            _ => false,
+        }
+    }
+
     /// Whether it can express `&` and `|`.
     pub fn has_lattice(&self) -> bool {
         let Operators { not, and, or, implies, .. } = self.operators;

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::{AgentId, Branching, Chooser, Coalition, Control, Row, RowId, Rules, StateId, StateSet};
 use crate::base::Jagged;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum StoredControl {
     Owner(AgentId),
     Joint(u32),
@@ -171,6 +171,18 @@ impl Arena {
 
     pub fn row_count(&self) -> usize {
         self.controls.len()
+    }
+
+    /// The targets of all rows, end to end.
+    pub fn all_targets(&self) -> &[StateId] {
+        self.targets.items()
+    }
+
+    /// Whether the two are the same game, state by state and move by move.
+    pub fn has_moves_of(&self, other: &Self) -> bool {
+        let Self { row_of, targets, controls, choosers, branchings, rules, misses, reverse: _ } = other;
+        (&self.row_of, &self.targets, &self.controls, &self.choosers, &self.branchings, &self.rules, &self.misses)
+            == (row_of, targets, controls, choosers, branchings, rules, misses)
     }
 
     pub fn move_count(&self) -> usize {

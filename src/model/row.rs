@@ -17,7 +17,7 @@ pub(crate) struct Chooser {
 }
 
 /// What holds for all branching rows of a structure.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Rules {
     pub nature: AgentId,
     /// Whether it is a game with fairness. All its rows are then branching, and a coalition
@@ -25,7 +25,7 @@ pub(crate) struct Rules {
     pub is_fair: bool,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Branching {
     pub choosers: SmallVec<[Chooser; 2]>,
     /// Where the moves of each cell end. A dead end has no cell.

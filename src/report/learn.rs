@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 use super::written::{OrNulls, note, or_nulls};
 use super::{Account, Answer, Ending, Frame};
 use crate::base::{Advice, Warning};
-use crate::logic::Syntax;
+use crate::logic::{Negation, Syntax};
 use crate::synth::learner::{SizeStats, Stats};
 use crate::synth::sat::solver_signature;
 use crate::synth::separate::Reason;
@@ -27,6 +27,8 @@ pub enum LearnStatus {
     NotSeparable,
     /// No formula up to the largest size allowed is consistent.
     SizeLimit,
+    /// One shard has done its share. The shards' checkpoints together give the answer.
+    ShardDone,
     /// A limit was reached.
     #[default]
     Stopped,
@@ -52,7 +54,10 @@ pub struct Alternative {
 
 impl Alternative {
     fn write_with(&self, f: &mut Formatter<'_>, remark: impl Display) -> fmt::Result {
-        self.answer.write_with(f, format_args!("size {}{remark}", self.answer.written.size))?;
+        self.answer.write_with(
+            f,
+            format_args!("size {}{}{remark}", self.answer.written.size, self.answer.negation.remark()),
+        )?;
         self.account.iter().try_for_each(|account| note(f, self.syntax, format_args!("\n{account}")))
     }
 }
@@ -76,6 +81,16 @@ pub struct Approximate {
     pub errors: usize,
 }
 
+/// What one shard has shown of its own share.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ShardResult {
+    /// Which it is, such as `2/8`.
+    pub shard: String,
+    /// The least size that is not ruled out in its share.
+    pub lower_bound: usize,
+}
+
 /// The report of `learn`.
 #[derive(Debug, Clone, Default, Serialize, JsonSchema)]
 #[non_exhaustive]
@@ -88,6 +103,11 @@ pub struct LearnReport {
     pub best: Option<Alternative>,
     /// The least size that is not ruled out, unless all are.
     pub lower_bound: Option<usize>,
+    /// What a negation adds to each of the sizes.
+    pub negation: Negation,
+    /// If only one share was searched, what is known of that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shard: Option<ShardResult>,
     /// Why there is no formula, or the stop.
     #[serde(flatten)]
     pub ending: Option<Ending>,
@@ -149,6 +169,18 @@ fn timed<S: Serializer>((stats, time): &(Stats, Duration), serializer: S) -> Res
 }
 
 impl LearnReport {
+    /// Takes back what a search of one share cannot claim. All shares together have none below `lower_bound`.
+    pub(crate) fn confine(&mut self, result: ShardResult, lower_bound: usize) {
+        let size = self.best.as_ref().map_or(result.lower_bound, |best| best.answer.written.size);
+        if self.status != LearnStatus::NotSeparable && lower_bound < size {
+            (self.open_size, self.lower_bound, self.shard) = (lower_bound, Some(lower_bound), Some(result));
+            self.best.iter_mut().for_each(|best| best.minimal = false);
+            if matches!(self.status, LearnStatus::Minimal | LearnStatus::SizeLimit) {
+                self.status = LearnStatus::ShardDone;
+            }
+        }
+    }
+
     fn write_formulas(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (syntax, open) = (self.frame.syntax, self.open_size);
         if let Some(formulas) = self.formulas.as_ref().filter(|formulas| !formulas.is_empty() || self.best.is_none()) {
@@ -156,6 +188,15 @@ impl LearnReport {
             self.frame.around(f, |f| {
                 formulas.iter().enumerate().try_for_each(|(place, formula)| write!(f, "{}{formula}", gap(place)))
             })?;
+        }
+        if let Some(ShardResult { shard, lower_bound }) = &self.shard {
+            let stop = self.ending.as_ref().map(|stop| format!(" ({stop})")).unwrap_or_default();
+            self.best.iter().try_for_each(|best| best.write_with(f, ", consistent"))?;
+            return note(
+                f,
+                syntax,
+                format_args!("shard {shard} has none below size {lower_bound}{stop}; join all shards for the answer"),
+            );
         }
         let is_listing = self.formulas.as_ref().is_some_and(|formulas| !formulas.is_empty()) || self.is_list_cut;
         match (&self.best, &self.ending, &self.exhaustion) {
@@ -172,7 +213,9 @@ impl LearnReport {
                 note(f, syntax, format_args!("no formula found yet; none below {open} ({stop})"))
             }
             (None, Some(ending), _) => note(f, syntax, ending),
-            (None, None, _) => note(f, syntax, format_args!("no formula up to size {}", open - 1)),
+            (None, None, _) => {
+                note(f, syntax, format_args!("no formula up to size {}{}", open - 1, self.negation.remark()))
+            }
         }
     }
 }

@@ -27,7 +27,7 @@ pub use diff::{DiffReport, DiffStatus, Guarantee, StatedAt, Statement};
 pub use error::{ErrorDetails, ErrorKind, ErrorReport, RequestError};
 pub use files::{DecodeReport, Document};
 pub use inspect::{Counts, InspectReport, InspectedProposition, InspectedStructure};
-pub use learn::{Alternative, Approximate, LearnReport, LearnStatus};
+pub use learn::{Alternative, Approximate, LearnReport, LearnStatus, ShardResult};
 pub use mine::{CaughtMutant, MineReport, MineStatus, MinedProperty, Suspect};
 pub use separable::SeparableReport;
 pub use specs::{CheckedSpec, SpecStatus, SpecsReport, SpecsStatus, VacuousPart};

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use super::json::{stop_cause, viewed_as};
 use crate::base::StopReason;
-use crate::logic::{Formula, FormulaError, Rendered, RenderedList, Syntax};
+use crate::logic::{Formula, FormulaError, Negation, Rendered, RenderedList, Syntax};
 use crate::model::{Sample, Side};
 use crate::synth::candidates::Variant;
 use crate::synth::separate::{Cause, Culprit, Reason};
@@ -167,6 +167,8 @@ pub struct Answer {
     pub written: Written,
     /// The structures that it gets wrong.
     pub mistakes: Vec<Verdict>,
+    #[serde(skip)]
+    pub(crate) negation: Negation,
 }
 
 impl Answer {

@@ -4,13 +4,13 @@ mod reduce;
 
 pub(crate) mod separate;
 
+mod vector;
+
 mod support;
 
 pub(crate) mod sat;
 
 pub(crate) mod encode;
-
-mod vector;
 
 mod sweep;
 

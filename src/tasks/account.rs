@@ -139,7 +139,10 @@ impl Request {
         mistakes: Vec<Verdict>,
         sample: &Sample,
     ) -> Result<Answer, RequestError> {
-        Ok(Answer { written: self.write(formula, sample)?, mistakes })
+        let negation = self.options.negation;
+        let mut written = self.write(formula, sample)?;
+        written.size = formula.size_with(negation);
+        Ok(Answer { written, mistakes, negation })
     }
 }
 

@@ -1,16 +1,16 @@
 //! `learn`: a minimal formula, or the best one known when a limit is reached.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::input::is_unlisted;
 use super::status::roughly;
 use super::{Input, Request, Status};
-use crate::base::Advice;
+use crate::base::{Advice, Listener};
 use crate::logic::Syntax;
 use crate::model::{Language, Sample};
-use crate::report::{Alternative, Approximate, Ending, Frame, LearnReport, LearnStatus, RequestError};
-use crate::synth::learner::{Approximation, IncrementalLearner, Outcome, Progress, Solution};
+use crate::report::{Alternative, Approximate, Ending, Frame, LearnReport, LearnStatus, RequestError, ShardResult};
+use crate::synth::learner::{Approximation, Checkpoint, IncrementalLearner, Options, Outcome, Progress, Solution};
 use crate::synth::separate::Cause;
 
 /// The log hears of no shorter forecast.
@@ -43,6 +43,7 @@ impl Request {
         let mut report = LearnReport {
             lower_bound: Some(1),
             open_size: 1,
+            negation: self.options.negation,
             front: self.has_front.then(Vec::new),
             formulas: self.count.map(|_| Vec::new()),
             exhausted: self.count.map(|_| false),
@@ -63,7 +64,16 @@ impl Request {
 
     fn search(&self, sample: &Sample, report: &mut LearnReport) -> Result<(), RequestError> {
         let (tell, logged) = (self.teller(), Mutex::new(None));
-        let options = self.options.clone().also_observing(move |progress| {
+        let mut options = self.options.clone();
+        let latest = Arc::new(Mutex::new(self.first_checkpoint(sample, &mut options)?));
+        let (kept, has_checkpoints) = (Arc::clone(&latest), self.has_checkpoints);
+        let options = options.also_observing(move |progress| {
+            if let Some(checkpoint) = &mut *kept.lock().unwrap_or_else(PoisonError::into_inner) {
+                *checkpoint = checkpoint.advanced(progress);
+                if has_checkpoints {
+                    tell(Status::Checkpoint(checkpoint));
+                }
+            }
             log_forecast(progress, &mut logged.lock().unwrap_or_else(PoisonError::into_inner));
             tell(Status::Searching(progress));
         });
@@ -74,6 +84,14 @@ impl Request {
             None => self.conclude(learner.run(), sample, report)?,
         };
         self.sum_up(&mut learner, minimal_size, sample, report)?;
+        if let Some((shard, checkpoint)) =
+            self.shard.zip(latest.lock().unwrap_or_else(PoisonError::into_inner).as_ref())
+        {
+            report.confine(
+                ShardResult { shard: shard.to_string(), lower_bound: report.open_size },
+                checkpoint.lower_bound(),
+            );
+        }
         self.discard((learner, sample.clone()));
         Ok(())
     }
@@ -89,7 +107,7 @@ impl Request {
         self.tell(Status::Stage("finishing"));
         (report.open_size, report.stats.0) = (learner.lower_bound(), learner.stats().clone());
         report.lower_bound = minimal_size.or((report.status != LearnStatus::NotSeparable).then_some(report.open_size));
-        let approximate = |Approximation { formula, errors, mistakes }| -> Result<_, RequestError> {
+        let approximate = |Approximation { formula, errors, mistakes, .. }| -> Result<_, RequestError> {
             Ok(Approximate { answer: self.answer(&formula, mistakes, sample)?, errors })
         };
         if self.has_front {
@@ -101,6 +119,17 @@ impl Request {
         }
         report.advice = advice(report, sample);
         Ok(())
+    }
+
+    /// What is known before the search starts, if it has to do with checkpoints.
+    fn first_checkpoint(&self, sample: &Sample, options: &mut Options) -> Result<Option<Checkpoint>, RequestError> {
+        if !self.has_checkpoints && self.earlier.is_empty() {
+            return Ok(None);
+        } else if self.count.is_some() {
+            return Err(RequestError::Input("a list of several formulas cannot have checkpoints".into(), Vec::new()));
+        }
+        let task = Listener::mute(|| options.task(sample))?;
+        Ok(Some(Checkpoint::join(&self.earlier, self.shard, &task, options)?))
     }
 
     pub(super) fn alternative(
@@ -152,7 +181,7 @@ impl Request {
                 Outcome::Minimal(solution) => solution,
                 other => break Some(other),
             };
-            let (size, redundant) = (solution.formula.size(), learner.is_best_redundant());
+            let (size, redundant) = (solution.size, learner.is_best_redundant());
             let is_minimal = *minimal_size.get_or_insert(size) == size;
             if !(redundant && self.is_irredundant) {
                 let found = Alternative { redundant, ..self.alternative(solution, is_minimal, sample)? };

@@ -8,7 +8,7 @@ use crate::base::{Listener, Meter, Observer, StopReason, Warning};
 use crate::io::Reader;
 use crate::logic::{Formula, Sketch, Syntax};
 use crate::report::RequestError;
-use crate::synth::learner::Options;
+use crate::synth::learner::{Checkpoint, Options, Shard};
 
 /// Everything that the command line does, as one call for each command. Each returns a [report](crate::report), with
 /// its warnings as data and not in the log. All of them obey the limits of the [`Options`].
@@ -34,6 +34,10 @@ pub struct Request {
     pub(super) count: Option<usize>,
     pub(super) is_irredundant: bool,
     pub(super) has_front: bool,
+    pub(super) has_checkpoints: bool,
+    /// Each with its name.
+    pub(super) earlier: Vec<(String, Checkpoint)>,
+    pub(super) shard: Option<Shard>,
     pub(super) seed: u64,
     pub(super) is_last: bool,
     observer: Observer<dyn Fn(Status<'_>) + Send + Sync>,
@@ -84,6 +88,23 @@ impl Request {
     /// Makes [`learn`](Self::learn) also list the best formula found for each size.
     pub fn front(self, has_front: bool) -> Self {
         Self { has_front, ..self }
+    }
+
+    /// Makes [`learn`](Self::learn) tell a [`Status::Checkpoint`] whenever it has got further.
+    pub fn checkpoints(self, has_checkpoints: bool) -> Self {
+        Self { has_checkpoints, ..self }
+    }
+
+    /// Makes [`learn`](Self::learn) go on from a checkpoint of the same sample and question. Several are joined. The
+    /// name is for messages.
+    pub fn resume(mut self, name: impl Into<String>, checkpoint: Checkpoint) -> Self {
+        self.earlier.push((name.into(), checkpoint));
+        self
+    }
+
+    /// Makes [`learn`](Self::learn) search only one share of each size. Its last checkpoint is its result.
+    pub fn shard(self, shard: Shard) -> Self {
+        Self { shard: Some(shard), has_checkpoints: true, ..self }
     }
 
     /// What [`mine`](Self::mine) draws its mutants from.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::base::{Warning, shortened};
 use crate::report::Alternative;
-use crate::synth::learner::Progress;
+use crate::synth::learner::{Checkpoint, Progress};
 use crate::synth::mine::MiningProgress;
 use crate::verify::explore::Exploration;
 
@@ -26,6 +26,8 @@ pub enum Status<'a> {
     Exploring(Exploration<'a>),
     /// The search for a formula has moved a bound.
     Searching(Progress<'a>),
+    /// The search has got further, and can be taken up from here.
+    Checkpoint(&'a Checkpoint),
     /// The next formula of a list has been found.
     Found(&'a Alternative),
     /// Candidates or mutants have been tried.
@@ -56,17 +58,19 @@ impl Display for Status<'_> {
             Self::Exploring(Exploration { name, states, waiting, .. }) => {
                 write!(f, "{name}: {states} states so far, {waiting} of them still to explore")
             }
-            Self::Searching(Progress { lower_bound, best, time_left }) => {
+            Self::Searching(Progress { lower_bound, best, time_left, is_partial, .. }) => {
                 let outlook =
                     time_left.map(|time| format!("; size {lower_bound} needs {}", roughly(time))).unwrap_or_default();
-                let Some(formula) = best.map(|best| &best.formula) else {
+                let lower_bound = format!("{lower_bound}{}", if is_partial { " in this shard" } else { "" });
+                let Some((formula, size)) = best.map(|best| (&best.formula, best.size)) else {
                     return write!(f, "none below size {lower_bound}, and no formula yet{outlook}");
                 };
                 let text =
                     if formula.size() <= SHOWN_SIZE { formula.to_string() } else { "(too long to show)".to_owned() };
-                let (size, text) = (formula.size(), shortened(&text, SHOWN_CHARACTERS));
+                let text = shortened(&text, SHOWN_CHARACTERS);
                 write!(f, "best size {size}, none below {lower_bound}{outlook}. A stop keeps this formula:\n  {text}")
             }
+            Self::Checkpoint(checkpoint) => write!(f, "a checkpoint at size {}", checkpoint.lower_bound()),
             Self::Found(found) => write!(f, "found one of size {}", found.answer.written.size),
             Self::Mining(MiningProgress { candidates, mutants, .. }) => {
                 write!(f, "{candidates} candidates checked, {mutants} mutants tried")

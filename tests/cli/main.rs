@@ -5,6 +5,7 @@
 mod audit;
 mod batch;
 mod cases;
+mod checkpoints;
 mod commands;
 mod corpus;
 mod diff;

@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 
+use branchlearn::Negation;
+
 use super::{Case, Semantics, Symbol, Tree};
 
 /// What tells alternatives apart: the value of each hole, or of the whole formula, and each open coalition.
@@ -65,12 +67,18 @@ fn successors(
 pub fn smallest_sizes(case: &Case, budget: usize) -> (Sizes, usize) {
     let (semantics, symbols, mut memo) = (case.semantics(), case.symbols(), HashMap::new());
     let (mut sizes, mut level, mut size) = (HashMap::new(), HashSet::from([Vec::new()]), 0);
-    while size < 8 && level.len() * nodes(&symbols, size).count() <= budget {
+    let has = |negation| case.negation == negation && symbols.contains(&Symbol::Not);
+    let (negated, signs) = (|value| semantics.apply(Symbol::Not, value, value), 1 + usize::from(has(Negation::Free)));
+    let with_negation = |value| [value, negated(value)].into_iter().take(signs);
+    let leaves = symbols.iter().filter(|symbol| has(Negation::Literal) && matches!(symbol, Symbol::Prop(_)));
+    let literals: Vec<u64> = leaves.map(|&leaf| negated(semantics.apply(leaf, 0, 0))).collect();
+    while size < 8 && level.len() * nodes(&symbols, signs * size).count() <= budget {
         size += 1;
         let mut next = HashSet::new();
         for values in &level {
-            for value in successors(&semantics, &symbols, values, &mut memo) {
-                sizes.entry(value).or_insert(size);
+            let operands: Vec<u64> = values.iter().flat_map(|&value| with_negation(value)).collect();
+            for value in successors(&semantics, &symbols, &operands, &mut memo).into_iter().chain(literals.clone()) {
+                with_negation(value).for_each(|value| _ = sizes.entry(value).or_insert(size));
                 if let (Err(place), true) = (values.binary_search(&value), next.len() <= budget / symbols.len()) {
                     next.insert([&values[..place], &[value], &values[place..]].concat());
                 }
@@ -111,22 +119,35 @@ pub fn smallest_completion(case: &Case, budget: usize) -> (Sizes, usize) {
     }
     let (symbols, semantics): (Vec<Symbol>, _) = (symbols.into_iter().collect(), case.semantics());
     let (mut sizes, mut level, mut size) = (HashMap::new(), vec![Vec::<Rc<Tree>>::new()], 0);
-    while size < 8 && level.len() * nodes(&symbols, size).count() <= budget {
+    let (negated, signs) = (
+        |tree: &Tree| Tree(Symbol::Not, vec![Rc::new(tree.clone())]),
+        1 + usize::from(case.negation == Negation::Free),
+    );
+    let leaves =
+        symbols.iter().filter(|symbol| case.negation == Negation::Literal && matches!(symbol, Symbol::Prop(_)));
+    let literals: Vec<Tree> = leaves.map(|&leaf| negated(&Tree(leaf, Vec::new()))).collect();
+    while size < 8 && level.len() * nodes(&symbols, signs * size).count() <= budget {
         size += 1;
         let mut next = Vec::new();
         for program in &level {
-            for (symbol, left, right) in nodes(&symbols, program.len()) {
-                let tree = Tree(
+            let tree = |(symbol, left, right): (Symbol, usize, usize)| {
+                Tree(
                     symbol,
                     [left, right][..symbol.arity()].iter().map(|&operand| Rc::clone(&program[operand])).collect(),
-                );
-                if tree.fills(sketch, &free, &coalitions, &mut HashMap::new())
-                    && case.is_consistent(semantics.value(&tree))
-                {
-                    sizes.entry(identity(&semantics, &tree, sketch)).or_insert(size);
+                )
+            };
+            for tree in nodes(&symbols, program.len()).map(tree).chain(literals.clone()) {
+                let trees: Vec<Rc<Tree>> =
+                    [tree.clone(), negated(&tree)].into_iter().take(signs).map(Rc::new).collect();
+                for tree in &trees {
+                    if tree.fills(sketch, &free, &coalitions, &mut HashMap::new())
+                        && case.is_consistent(semantics.value(tree))
+                    {
+                        sizes.entry(identity(&semantics, tree, sketch)).or_insert(size);
+                    }
                 }
-                if next.len() <= budget / symbols.len() && !program.iter().any(|earlier| **earlier == tree) {
-                    next.push([&program[..], &[Rc::new(tree)]].concat());
+                if next.len() <= budget / symbols.len() && !program.contains(&trees[0]) {
+                    next.push([&program[..], &trees].concat());
                 }
             }
         }

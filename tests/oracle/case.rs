@@ -1,6 +1,6 @@
 //! A random question, and what the textbook says about formulas for it.
 
-use branchlearn::{Fragment, Initial, Options, Sample, Side, Solution};
+use branchlearn::{Fragment, Initial, Negation, Options, Sample, Side, Solution};
 use fastrand::Rng;
 
 use super::{Game, Identity, Kind, Semantics, Symbol, Tree, identity};
@@ -15,6 +15,7 @@ pub struct Case {
     pub max_coalition_size: usize,
     pub ignored: Option<usize>,
     pub max_errors: usize,
+    pub negation: Negation,
     pub sketch: Option<Tree>,
 }
 
@@ -87,6 +88,7 @@ impl Case {
             max_coalition_size: 9,
             ignored: None,
             max_errors: 0,
+            negation: Negation::Counted,
             sketch: None,
         }
     }
@@ -107,6 +109,18 @@ impl Case {
                 let (side, game) = self.games[rng.usize(..self.games.len())].clone();
                 self.games.push((if rng.bool() { side } else { Side::Negative }, game));
             }
+        }
+        self
+    }
+
+    /// Each structure gets a twin on the other side, which differs from it in one or two labels.
+    pub fn with_twins(mut self, rng: &mut Rng) -> Self {
+        for (side, mut twin) in self.games.clone() {
+            for _ in 0..rng.usize(1..=2) {
+                let state = rng.usize(..twin.labels.len());
+                twin.labels[state] ^= 1 << rng.usize(..2);
+            }
+            self.games.push((if side == Side::Positive { Side::Negative } else { Side::Positive }, twin));
         }
         self
     }
@@ -151,7 +165,12 @@ impl Case {
             }));
         }
         let fragment = fragment.ignore(self.ignored.map(|prop| super::game::PROPOSITIONS[prop]));
-        let options = Options::new().fragment(fragment).initial(self.initial).max_errors(self.max_errors).threads(1);
+        let options = Options::new()
+            .fragment(fragment)
+            .initial(self.initial)
+            .max_errors(self.max_errors)
+            .negation(self.negation)
+            .threads(1);
         self.sketch.iter().map(|sketch| sketch.text(self.kind).parse().unwrap()).fold(options, Options::sketch)
     }
 
@@ -241,6 +260,7 @@ impl Case {
         assert!(self.is_consistent(value), "{solution:?} is not consistent: {self:?}");
         assert_eq!(solution.mistakes.iter().map(|verdict| verdict.errors).sum::<usize>(), self.errors(value));
         assert_eq!(solution.formula.size(), tree.subtrees().len());
-        (solution.formula.size(), identity(&self.semantics(), &tree, &sketch))
+        assert_eq!(solution.size, tree.size(self.negation));
+        (solution.size, identity(&self.semantics(), &tree, &sketch))
     }
 }

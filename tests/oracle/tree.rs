@@ -5,7 +5,7 @@ use std::iter::Peekable;
 use std::rc::Rc;
 use std::str::SplitWhitespace;
 
-use branchlearn::Formula;
+use branchlearn::{Formula, Negation};
 use fastrand::Rng;
 
 use super::game::{Kind, PROPOSITIONS};
@@ -51,6 +51,18 @@ impl Tree {
             Rc::new(Self::random(rng, leaves, operators, depth))
         };
         Self(symbol, (0..symbol.arity()).map(operand).collect())
+    }
+
+    pub fn size(&self, negation: Negation) -> usize {
+        let (mut seen, mut pending) = (HashSet::new(), vec![self]);
+        while let Some(tree) = pending.pop() {
+            let is_leaf =
+                negation == Negation::Literal && tree.0 == Symbol::Not && matches!(tree.1[0].0, Symbol::Prop(_));
+            if seen.insert(tree) && !is_leaf {
+                pending.extend(tree.1.iter().map(|operand| &**operand));
+            }
+        }
+        seen.iter().filter(|tree| negation != Negation::Free || tree.0 != Symbol::Not).count()
     }
 
     /// Reads one of the crate's formulas from its text.

@@ -108,6 +108,25 @@ fn a_formula_that_memorises_comes_with_a_small_one() {
 }
 
 #[test]
+fn long_junctions_are_found_at_their_planted_size() {
+    let planted = [
+        "AG ((a -> AF b) & (c -> AX d) & !(e & f) & (g & h -> EX i) & (j -> A[k U l]) & (m -> EX AF n))",
+        "EF (a & AX b & c) | EF (d & EG e) | AG (g -> AF h) | EX (n & AG o)",
+    ];
+    for text in planted {
+        let formula: branchlearn::Formula = text.parse().unwrap();
+        let sample = Generator::new(&formula).examples(300, 300).states(4..=7).near_misses(true).generate().unwrap();
+        let (handle, wanted) = (CancelHandle::new(), formula.size());
+        let options = Options::new().quick(true).cancel_handle(handle.clone()).on_progress(move |progress| {
+            progress.best.filter(|best| best.size <= wanted).into_iter().for_each(|_| handle.cancel());
+        });
+        let mut learner = IncrementalLearner::new(&sample, &options).unwrap();
+        learner.run();
+        assert!(learner.best().unwrap().size <= wanted, "{text}: {}", learner.best().unwrap().formula);
+    }
+}
+
+#[test]
 fn a_large_structure_is_checked_in_the_same_way_at_few_states_and_at_many() {
     let parts = ["EX AX (p | EX q)", "AX (p -> EF q) & EX EX !p", "EX (EG p | AX q) -> AX AX EG p", "EX p | AX EX p"];
     let generator = Generator::new(&"true".parse().unwrap()).examples(1, 0).propositions(2).states(5000..=5000);

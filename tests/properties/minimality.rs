@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
-use branchlearn::{Encoding, Engine, Generator, IncrementalLearner, Options, Outcome, SettledBy, StructureKind, learn};
+use branchlearn::{
+    Encoding, Engine, Generator, IncrementalLearner, Negation, Options, Outcome, SettledBy, StructureKind, learn,
+};
 
-use crate::oracle::{Case, Sizes, for_seeds, smallest_completion, smallest_sizes, sorted_sizes};
+use crate::oracle::{Case, Sizes, Symbol, for_seeds, smallest_completion, smallest_sizes, sorted_sizes};
 
 const ENGINES: [(Engine, Encoding); 4] = [
     (Engine::Sat, Encoding::Lazy),
@@ -81,6 +83,48 @@ fn sketches_agree_with_brute_force() {
     assert!(completed > 40);
 }
 
+#[test]
+fn cheaper_negation_agrees_with_brute_force() {
+    let mut cheaper = 0;
+    for_seeds(160, |rng| {
+        let counted = Case::any(rng, 5, 4).with_extras(rng);
+        let case = Case { negation: if rng.bool() { Negation::Free } else { Negation::Literal }, ..counted.clone() };
+        let truth = smallest_sizes(&case, 60_000);
+        for (engine, encoding) in ENGINES {
+            assert_alternatives(
+                &case,
+                case.options().engine(engine).encoding(encoding),
+                &truth,
+                if encoding == Encoding::Lazy { 25 } else { 3 },
+            );
+        }
+        let usual = smallest_sizes(&counted, 60_000).0;
+        cheaper += truth.0.iter().filter(|(value, size)| usual.get(*value).is_some_and(|usual| usual > size)).count();
+    });
+    assert!(cheaper > 100, "{cheaper}");
+}
+
+#[test]
+fn that_holds_with_a_sketch_too_unless_it_negates_a_hole() {
+    let (mut completed, mut refused) = (0, 0);
+    for_seeds(200, |rng| {
+        let negation = if rng.bool() { Negation::Free } else { Negation::Literal };
+        let case = Case { negation, ..Case::any(rng, 4, 3).with_extras(rng).with_sketch(rng) };
+        let parts = case.sketch.as_ref().unwrap().subtrees();
+        if parts.iter().any(|part| part.0 == Symbol::Not && matches!(part.1[0].0, Symbol::Hole(..) | Symbol::Not)) {
+            assert!(learn(&case.sample(), &case.options()).unwrap_err().to_string().contains("before a hole"));
+            refused += 1;
+        } else if negation == Negation::Free || !parts.iter().any(|part| matches!(part.0, Symbol::Hole(_, true))) {
+            let truth = smallest_completion(&case, 60_000);
+            completed += usize::from(!truth.0.is_empty());
+            for (engine, encoding) in &ENGINES[..3] {
+                assert_alternatives(&case, case.options().engine(*engine).encoding(*encoding), &truth, 6);
+            }
+        }
+    });
+    assert!(completed > 15 && refused > 0, "{completed} {refused}");
+}
+
 /// Beyond the reach of brute force, and on structures that the solver encodes only in part.
 #[test]
 fn the_engines_agree_on_larger_samples() {
@@ -148,4 +192,10 @@ fn the_formula_does_not_depend_on_the_threads() {
         let alone = run(1);
         assert_eq!((&run(2), &run(7)), (&alone, &alone));
     });
+    // Here further solvers work for the first.
+    let planted = "AG (p -> E[q U (r & EX p)])".parse().unwrap();
+    let sample = Generator::new(&planted).examples(40, 40).generate().unwrap();
+    let [alone, shared] =
+        [1, 3].map(|threads| learn(&sample, &Options::new().engine(Engine::Sat).threads(threads)).unwrap());
+    assert_eq!(alone, shared);
 }

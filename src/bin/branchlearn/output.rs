@@ -129,11 +129,9 @@ impl Destination {
             return write(&mut File::options().write(true).open(path)?);
         }
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // A stop must come back here, so that the temporary file is removed.
         let _watch = signals::Watch::start();
-        let mut temporary =
-            tempfile::Builder::new().prefix(".branchlearn").make_in(folder, |name| File::create_new(name))?;
+        let mut temporary = temporary_beside(&path)?;
         write(&mut Stoppable { file: &mut temporary, deadline })?;
         existing.map(|metadata| temporary.as_file().set_permissions(metadata.permissions())).transpose()?;
         temporary.as_file().sync_all()?;
@@ -142,4 +140,29 @@ impl Destination {
             .map(drop)
             .map_err(|failure| failure.error)
     }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Fails now if a file could not be made there later.
+pub fn check_folder(path: &Path) -> Result<(), Failure> {
+    tempfile::tempfile_in(folder_of(path)).map(drop).map_err(Failure::io(path))
+}
+
+/// Replaces a small file whole, even after a stop.
+pub fn replace_file(path: &Path, text: &str) -> Result<(), Failure> {
+    let write = || {
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let mut temporary = temporary_beside(&path)?;
+        temporary.write_all(text.as_bytes())?;
+        temporary.as_file().sync_all()?;
+        temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(Failure::io(path))
+}
+
+fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
+    tempfile::Builder::new().prefix(".branchlearn").make_in(folder_of(path), |name| File::create_new(name))
 }

@@ -64,7 +64,8 @@ impl Entry {
         let subjects = |formula| Formula::propositions(formula).map(|name| subject(name).0);
         let own = || [&self.formula].into_iter().chain(self.copies.iter().map(|copy| &copy.formula)).flat_map(subjects);
         let is_related = subjects(formula).any(|other| own().any(|own| own == other));
-        (is_related && (self.loss.entails(breach) || differ_in_numbers(&self.formula, formula))) || (appeal < AFTERMATH * self.appeal && self.loss.precedes(breach))
+        (is_related && (self.loss.entails(breach) || differ_in_numbers(&self.formula, formula)))
+            || (appeal < AFTERMATH * self.appeal && self.loss.precedes(breach))
     }
 }
 

@@ -11,19 +11,21 @@ use super::lemma::{Excuse, Lemma};
 use super::loops::Loop;
 use super::pre::define_pre;
 use super::refutation::Refuter;
-use super::repair::{Diagnosis, diagnose};
+use super::repair::Diagnosis;
 use super::semantics::{Cell, Scope, link_lazily, new_cell};
-use super::{coalition, sketch, symmetry, unrolled};
+use super::{polarity, sketch, symmetry, unrolled};
 use crate::base::{Halt, Meter, StopReason};
-use crate::logic::{Dag, Node, NodeId, Op, Temporal};
-use crate::model::{Coalition, RowId, StateId, StateSet};
-use crate::synth::reduce::{Example, Filler, Places, Problem};
-use crate::synth::sat::{ClauseSink, Clauses, Counter, Lit, Valuation};
+use crate::logic::{Dag, Node, Op, Temporal};
+use crate::model::{Coalition, PropId, RowId, StateId, StateSet};
+use crate::synth::reduce::{Example, Problem};
+use crate::synth::sat::{ClauseSink, Clauses, Counter, Lit};
 use crate::synth::support::Support;
 use crate::verify::check::apply_cost;
 
 /// From this size on, the formulas are split by their number of leaves too.
 const FINE_CUBES_FROM: usize = 5;
+/// From this one on, they are also split by the kind of the node below the root.
+const FINEST_CUBES_FROM: usize = 9;
 
 /// How the SAT solver is told about the sample.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -39,8 +41,8 @@ pub enum Encoding {
 
 /// A layer's variables for the scope, and how far down each list it has got.
 #[derive(Default)]
-struct Written {
-    cells: Vec<Cell>,
+pub(super) struct Written {
+    pub cells: Vec<Cell>,
     pre_of: HashMap<RowId, Lit>,
     rows: usize,
     loops: usize,
@@ -62,11 +64,11 @@ struct Root {
 pub(crate) struct Encoder<S> {
     pub clauses: Clauses<S>,
     encoding: Encoding,
-    layers: Vec<Layer>,
-    written: Vec<Written>,
+    pub(super) layers: Vec<Layer>,
+    pub(super) written: Vec<Written>,
     /// Assumed while the current leaves and agents are the ones worth picking.
     gate: Lit,
-    scope: Scope,
+    pub(super) scope: Scope,
     loops: Vec<Loop>,
     known_loops: HashSet<Loop>,
     lemmas: Vec<Lemma>,
@@ -182,7 +184,7 @@ impl<S: ClauseSink> Encoder<S> {
 
     /// Sets of literals, one of which holds in each formula of this size: its number of leaves, and
     /// the kind of its root. Formulas with many leaves come first, as they are few and are what people write.
-    pub fn cubes(&self, problem: &Problem, size: usize) -> Vec<[Lit; 3]> {
+    pub fn cubes(&self, problem: &Problem, size: usize) -> Vec<[Lit; 4]> {
         let (layers, root) = (&self.layers[..size], &self.layers[size - 1]);
         let kinds = root.operator_kinds().into_iter().chain([root.leaf]).filter(|&kind| kind != Lit::FALSE);
         let most = size.div_ceil(2).min(problem.leaves.len() + problem.sketch.as_ref().map_or(0, Dag::len));
@@ -190,10 +192,29 @@ impl<S: ClauseSink> Encoder<S> {
             ..FINE_CUBES_FROM => vec![[Lit::TRUE; 2]],
             _ => (1..=most).rev().map(|count| [layers[count - 1].leaf, !layers[count].leaf]).collect(),
         };
+        let mut below =
+            if size < FINEST_CUBES_FROM { vec![Lit::TRUE] } else { layers[size - 2].operator_kinds().to_vec() };
+        below.retain(|&kind| kind != Lit::FALSE);
+        let tops = kinds.flat_map(|kind| below.iter().map(move |&below| [kind, below]));
         counts
             .into_iter()
-            .flat_map(|[enough, no_more]| kinds.clone().map(move |kind| [enough, no_more, kind]))
+            .flat_map(|[enough, no_more]| tops.clone().map(move |[kind, below]| [enough, no_more, kind, below]))
             .collect()
+    }
+
+    /// Asks of an open size that it has one proposition of each condition with the polarity that is given.
+    pub fn require_polarities(&mut self, size: usize, active: Lit, conditions: &[Vec<(PropId, bool)>]) {
+        polarity::require_polarities(&mut self.clauses, &self.layers[..size], active, conditions);
+    }
+
+    /// One for another solver, which is to be told of the same examples, rows and loops.
+    pub fn twin(&self, sink: S, problem: &Problem) -> Self {
+        let mut twin = Self::new(sink, self.encoding, problem.max_errors);
+        (twin.scope, twin.loops, twin.known_loops) = (self.scope.clone(), self.loops.clone(), self.known_loops.clone());
+        (0..problem.examples.len())
+            .filter(|&index| self.has_example(problem, index))
+            .for_each(|index| twin.add_example(problem, index));
+        twin
     }
 
     /// Retires the activation literals in use, and with them every clause about their sizes.
@@ -277,8 +298,15 @@ impl<S: ClauseSink> Encoder<S> {
             for (example, excuse) in &self.examples[root.examples..] {
                 let cells = &self.written[root.layer].cells;
                 for states in example.states.chunks(if example.every { 1 } else { example.states.len() }) {
-                    let met = states.iter().map(|&state| cells[self.scope.place(state)].value.is(example.wanted));
-                    self.clauses.require(&[root.active, !*excuse], met);
+                    for is_negated in [false, true] {
+                        let met = states
+                            .iter()
+                            .map(|&state| cells[self.scope.place(state)].value.is(example.wanted != is_negated));
+                        self.clauses.require(
+                            &[root.active, !*excuse, self.layers[root.layer].negated_root.is(is_negated)],
+                            met,
+                        );
+                    }
                 }
             }
             root.examples = self.examples.len();
@@ -334,66 +362,5 @@ impl<S: ClauseSink> Encoder<S> {
             written.regions += 1;
         }
         Ok(())
-    }
-
-    /// The first `size` layers as a model has them.
-    pub fn decode(&self, model: &impl Valuation, size: usize) -> Option<Vec<Node>> {
-        self.layers[..size].iter().map(|layer| layer.decode(model)).collect()
-    }
-
-    /// Forbids these nodes under `active`. `kept` says whether the root's being false matters, and its
-    /// being true. Other coalitions that can only keep those values are forbidden along.
-    pub fn forbid_nodes(&mut self, problem: &Problem, active: Lit, nodes: &[Node], kept: [bool; 2]) {
-        let (mut matters, mut spelling) = (vec![[false; 2]; nodes.len()], Vec::new());
-        matters[nodes.len() - 1] = kept;
-        for (index, (&node, layer)) in nodes.iter().zip(&self.layers).enumerate().rev() {
-            let own = matters[index];
-            for (side, operand) in node.operands().enumerate() {
-                let flips = usize::from(side == 0 && matches!(node.label, Op::Not | Op::Implies));
-                (0..2).for_each(|value| matters[operand.index()][value ^ flips] |= own[value]);
-            }
-            // What a coalition can force, a larger one can too.
-            let is_idle = |lit: Lit| {
-                [false, true]
-                    .into_iter()
-                    .any(|value| !own[usize::from(value)] && layer.members.contains(&lit.is(value)))
-            };
-            let is_monotone = problem.grammar.features.is_monotone();
-            spelling.extend(layer.spell(node).into_iter().filter(|&lit| !(is_monotone && is_idle(lit))));
-        }
-        self.clauses.forbid(&[&[active], &spelling[..]].concat());
-    }
-
-    /// Under `active`, forbids each formula with these nodes' identity at these places. All states must be written.
-    pub fn forbid_identity(
-        &mut self,
-        problem: &Problem,
-        active: Lit,
-        nodes: &[Node],
-        truth: &[StateSet],
-        places: &Places,
-    ) {
-        let mut same = vec![active];
-        for (slot, node, filler) in places {
-            let (layer, cells) = (&self.layers[node.index()], &self.written[node.index()].cells);
-            same.extend(layer.slots.get(*slot));
-            if let (Filler::Coalition(_), Op::Temporal(_, coalition)) = (filler, nodes[node.index()].label) {
-                same.extend(coalition::alike(problem, &layer.members, coalition));
-            } else {
-                let states = cells.iter().zip(&self.scope.states);
-                same.extend(states.map(|(cell, &state)| cell.value.is(truth[node.index()].contains(state))));
-            }
-        }
-        self.clauses.forbid(&same);
-    }
-}
-
-impl<S: ClauseSink + Valuation> Encoder<S> {
-    /// Why the solver's model is wrong about the root at any of `states`, which must be encoded.
-    pub fn diagnose(&self, problem: &Problem, nodes: &[Node], truth: &[StateSet], states: &[StateId]) -> Diagnosis {
-        let claimed = |node: NodeId, state| {
-            self.clauses.sink.value(self.written[node.index()].cells[self.scope.place(state)].value)
-        };
-        diagnose(problem, &self.scope, nodes, truth, claimed, states)
     }
 }

@@ -4,9 +4,11 @@
 //! and one on the `right`, the same one if it is unary. A temporal operator's coalition is the
 //! agents whose `members` variable is true, so coalitions are never enumerated. A leaf selects one
 //! of `leaves`: `false`, `true`, and then the propositions.
+//!
+//! Where negation is free, it is no kind of node. An operator then reads each operand with a sign, and so does the root.
 
 use super::coalition;
-use crate::logic::{Node, NodeId, Op, Slot, Temporal};
+use crate::logic::{Label, Node, NodeId, Op, Slot, Temporal};
 use crate::model::{AgentId, Coalition, PropId};
 use crate::synth::reduce::Problem;
 use crate::synth::sat::{ClauseSink, Clauses, Lit, Valuation};
@@ -36,6 +38,11 @@ pub(super) struct Layer {
     pub binary_left: Vec<Lit>,
     pub left: Vec<Lit>,
     pub right: Vec<Lit>,
+    /// Whether it negates its left operand, its right one, and either of them.
+    pub signs: [Lit; 2],
+    pub signed: Lit,
+    /// Whether the formula is the negation of this node, if that is the root.
+    pub negated_root: Lit,
     leaves: Vec<Lit>,
     /// For each leaf: whether the node is that leaf or an earlier one.
     up_to: Vec<Lit>,
@@ -47,6 +54,8 @@ pub(super) struct Layer {
     pub pinned: Lit,
     /// For each node of the sketch, whether it is this one.
     pub slots: Vec<Lit>,
+    /// For each of those, whether it is the negation of its layer. That is the same in all layers.
+    pub slot_signs: Vec<Lit>,
 }
 
 fn leaf_at(index: usize) -> Op {
@@ -58,8 +67,8 @@ impl Layer {
     pub fn new(clauses: &mut Clauses<impl ClauseSink>, problem: &Problem, below: usize) -> Self {
         let (grammar, sketched) = (&problem.grammar, problem.sketch.is_some());
         let mut kind = |possible: bool| if below > 0 && possible { clauses.fresh() } else { Lit::FALSE };
-        let [not, and, or, implies] =
-            [Op::Not, Op::And, Op::Or, Op::Implies].map(|op| kind(sketched || grammar.allows(op)));
+        let [not, and, or, implies] = [Op::Not, Op::And, Op::Or, Op::Implies]
+            .map(|op| kind((sketched || grammar.allows(op)) && !(op == Op::Not && problem.has_free_negation)));
         let temporal = Temporal::ALL.map(|temporal| {
             let mut slots = problem.sketch.iter().flat_map(|sketch| sketch.nodes()).map(|node| node.label);
             let is_sketched = slots.any(|slot| matches!(slot, Slot::Fixed(Op::Temporal(own, _)) | Slot::AnyCoalition(own, _) if own == temporal));
@@ -83,6 +92,12 @@ impl Layer {
         let nature = members.get(grammar.own_agents()).copied().unwrap_or(Lit::FALSE);
         members.iter().for_each(|&member| clauses.require(&[nature], [member]));
 
+        let [left_sign, right_sign, negated_root] =
+            [(); 3].map(|()| if problem.has_free_negation { clauses.fresh() } else { Lit::FALSE });
+        let signed = if problem.has_free_negation { clauses.any(&[left_sign, right_sign]) } else { Lit::FALSE };
+        clauses.require(&[signed], [operator]);
+        clauses.forbid(&[unary, left_sign]);
+
         let weak = clauses.any(&[weak_until, release]);
         let layer = Self {
             weak,
@@ -97,6 +112,10 @@ impl Layer {
             up_to: Vec::new(),
             reaches: Vec::new(),
             slots: Vec::new(),
+            slot_signs: Vec::new(),
+            signs: [left_sign, right_sign],
+            signed,
+            negated_root,
             exists,
             leaf,
             not,
@@ -111,12 +130,18 @@ impl Layer {
         };
         for op in [Op::Not, Op::And, Op::Or, Op::Implies].into_iter().filter(|&op| !grammar.allows(op)) {
             clauses.forbid(&[layer.free, layer.kind(op)]);
+            clauses.forbid(&[layer.free, signed, Lit::TRUE.is(op == Op::Not)]);
         }
         for temporal in Temporal::ALL {
             let conditions = [layer.free, layer.temporal(temporal)];
             coalition::restrict(clauses, &conditions, &layer.members, grammar.explicit_coalitions(temporal), grammar);
         }
         layer
+    }
+
+    /// The nodes that each layer stands for.
+    pub fn stride(&self) -> usize {
+        1 + usize::from(self.negated_root != Lit::FALSE)
     }
 
     pub fn temporal(&self, temporal: Temporal) -> Lit {
@@ -199,7 +224,11 @@ impl Layer {
             .into_iter()
             .chain(temporal)
             .find(|&op| model.value(self.kind(op)))?;
-        Some(Node { label, left: NodeId::new(chosen(&self.left)?), right: NodeId::new(chosen(&self.right)?) })
+        let operand = |selectors: &[Lit], sign: Lit| {
+            Some(NodeId::new(self.stride() * chosen(selectors)? + usize::from(model.value(sign))))
+        };
+        let right = operand(&self.right, self.signs[1])?;
+        Some(Node { label, left: if label.arity() == 1 { right } else { operand(&self.left, self.signs[0])? }, right })
     }
 
     /// Literals that all hold exactly if the layer is this node.
@@ -208,8 +237,9 @@ impl Layer {
         if let Op::Temporal(_, coalition) = node.label {
             lits.extend(coalition::exactly(&self.members, coalition));
         }
-        if node.operands().next().is_some() {
-            lits.extend([self.left[node.left.index()], self.right[node.right.index()]]);
+        let sides = [(node.right, &self.right, self.signs[1]), (node.left, &self.left, self.signs[0])];
+        for (operand, selectors, sign) in sides.into_iter().take(node.label.arity()) {
+            lits.extend([selectors[operand.index() / self.stride()], sign.is(operand.index() % self.stride() == 1)]);
         }
         lits
     }

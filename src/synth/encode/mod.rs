@@ -6,11 +6,13 @@
 
 mod coalition;
 mod cost;
+mod decode;
 mod encoder;
 mod fairness;
 mod layer;
 mod lemma;
 mod loops;
+mod polarity;
 mod pre;
 mod refutation;
 mod repair;

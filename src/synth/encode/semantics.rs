@@ -30,7 +30,7 @@ pub(super) struct Cell {
 }
 
 /// The part of the quotient that is encoded. It only grows.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Scope {
     pub states: Vec<StateId>,
     places: HashMap<StateId, usize>,
@@ -84,6 +84,8 @@ pub(super) fn new_cell(
         clauses.equal_if(layer.binary_left[index], left, operand);
         clauses.equal_if(layer.right[index], right, operand);
     }
+    let [left, right] =
+        [(left, layer.signs[0]), (right, layer.signs[1])].map(|(operand, sign)| clauses.differ(operand, sign));
     // Only the leaves that hold are named, so a proposition that comes later is false here.
     let holding = label.iter().map(|&prop| Op::Prop(prop)).chain([Op::Const(true)]).map(|leaf| layer.kind(leaf));
     holding.clone().for_each(|leaf| clauses.require(&[leaf], [value]));

@@ -4,6 +4,8 @@
 //! a named hole the same formula everywhere, while one layer may be several: that is sharing. A
 //! fixed node dictates its layer's label, and where its operands are. A hole makes its layer
 //! `free`, and everything below a free layer is free too.
+//!
+//! Where negation is free, a fixed `!` is its operand's layer with a sign, and each hole has a sign of its own.
 
 use super::coalition;
 use super::layer::Layer;
@@ -19,10 +21,28 @@ pub(super) fn match_layer(
     below: &[Layer],
 ) {
     layer.slots = clauses.fresh_many(sketch.len());
+    let is_sign = |label: Slot| problem.has_free_negation && label == Slot::Fixed(Op::Not);
+    for (index, node) in sketch.nodes().iter().enumerate() {
+        let sign = match (node.label, below.first()) {
+            (_, Some(first)) => first.slot_signs[index],
+            (Slot::Hole { only_proposition: false, .. }, _)
+                if problem.has_free_negation && problem.grammar.allows(Op::Not) =>
+            {
+                clauses.fresh()
+            }
+            (label, _) => Lit::TRUE.is(is_sign(label)),
+        };
+        layer.slot_signs.push(sign);
+        if is_sign(node.label) {
+            layer.slots[index] = layer.slots[node.left.index()];
+        }
+    }
+    clauses.equal_if(layer.slots[sketch.len() - 1], layer.negated_root, layer.slot_signs[sketch.len() - 1]);
     let mut dictating: Vec<Lit> = Vec::new();
     for (index, (node, &here)) in sketch.nodes().iter().zip(&layer.slots).enumerate() {
         below.iter().for_each(|lower| clauses.forbid(&[here, lower.slots[index]]));
         match node.label {
+            label if is_sign(label) => continue,
             Slot::Hole { only_proposition, .. } => {
                 clauses.require(&[here], [layer.free]);
                 if only_proposition {
@@ -49,9 +69,9 @@ pub(super) fn match_layer(
             }
         }
         dictating.push(here);
-        for (selectors, operand) in
-            [(&layer.left, node.left), (&layer.right, node.right)].into_iter().take(node.label.arity())
-        {
+        let sides = [(&layer.right, layer.signs[1], node.right), (&layer.left, layer.signs[0], node.left)];
+        for (selectors, sign, operand) in sides.into_iter().take(node.label.arity()) {
+            clauses.equal_if(here, sign, layer.slot_signs[operand.index()]);
             for (&selected, lower) in selectors.iter().zip(below) {
                 clauses.equal_if(here, selected, lower.slots[operand.index()]);
             }

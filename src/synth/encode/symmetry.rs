@@ -3,10 +3,11 @@
 //! Every DAG can be listed so that the later operand never decreases. Each other rule forbids a
 //! node that can be replaced by an earlier one, or by one of the fragment with the same value and
 //! operands that are no later. So for every set of states, a smallest formula for it survives. A
-//! node that a sketch dictates is never rewritten.
+//! node that a sketch dictates is never rewritten. Where negation is free, a node may also give way to its own negation.
 
 use super::layer::Layer;
 use crate::logic::{Op, Temporal};
+use crate::model::Coalition;
 use crate::synth::reduce::Problem;
 use crate::synth::sat::{ClauseSink, Clauses, Lit};
 
@@ -31,7 +32,15 @@ pub(super) fn break_symmetries(
     }
 
     // In a game with fairness, a coalition's `G` and `U` also hold where it can leave no fair path.
-    let (rewritable, is_plain) = (!layer.pinned, Lit::TRUE.is(!problem.grammar.features.fair_play));
+    let is_plain = Lit::TRUE.is(!problem.grammar.features.fair_play);
+    let rewritable =
+        if layer.signed == Lit::FALSE { !layer.pinned } else { !clauses.any(&[layer.pinned, layer.signed]) };
+    let needs_no_sign = |&op: &Op| problem.grammar.has_duals(op);
+    let unary = [Temporal::Next, Temporal::Finally, Temporal::Globally]
+        .map(|temporal| Op::Temporal(temporal, Coalition::EMPTY));
+    for op in [Op::And, Op::Or, Op::Implies].into_iter().chain(unary).filter(needs_no_sign) {
+        clauses.forbid(&[!layer.pinned, layer.kind(op), layer.signed]);
+    }
     for (index, operand) in below.iter().enumerate() {
         let (left, right) = (layer.left[index], layer.right[index]);
         for commutative in [layer.and, layer.or] {
@@ -49,7 +58,7 @@ pub(super) fn break_symmetries(
             clauses.forbid(&[rewritable, layer.or, right, operand.not]);
         }
 
-        forbid_absorption(clauses, layer, index, operand, !problem.grammar.features.fair_play);
+        forbid_absorption(clauses, (layer, rewritable), index, operand, !problem.grammar.features.fair_play);
 
         // `F F` and `G G` collapse if one coalition can force whatever the other can.
         let apart = incomparable(clauses, &layer.members, &operand.members, problem.grammar.features.is_monotone());
@@ -95,7 +104,10 @@ fn break_ties(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, previous: &
     // Set while the two coalitions have agreed on every agent so far.
     let mut equal = clauses.fresh();
     for temporal in [Temporal::Next, Temporal::Finally, Temporal::Globally] {
-        clauses.require(&[tied, previous.temporal(temporal), layer.temporal(temporal)], [equal]);
+        clauses.require(
+            &[tied, !previous.signed, !layer.signed, previous.temporal(temporal), layer.temporal(temporal)],
+            [equal],
+        );
     }
     for (&before, &now) in previous.members.iter().zip(&layer.members) {
         let still = clauses.fresh();
@@ -111,7 +123,7 @@ fn break_ties(clauses: &mut Clauses<impl ClauseSink>, layer: &Layer, previous: &
 /// the stronger. `operand` is layer `index`, and the other operand is one of its own.
 fn forbid_absorption(
     clauses: &mut Clauses<impl ClauseSink>,
-    layer: &Layer,
+    (layer, rewritable): (&Layer, Lit),
     index: usize,
     operand: &Layer,
     is_plain: bool,
@@ -126,7 +138,15 @@ fn forbid_absorption(
             [(operand.and, left), (operand.and, right), (if is_plain { globally } else { Lit::FALSE }, right)];
         let mut forbid = |kind: Lit, cases: &[(Lit, Lit)], [left, right]: [usize; 2]| {
             cases.iter().for_each(|&(inner_kind, link)| {
-                clauses.forbid(&[!layer.pinned, kind, layer.left[left], layer.right[right], inner_kind, link])
+                clauses.forbid(&[
+                    rewritable,
+                    !operand.signed,
+                    kind,
+                    layer.left[left],
+                    layer.right[right],
+                    inner_kind,
+                    link,
+                ])
             });
         };
         for kind in [layer.and, layer.or] {

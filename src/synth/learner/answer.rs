@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError};
 use crate::model::ModelError;
-use crate::synth::reduce::Task;
+use crate::synth::reduce::{Place, Task};
 use crate::synth::separate::Reason;
 use crate::verify::check::{Verdict, check_metered};
 
@@ -15,6 +15,8 @@ use crate::verify::check::{Verdict, check_metered};
 pub struct Solution {
     /// The formula.
     pub formula: Formula,
+    /// Its size, with negations counted as the options say.
+    pub size: usize,
     /// The structures that it gets wrong: none, unless errors are allowed.
     pub mistakes: Vec<Verdict>,
 }
@@ -22,8 +24,8 @@ pub struct Solution {
 impl Solution {
     /// `None` if the model checker finds more errors than are allowed.
     pub(super) fn checked(dag: &Dag, task: &Task, meter: &mut Meter) -> Result<Option<Self>, StopReason> {
-        let Approximation { formula, errors, mistakes } = Approximation::checked(dag, task, meter)?;
-        Ok((errors <= task.max_errors).then_some(Self { formula, mistakes }))
+        let Approximation { formula, size, errors, mistakes } = Approximation::checked(dag, task, meter)?;
+        Ok((errors <= task.max_errors).then_some(Self { formula, size, mistakes }))
     }
 }
 
@@ -34,6 +36,8 @@ impl Solution {
 pub struct Approximation {
     /// The formula.
     pub formula: Formula,
+    /// Its size, with negations counted as the options say.
+    pub size: usize,
     /// The number of examples that it gets wrong.
     pub errors: usize,
     /// The structures that have those examples.
@@ -42,11 +46,11 @@ pub struct Approximation {
 
 impl Approximation {
     pub(super) fn checked(dag: &Dag, task: &Task, meter: &mut Meter) -> Result<Self, StopReason> {
-        let formula = Formula::from_dag(dag, &task.propositions, task.sample.players());
+        let formula = task.formula(dag);
         let bound = formula.bind(task.sample.players()).expect("the formula has the sample's agents");
         let mut report = check_metered(&formula, &bound, &task.sample, task.initial, meter)?;
         report.verdicts.retain(|verdict| verdict.errors > 0);
-        Ok(Self { formula, errors: report.errors(), mistakes: report.verdicts })
+        Ok(Self { size: formula.size_with(task.negation), formula, errors: report.errors(), mistakes: report.verdicts })
     }
 }
 
@@ -60,6 +64,9 @@ pub struct Progress<'a> {
     pub best: Option<&'a Solution>,
     /// How much longer it is likely to take to rule out that size. `None` until it has been open for a second.
     pub time_left: Option<Duration>,
+    pub(crate) place: &'a Place,
+    /// Whether the bound is only that of one shard.
+    pub(crate) is_partial: bool,
 }
 
 /// The result of one call to [`next_size`](crate::IncrementalLearner::next_size).
@@ -145,6 +152,10 @@ pub enum Error {
         /// What is wrong.
         message: String,
     },
+    /// A checkpoint cannot be read, or does not belong to this search.
+    #[error("{0}")]
+    #[non_exhaustive]
+    Checkpoint(String),
     /// A limit ended work that has no partial result.
     #[error(transparent)]
     Stopped(#[from] StopReason),

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use super::answer::{Progress, Solution};
 use super::engines::Goal;
-use super::options::ProgressObserver;
+use super::options::{Options, ProgressObserver};
 use crate::base::Meter;
 use crate::logic::Dag;
-use crate::synth::reduce::{Excluded, Problem, Task};
+use crate::synth::reduce::{Excluded, Place, Problem, Task};
 use crate::verify::check::evaluate;
 
 /// A larger formula would flood the log.
@@ -27,12 +27,19 @@ pub(super) struct Bounds {
     excluded: Excluded,
     /// What ruling out the open size is likely to take still.
     time_left: Option<Duration>,
+    /// How far that has got, if checkpoints are kept.
+    place: Place,
+    /// Whether the lower bound is only that of one shard.
+    pub is_partial: bool,
     observer: ProgressObserver,
 }
 
 impl Bounds {
-    pub fn new(observer: ProgressObserver) -> Self {
-        Self { lower: 1, incumbent: None, excluded: Excluded::default(), time_left: None, observer }
+    pub fn new(options: &Options) -> Self {
+        let (lower, place) =
+            options.start.as_ref().map_or((1, Place::default()), |start| (start.size, start.place.clone()));
+        let (is_partial, observer) = (options.shares().is_partial(), options.observer.clone());
+        Self { lower, incumbent: None, excluded: Excluded::default(), time_left: None, place, is_partial, observer }
     }
 
     pub fn lower(&self) -> usize {
@@ -45,7 +52,7 @@ impl Bounds {
 
     /// The best formula, once the bounds have met.
     pub fn minimal(&self) -> Option<&Solution> {
-        self.best().filter(|best| best.formula.size() <= self.lower)
+        self.best().filter(|best| best.size <= self.lower)
     }
 
     pub fn best_dag(&self) -> Option<&Dag> {
@@ -58,9 +65,15 @@ impl Bounds {
 
     /// Rules out the open size.
     pub fn raise(&mut self) {
-        (self.lower, self.time_left) = (self.lower + 1, None);
+        (self.lower, self.time_left, self.place) = (self.lower + 1, None, Place::default());
         self.log();
         self.notify();
+    }
+
+    pub fn mark(&mut self, place: Place) {
+        if std::mem::replace(&mut self.place, place) != self.place {
+            self.notify();
+        }
     }
 
     pub fn expect(&mut self, time_left: Duration) {
@@ -70,7 +83,7 @@ impl Bounds {
 
     /// Takes a formula if it is smaller than the best.
     pub fn offer(&mut self, dag: Dag, task: &Task, meter: &mut Meter) {
-        if self.incumbent.as_ref().is_none_or(|incumbent| dag.len() < incumbent.dag.len()) {
+        if self.best().is_none_or(|best| task.formula(&dag).size_with(task.negation) < best.size) {
             self.take(dag, task, meter);
         }
     }
@@ -101,17 +114,19 @@ impl Bounds {
     }
 
     fn log(&self) {
-        let (lower, Some(Solution { formula, .. })) = (self.lower, self.best()) else { return };
-        match formula.size() {
-            size @ ..=LOGGED_SIZE => {
+        let (lower, Some(Solution { formula, size, .. })) = (self.lower, self.best()) else { return };
+        let lower = format!("{lower}{}", if self.is_partial { " in this shard" } else { "" });
+        match size {
+            ..=LOGGED_SIZE => {
                 log::info!("a consistent formula of size {size} is known, and none below {lower}: {formula}")
             }
-            size => log::info!("a consistent formula of size {size} is known, and none below {lower}"),
+            _ => log::info!("a consistent formula of size {size} is known, and none below {lower}"),
         }
     }
 
     pub fn notify(&self) {
-        let progress = Progress { lower_bound: self.lower, best: self.best(), time_left: self.time_left };
+        let Self { lower: lower_bound, time_left, ref place, is_partial, .. } = *self;
+        let progress = Progress { lower_bound, best: self.best(), time_left, place, is_partial };
         self.observer.notify(|tell| tell(progress));
     }
 }

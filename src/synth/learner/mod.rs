@@ -11,6 +11,7 @@ mod schedule;
 mod engines;
 
 mod bounds;
+mod checkpoint;
 mod earned;
 mod plain;
 
@@ -26,6 +27,7 @@ mod separable;
 mod tests;
 
 pub use answer::{Approximation, Error, Outcome, Progress, Solution, Step};
+pub use checkpoint::{Checkpoint, Shard};
 pub use export::Cnf;
 pub use incremental::{Alternatives, IncrementalLearner, learn};
 pub use options::{Engine, Options};

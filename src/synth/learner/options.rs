@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Progress;
+use super::checkpoint::Start;
 use crate::base::{CancelHandle, Limits, Observer};
 use crate::io::Reader;
-use crate::logic::{FormulaError, Fragment, Sketch};
+use crate::logic::{FormulaError, Fragment, Negation, Sketch};
 use crate::model::{Initial, Sample};
 use crate::synth::encode::Encoding;
-use crate::synth::reduce::Task;
+use crate::synth::reduce::{Shares, Task};
 
 /// What rules out each size. All engines are exact. With any of them, a local search looks for
 /// larger formulas once a run takes long.
@@ -39,6 +40,7 @@ pub struct Options {
     pub(crate) fragment: Fragment,
     pub(crate) initial: Initial,
     max_errors: usize,
+    pub(crate) negation: Negation,
     pub(crate) sketch: Option<Sketch>,
     pub(super) engine: Engine,
     pub(super) encoding: Encoding,
@@ -47,6 +49,8 @@ pub struct Options {
     pub(crate) quick: bool,
     pub(crate) limits: Limits,
     pub(super) observer: ProgressObserver,
+    /// Only for a search that keeps checkpoints, or goes on from some.
+    pub(super) start: Option<Start>,
 }
 
 impl Options {
@@ -76,6 +80,11 @@ impl Options {
         Self { max_errors, ..self }
     }
 
+    /// What a negation adds to the size. All sizes that a search takes and gives are then counted in that way.
+    pub fn negation(self, negation: Negation) -> Self {
+        Self { negation, ..self }
+    }
+
     /// The largest size to try.
     pub fn max_size(self, size: usize) -> Self {
         Self { max_size: Some(size), ..self }
@@ -98,7 +107,7 @@ impl Options {
         Self { encoding, ..self }
     }
 
-    /// The threads that the sweep and the local search may use. 0 means one for each core, which is the default.
+    /// The threads that the engines may use. 0 means one for each core, which is the default.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: NonZeroUsize::new(threads), ..self }
     }
@@ -137,7 +146,13 @@ impl Options {
     }
 
     pub(crate) fn task(&self, sample: &Sample) -> Result<Task, FormulaError> {
-        Task::new(sample, &self.fragment, self.sketch.as_ref(), self.initial, self.max_errors)
+        Task::new(sample, &self.fragment, self.sketch.as_ref(), self.initial, self.max_errors)?
+            .with_negation(self.negation)
+    }
+
+    /// The shares of the formulas that it is to search.
+    pub(super) fn shares(&self) -> Shares {
+        self.start.as_ref().map(|start| start.shares.clone()).unwrap_or_default()
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -108,7 +108,11 @@ fn implications(dag: &Dag, node: Node, problem: &Problem, task: &Task) -> Vec<Im
             own.len() + theirs.len() == states && theirs.iter().all(|state| own.binary_search(state).is_err())
         };
         let is_foreign = |other| variable(prop).is_none() || variable(prop) != variable(other);
-        task.allowed_propositions().filter(is_complement).map(|other| (is_foreign(other), other)).min()
+        task.allowed_propositions()
+            .filter(|&other| task.negated_by(other).is_none())
+            .filter(is_complement)
+            .map(|other| (is_foreign(other), other))
+            .min()
     };
     let dullness = |premise: PropId| {
         let extent = quotient.extent(premise);

@@ -3,14 +3,14 @@
 use std::time::{Duration, Instant};
 
 use super::bounds::Bounds;
-use super::engines::{Finding, Goal, LocalEngine, SatEngine, SearchEngine, sweep_for};
+use super::engines::{Crew, Finding, Goal, LocalEngine, SearchEngine, sweep_for};
 use super::options::{Engine, Options};
 use super::plain::plainer;
 use super::schedule::{BLAME_EFFORT, EngineId, Exact, Outlook, Pace, Quality, Schedule, Turn};
 use crate::base::{Meter, StopReason};
 use crate::logic::Dag;
 use crate::synth::heuristic::{Constructor, has_few_examples};
-use crate::synth::reduce::Problem;
+use crate::synth::reduce::{Place, Problem};
 use crate::synth::separate::{Cause, Decider, Obstacle, Split, is_in_doubt, size_bound};
 use crate::synth::support::{Support, SupportSearch};
 use crate::synth::sweep::Sweep;
@@ -69,7 +69,8 @@ impl Portfolio {
             local: LocalEngine::new(legacy.formulas, options),
             constructor: split.and_then(|split| Constructor::new(&problem, split)),
             decider: Decider::new(options.limits.memory),
-            choice: options.engine,
+            // Shares are one engine's own.
+            choice: if options.shares().from.is_empty() { options.engine } else { Engine::Sweep },
             max_size: options.max_size.unwrap_or(usize::MAX),
             schedule: Schedule::new(options.engine != Engine::Auto, legacy.was_solved),
             sweep_speed: Speed::default(),
@@ -90,7 +91,7 @@ impl Portfolio {
 
     fn outlook(&mut self, bounds: &Bounds, pace: Pace) -> Outlook {
         let Goal { problem, size, best, excluded } = bounds.goal(&self.problem);
-        let last_size = best.map_or(usize::MAX, |best| best.len() - 1).min(self.max_size);
+        let last_size = best.map_or(usize::MAX, |best| problem.size(best) - 1).min(self.max_size);
         let estimates = |sweep: &mut Sweep| [size, last_size].map(|size| sweep.estimate(size));
         Outlook {
             pace,
@@ -112,7 +113,7 @@ impl Portfolio {
     }
 
     fn quality(&self, bounds: &Bounds) -> Quality {
-        let (size, max_errors) = (bounds.best().map(|best| best.formula.size()), self.problem.max_errors);
+        let (size, max_errors) = (bounds.best_dag().map(Dag::len), self.problem.max_errors);
         Quality {
             size,
             knee: self.local.front.knee(max_errors).map(|point| point.cost(max_errors)),
@@ -129,9 +130,14 @@ impl Portfolio {
         }
     }
 
+    /// How far the sweep has got.
+    pub fn place(&self, size: usize) -> Place {
+        self.sweep.as_ref().map(|sweep| sweep.place(size)).unwrap_or_default()
+    }
+
     /// Whose turn it is.
     pub fn next_turn(&mut self, bounds: &Bounds, pace: Pace) -> Turn {
-        if bounds.lower() > size_bound(&self.problem) {
+        if bounds.lower() > size_bound(&self.problem) && !bounds.is_partial {
             return Turn { engine: EngineId::Decider, budget: BLAME_EFFORT };
         }
         let outlook = self.outlook(bounds, pace);
@@ -155,7 +161,7 @@ impl Portfolio {
         &mut self,
         turn: Turn,
         bounds: &Bounds,
-        solver: &mut SatEngine,
+        crew: &mut Crew,
         meter: &mut Meter,
     ) -> Result<Finding, StopReason> {
         self.schedule.note(self.quality(bounds));
@@ -176,9 +182,9 @@ impl Portfolio {
             (EngineId::Constructor, _, None) => return Ok(Finding::Nothing),
             (EngineId::Sweep, Some(sweep), _) => sweep,
             (EngineId::Solver | EngineId::Sweep, sweep, _) => {
-                solver.seed(goal.problem, sweep.iter().flat_map(|sweep| sweep.refuters()));
-                solver.narrow(&self.support);
-                solver
+                crew.solver.seed(goal.problem, sweep.iter().flat_map(|sweep| sweep.refuters()));
+                crew.prepare(&goal, &self.support);
+                crew
             }
         };
         let started = Instant::now();
@@ -200,7 +206,9 @@ impl Portfolio {
                 Finding::NoneOfSize
             }
             Finding::Impossible(obstacle) => impossible(obstacle, &goal),
-            Finding::Nothing if turn.engine == EngineId::Decider && goal.size > size_bound(goal.problem) => {
+            Finding::Nothing
+                if turn.engine == EngineId::Decider && goal.size > size_bound(goal.problem) && !bounds.is_partial =>
+            {
                 let cause = if goal.problem.sketch.is_some() { Cause::Sketch } else { Cause::Fragment };
                 impossible(Obstacle::everywhere(cause, goal.problem), &goal)
             }

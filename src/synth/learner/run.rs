@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::answer::{Approximation, Error, Solution, Step};
 use super::bounds::Bounds;
 use super::earned::earned;
-use super::engines::{Finding, SatEngine, check_engine};
+use super::engines::{Crew, Finding, check_engine};
 use super::options::Options;
 use super::plain::prefer_implications;
 use super::portfolio::{Legacy, Portfolio};
@@ -16,7 +16,7 @@ use super::vocabulary::Vocabulary;
 use crate::base::{Limits, Meter, StopReason};
 use crate::logic::{Dag, Node, Op};
 use crate::synth::heuristic::{Front, is_admissible, is_redundant};
-use crate::synth::reduce::{Problem, Reduction, Task};
+use crate::synth::reduce::{Place, Problem, Reduction, Task};
 use crate::synth::separate::{is_in_doubt, precheck};
 use crate::verify::check::evaluate;
 
@@ -37,7 +37,7 @@ pub(super) struct Run {
     stage: Stage,
     /// From the sample as it was.
     legacy: Legacy,
-    solver: SatEngine,
+    crew: Crew,
     vocabulary: Option<Vocabulary>,
     /// Until a search for a formula without vacuous wins has failed on this sample.
     seeks_earned: bool,
@@ -48,14 +48,21 @@ pub(super) struct Run {
 impl Run {
     pub fn new(task: Task, options: Options, pace: Pace) -> Result<Self, Error> {
         check_engine(&task, &options)?;
+        let mut crew =
+            Crew::new(options.encoding, task.spare_errors().unwrap_or(0), options.shares(), options.thread_count());
+        let mut legacy = Legacy::default();
+        if let Some(start) = &options.start {
+            legacy.formulas.extend(start.formula.as_ref().and_then(|formula| task.dag(formula)));
+            crew.refuted.clone_from(&start.place.cubes);
+        }
         Ok(Self {
-            bounds: Bounds::new(options.observer.clone()),
+            bounds: Bounds::new(&options),
             stats: Stats::default(),
             meter: Meter::new(&options.limits),
             pace,
             stage: Stage::Reducing(Box::default()),
-            legacy: Legacy::default(),
-            solver: SatEngine::new(options.encoding, task.spare_errors().unwrap_or(0)),
+            legacy,
+            crew,
             vocabulary: None,
             seeks_earned: true,
             ending: None,
@@ -80,9 +87,9 @@ impl Run {
             self.stats.sizes.push(SizeStats { size, ..SizeStats::default() });
         }
         let settled = self.take_turns(until_work);
-        self.stats.layers = self.solver.layer_count();
+        self.stats.layers = self.crew.solver.layer_count();
         if let Some(stats) = self.stats.sizes.last_mut() {
-            self.solver.record(stats);
+            self.crew.solver.record(stats);
             stats.time += started.elapsed();
             stats.settled_by = settled.unwrap_or_default();
             log::info!("{stats}");
@@ -97,7 +104,7 @@ impl Run {
             if self.bounds.lower() > size || self.ending.is_some() {
                 return Ok(Some(latest));
             }
-            self.solver.open(&portfolio.problem, size);
+            self.crew.solver.open(&portfolio.problem, size);
             if self.bounds.minimal().is_some() {
                 // After a stop, the formula in hand is still minimal.
                 let _ = self.avoid_vacuous_wins();
@@ -143,14 +150,17 @@ impl Run {
     /// Lets one engine work, and moves the bounds by what it finds.
     fn play(&mut self, turn: Turn) -> Result<(), StopReason> {
         let Stage::Searching(portfolio) = &mut self.stage else { return Ok(()) };
-        match portfolio.play(turn, &self.bounds, &mut self.solver, &mut self.meter)? {
+        match portfolio.play(turn, &self.bounds, &mut self.crew, &mut self.meter)? {
+            Finding::Nothing if self.options.start.is_some() => {
+                self.bounds.mark(Place { cubes: self.crew.refuted.clone(), ..portfolio.place(self.bounds.lower()) });
+            }
             Finding::Nothing => {}
             Finding::Formula(dag) => {
                 let dag = prefer_implications(dag, &portfolio.problem, &self.task);
                 self.bounds.offer(dag, &self.task, &mut self.meter);
             }
             Finding::NoneOfSize => {
-                self.solver.close();
+                self.crew.close();
                 self.bounds.raise();
             }
             Finding::Impossible(obstacle) => {
@@ -202,10 +212,10 @@ impl Run {
         let vocabulary = Vocabulary::new(&self.task, problem);
         if let Some(old) = &self.vocabulary {
             if vocabulary.reopens_sizes(old) {
-                self.solver.close();
+                self.crew.close();
                 self.bounds.restart(1);
             }
-            self.solver.follow(problem, !vocabulary.has_alphabet_of(old));
+            self.crew.follow(problem, !vocabulary.has_alphabet_of(old));
         }
         self.vocabulary = Some(vocabulary);
         self.stats.states = self.task.sample.iter().map(|(_, structure)| structure.state_count()).sum();
@@ -217,7 +227,7 @@ impl Run {
     /// Goes on with a task that has gained examples. With `reopen`, that size is the open one again.
     pub fn extend(&mut self, task: Task, reopen: Option<usize>) {
         if reopen.is_some() {
-            self.solver.close();
+            self.crew.close();
         }
         if let Stage::Searching(portfolio) = std::mem::replace(&mut self.stage, Stage::Reducing(Box::default())) {
             self.legacy = portfolio.into_legacy(&self.bounds);
@@ -316,7 +326,11 @@ impl Run {
         if let Some((dag, best)) = self.bounds.best_dag().zip(self.bounds.best()) {
             front.prefer(dag.clone(), best.mistakes.iter().map(|verdict| verdict.errors).sum());
         }
-        front.points().iter().map(|point| self.checked(&point.dag)).collect()
+        let mut points: Vec<Approximation> = front.points().iter().map(|point| self.checked(&point.dag)).collect();
+        // The local search counts every node.
+        points.sort_by_key(|point| (point.size, point.errors));
+        points.dedup_by(|later, earlier| later.errors >= earlier.errors);
+        points
     }
 
     /// The best small formula, if no consistent one is known or that only memorises the sample.
@@ -329,5 +343,5 @@ impl Run {
 }
 
 fn is_allowed(solution: &Solution, options: &Options) -> bool {
-    options.max_size.is_none_or(|max| solution.formula.size() <= max)
+    options.max_size.is_none_or(|max| solution.size <= max)
 }

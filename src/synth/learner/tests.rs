@@ -3,6 +3,7 @@
 use hashbrown::HashSet;
 
 use crate::base::{Meter, within_allowance};
+use crate::oracle::{Case, for_seeds, smallest_sizes, sorted_sizes};
 use crate::synth::encode::Encoder;
 use crate::synth::reduce::{Problem, Reduction};
 use crate::synth::sat::{ClauseSink, Lit, SOLVERS_MADE};
@@ -26,6 +27,25 @@ fn a_whole_run_makes_one_solver_and_one_layer_for_each_size() {
         assert_eq!(stats.sizes.iter().map(|size| size.size).collect::<Vec<_>>(), [1, 2, 3, 4, 5]);
         assert!(stats.sizes.windows(2).all(|pair| pair[0].clauses < pair[1].clauses));
     }
+}
+
+#[test]
+fn the_polarities_that_twins_call_for_lose_no_value() {
+    let mut values = 0;
+    for_seeds(200, |rng| {
+        let case = Case::any(rng, 4, 2).with_twins(rng);
+        let (sizes, reach) = smallest_sizes(&case, 100_000);
+        let mut learner =
+            IncrementalLearner::new(&case.sample(), &case.options().engine(Engine::Sat).max_size(reach)).unwrap();
+        let found: Vec<usize> = learner.alternatives().take(15).map(|solution| solution.unwrap().size).collect();
+        assert_eq!(
+            found,
+            sorted_sizes(&sizes, |coalition| coalition).into_iter().take(15).collect::<Vec<_>>(),
+            "{case:?}"
+        );
+        values += found.len();
+    });
+    assert!(values > 200, "{values}");
 }
 
 #[derive(Default)]

@@ -6,15 +6,20 @@
 mod effectivity;
 mod excerpt;
 mod excluded;
+mod literals;
 mod problem;
 mod quotient;
 mod refine;
+mod share;
 mod task;
 #[cfg(test)]
 mod tests;
+mod twins;
 
 pub(crate) use excerpt::Excerpt;
 pub(crate) use excluded::{Excluded, Filler, Identity, Places};
 pub(crate) use problem::{Example, ExampleGroup, MAX_COALITIONS, Problem};
 pub(crate) use quotient::{Quotient, Reduction};
+pub(crate) use share::{Place, Shares};
 pub(crate) use task::Task;
+pub(crate) use twins::Twins;

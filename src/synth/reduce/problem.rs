@@ -8,8 +8,8 @@ use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::{Quotient, Task};
-use crate::logic::{Dag, Grammar, Label, Op, Slot, Temporal};
-use crate::model::{Arena, Coalition, Initial, Side, StateId, StateSet};
+use crate::logic::{Dag, Grammar, Label, Negation, Op, Slot, Temporal};
+use crate::model::{Arena, Coalition, Initial, Sample, Side, StateId, StateSet};
 
 /// An operator with more coalitions than this is not enumerated in full.
 pub(crate) const MAX_COALITIONS: usize = 1 << 16;
@@ -51,6 +51,7 @@ pub(crate) struct Alphabet {
 
 #[derive(Debug)]
 pub(crate) struct Problem {
+    pub(super) sample: Sample,
     pub quotient: Quotient,
     pub examples: Vec<Example>,
     /// For each example, the errors that getting it wrong counts for.
@@ -61,6 +62,8 @@ pub(crate) struct Problem {
     pub is_doomed: bool,
     pub grammar: Grammar,
     pub sketch: Option<Dag<Slot>>,
+    /// Whether a formula can have negations, and none of them counts in its size.
+    pub has_free_negation: bool,
     /// The leaves that the learner may pick, sorted. Of propositions that hold in the same states,
     /// one stands for all.
     pub leaves: Vec<Op>,
@@ -137,6 +140,7 @@ impl Problem {
             has_false_proposition: task.allowed_propositions().any(|prop| quotient.extent(prop).is_empty()),
             choosers: choosers.toggled(stand_in),
             stand_in,
+            sample: task.sample.clone(),
             quotient,
             examples,
             weights,
@@ -145,6 +149,8 @@ impl Problem {
             is_doomed: task.spare_errors().is_none(),
             grammar: task.grammar.clone(),
             sketch: task.sketch.clone(),
+            has_free_negation: task.negation == Negation::Free
+                && (task.grammar.allows(Op::Not) || task.sketch.is_some()),
             leaves,
             needs_constants,
             rests_on_fairness: false,
@@ -154,6 +160,11 @@ impl Problem {
 
     pub fn arena(&self) -> &Arena {
         &self.quotient.arena
+    }
+
+    /// The nodes of a formula that count.
+    pub fn size(&self, dag: &Dag) -> usize {
+        dag.nodes().iter().filter(|node| !(self.has_free_negation && node.label == Op::Not)).count()
     }
 
     /// Whether any two sets of states that the precheck has told apart are told apart by `!`, `&` and `X`,

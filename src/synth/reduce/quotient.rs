@@ -4,6 +4,8 @@
 //! States and rows are numbered by first occurrence in the sample, so when structures are added,
 //! those that were there keep their numbers and moves. The live solver relies on that.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
@@ -25,6 +27,8 @@ pub(crate) struct Quotient {
     extents: Jagged<StateId>,
     /// For each structure, the class of each of its initial states.
     pub initial: Jagged<StateId>,
+    /// For each structure, the class of each state that it reaches, in order.
+    pub classes: Jagged<StateId>,
     /// For each state, its block in the refinement.
     blocks: Vec<u32>,
     lineage: Vec<Origin>,
@@ -101,6 +105,8 @@ pub(crate) struct Reduction {
     /// The reachable parts of the structures taken in so far, side by side.
     union: Arena,
     initial: Jagged<StateId>,
+    /// For each structure, its states in the union.
+    parts: Vec<Range<usize>>,
     label_classes: Vec<u32>,
     class_ids: HashMap<SmallVec<[PropId; 4]>, u32>,
     class_labels: Jagged<PropId>,
@@ -132,6 +138,7 @@ impl Reduction {
         for (state, number) in reachable.iter().zip(self.union.state_count()..) {
             renumbered[state.index()] = StateId::new(number);
         }
+        self.parts.push(self.union.state_count()..self.union.state_count() + reachable.len());
         let mut rows: Vec<Option<RowId>> = vec![None; arena.row_count()];
         for state in reachable.iter() {
             let row = *rows[arena.row_of(state).index()].get_or_insert_with(|| {
@@ -142,7 +149,7 @@ impl Reduction {
                 structure.label(state).iter().filter_map(|prop| props[prop.index()]).collect();
             label.sort_unstable();
             self.label_classes.push(*self.class_ids.entry(label).or_insert_with_key(|label| {
-                self.class_labels.push(label.iter().copied());
+                self.class_labels.push(label.iter().copied().chain(task.negations_at(label)));
                 self.class_labels.len() as u32 - 1
             }));
         }
@@ -200,7 +207,9 @@ impl Reduction {
             arena.push_state(row);
             labels.push(self.class_labels[self.label_classes[state.index()] as usize].iter().copied());
         }
-        for structure in 0..self.initial.len() {
+        let mut by_structure = Jagged::with_capacity(self.parts.len(), classes.len());
+        for (structure, part) in self.parts.iter().enumerate() {
+            by_structure.push(classes[part.clone()].iter().copied());
             initial.push(self.initial[structure].iter().map(|state| classes[state.index()]));
         }
         let holds = arena
@@ -214,6 +223,7 @@ impl Reduction {
             arena,
             labels,
             initial,
+            classes: by_structure,
         }
     }
 }

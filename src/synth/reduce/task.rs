@@ -1,7 +1,9 @@
 //! What the user asks: a sample, and the rules for the formula.
 
+use std::ops::Range;
+
 use crate::base::{Meter, Names, StopReason, Warning, WarningKind, quoted_list};
-use crate::logic::{Dag, Formula, FormulaError, Fragment, Grammar, Op, Sketch, Slot};
+use crate::logic::{Dag, FormulaError, Fragment, Grammar, Negation, Op, Sketch, Slot};
 use crate::model::{Initial, Language, ModelError, PropId, Sample, Side, Structure};
 use crate::verify::check::rests_on_vacuous_win;
 
@@ -16,7 +18,10 @@ pub(crate) struct Task {
     pub propositions: Names,
     in_sketch: usize,
     /// For each proposition, whether the fragment has it and some structure knows it.
-    allowed: Vec<bool>,
+    pub(super) allowed: Vec<bool>,
+    pub negation: Negation,
+    /// The leaves that stand for the negations of the propositions before them, if `!p` is one node.
+    pub(super) negations: Range<usize>,
     pub fragment: Fragment,
 }
 
@@ -38,6 +43,8 @@ impl Task {
             in_sketch: propositions.len(),
             allowed: vec![false; propositions.len()],
             propositions,
+            negation: Negation::Counted,
+            negations: 0..0,
             fragment: fragment.clone(),
         };
         sample.iter().for_each(|(_, structure)| task.learn_names(structure));
@@ -50,11 +57,20 @@ impl Task {
         Ok(task)
     }
 
-    /// Returns whether all propositions that were allowed still are.
+    /// Returns whether all propositions that were allowed still are, and the task can go on.
     pub fn add(&mut self, side: Side, structure: &Structure) -> Result<bool, ModelError> {
         self.sample.push(side, structure.clone())?;
         // The sample may have respelled it.
         let (added, before) = (self.sample.get(self.sample.iter().len() - 1).clone(), self.allowed.clone());
+        if self.negation == Negation::Literal {
+            // A new proposition's negation would hold in the old states.
+            let is_old = |name| {
+                self.propositions
+                    .find(name)
+                    .is_some_and(|prop| prop < self.negations.start && (prop >= self.in_sketch || self.allowed[prop]))
+            };
+            return Ok(added.propositions().all(is_old) && self.sample.explored().next().is_none());
+        }
         self.learn_names(&added);
         self.keep_to_common_names();
         Ok(before.iter().zip(&self.allowed).all(|(before, now)| now >= before))
@@ -112,7 +128,7 @@ impl Task {
 
     /// Whether the fragment keeps some proposition of the sample out of sight.
     pub fn hides_propositions(&self) -> bool {
-        self.allowed[self.in_sketch..].contains(&false)
+        self.allowed[self.in_sketch..self.allowed.len() - self.negations.len()].contains(&false)
     }
 
     /// Whether the formula has a coalition of agents, and the sample a way for one to win vacuously.
@@ -124,11 +140,10 @@ impl Task {
 
     /// Whether some verdict of the formula rests on such a win. The quotient cannot tell.
     pub fn wins_vacuously(&self, dag: &Dag, meter: &mut Meter) -> Result<bool, StopReason> {
-        let formula = Formula::from_dag(dag, &self.propositions, self.sample.players());
-        rests_on_vacuous_win(&formula, &self.sample, self.initial, meter)
+        rests_on_vacuous_win(&self.formula(dag), &self.sample, self.initial, meter)
     }
 
     pub fn is_in_sketch(&self, prop: PropId) -> bool {
-        prop.index() < self.in_sketch
+        self.negated_by(prop).unwrap_or(prop).index() < self.in_sketch
     }
 }

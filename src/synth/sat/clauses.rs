@@ -76,6 +76,17 @@ impl<S: ClauseSink> Clauses<S> {
         }
     }
 
+    /// A literal that is the exclusive or.
+    pub fn differ(&mut self, a: Lit, b: Lit) -> Lit {
+        if b == Lit::FALSE {
+            return a;
+        }
+        let out = self.fresh();
+        self.equal_if(b, out, !a);
+        self.equal_if(!b, out, a);
+        out
+    }
+
     pub fn at_most_one(&mut self, lits: &[Lit]) {
         for (index, &a) in lits.iter().enumerate() {
             lits[..index].iter().for_each(|&b| self.forbid(&[a, b]));

@@ -38,6 +38,14 @@ impl Writer {
         }
     }
 
+    pub fn implies(&mut self, left: NodeId, right: NodeId) -> NodeId {
+        if self.grammar.allows(Op::Implies) {
+            return self.nodes.add(Node { label: Op::Implies, left, right });
+        }
+        let left = self.not(left);
+        self.join(Op::Or, left, right)
+    }
+
     /// A formula with this value everywhere, made of any leaf.
     pub fn constant(&mut self, value: bool, leaf: Op) -> NodeId {
         let leaf = self.nodes.add(Node::leaf(leaf));

@@ -9,7 +9,7 @@ use super::instruction::Instruction;
 use super::prefixes::{Prefixes, Tools};
 use super::space::Space;
 use super::swept::Swept;
-use crate::base::{Meter, StopReason};
+use crate::base::{Halt, Meter};
 use crate::synth::vector::LANES;
 
 /// Batches that are still filling are sent off once there are this many.
@@ -50,7 +50,7 @@ pub(super) struct Batches {
     size: usize,
     length: usize,
     pub prefixes: Prefixes,
-    swept: Swept,
+    pub swept: Swept,
     open: Vec<Batch>,
     places: HashMap<SmallVec<[u16; 12]>, usize>,
     closed: Vec<Batch>,
@@ -59,8 +59,8 @@ pub(super) struct Batches {
 }
 
 impl Batches {
-    pub fn new(space: &Space, size: usize, length: usize) -> Self {
-        Self::beyond(space, size, length, Swept::default())
+    pub fn new(space: &Space, size: usize, length: usize, after: Vec<Instruction>) -> Self {
+        Self::beyond(space, size, length, Swept::up_to(after))
     }
 
     fn beyond(space: &Space, size: usize, length: usize, swept: Swept) -> Self {
@@ -74,6 +74,11 @@ impl Batches {
         *self = Self::beyond(space, self.size, self.length, std::mem::take(&mut self.swept));
     }
 
+    /// Whether all have been given out, and have come back.
+    pub fn is_done(&self) -> bool {
+        self.prefixes.is_finished && self.closed.is_empty() && self.out == 0
+    }
+
     /// Takes back a batch that has no consistent formula.
     pub fn finish(&mut self, batch: Batch) {
         self.out -= 1;
@@ -81,7 +86,7 @@ impl Batches {
     }
 
     /// `None` at the end, and for as long as it waits for batches to come back.
-    pub fn next(&mut self, tools: &mut Tools, meter: &mut Meter) -> Result<Option<Batch>, StopReason> {
+    pub fn next(&mut self, tools: &mut Tools, meter: &mut Meter) -> Result<Option<Batch>, Halt> {
         // The previous prefix's last operands, and its place in `open`.
         let mut latest = None;
         while self.closed.is_empty() {

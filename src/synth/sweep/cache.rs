@@ -38,13 +38,15 @@ pub(super) struct Cache<'a, V> {
     clock: u64,
     /// For each node, when it last changed.
     changed: Vec<u64>,
+    /// Two if each node is followed by its negation.
+    stride: usize,
     scratch: Vec<V>,
 }
 
 impl<'a, V: Lanes> Cache<'a, V> {
     /// For programs of this size.
     #[inline(always)]
-    pub fn new(problem: &'a Problem, size: usize) -> Self {
+    pub fn new(problem: &'a Problem, size: usize, stride: usize) -> Self {
         Self {
             problem,
             prefix: Vec::new(),
@@ -56,6 +58,7 @@ impl<'a, V: Lanes> Cache<'a, V> {
             batch_bytes: 0,
             clock: 0,
             changed: vec![0; size - 1],
+            stride,
             scratch: Vec::new(),
         }
     }
@@ -90,7 +93,7 @@ impl<'a, V: Lanes> Cache<'a, V> {
 
     /// Makes room for a group that this batch has not used yet.
     fn admit(&mut self, group: usize, states: usize) {
-        let vectors = states * self.changed.len();
+        let vectors = states * self.stride * self.changed.len();
         let bytes = vectors * size_of::<V>();
         if self.batch_bytes + bytes > MAX_BYTES {
             self.evict();
@@ -119,24 +122,29 @@ impl<'a, V: Lanes> Cache<'a, V> {
             first -= 1;
         }
         for index in first..self.changed.len() {
-            let (lower, rest) = slot.values.split_at_mut(index * states);
-            let out = &mut rest[..states];
+            let (lower, rest) = slot.values.split_at_mut(index * self.stride * states);
+            let (out, negation) = rest[..self.stride * states].split_at_mut(states);
             let leaf;
             let mixed = match index.checked_sub(self.prefix.len()).map(|place| self.middle[place]) {
-                None => &self.prefix[index],
+                None => Some(&self.prefix[index]),
                 Some(Node { label: label @ (Op::Const(_) | Op::Prop(_)), .. }) => {
                     leaf = MixedNode::leaf(label);
-                    &leaf
+                    Some(&leaf)
                 }
                 Some(Node { label, left, right }) => {
                     let operands =
                         [&lower[left.index() * states..][..states], &lower[right.index() * states..][..states]];
                     kernel.set_coalition_of(label);
                     kernel.uniform(subgraph, label, operands, self.lanes, out)?;
-                    continue;
+                    None
                 }
             };
-            kernel.mixed(&self.problem.quotient, subgraph, mixed, lower, out, &mut self.scratch)?;
+            if let Some(mixed) = mixed {
+                kernel.mixed(&self.problem.quotient, subgraph, mixed, lower, out, &mut self.scratch)?;
+            }
+            for (negation, value) in negation.iter_mut().zip(out) {
+                *negation = value.not();
+            }
         }
         slot.time = self.clock;
         Ok(())

@@ -1,7 +1,8 @@
 //! Nodes that no least program has, known by their values on the sample.
 //!
 //! This is the argument of [`rules`](super::rules) with truth vectors for syntax: a free node goes if
-//! it equals a leaf, an earlier free node, or a smaller instruction over those.
+//! it equals a leaf, an earlier free node, or a smaller instruction over those. Where negation is free, a value
+//! and its complement count as one.
 
 use hashbrown::HashMap;
 
@@ -44,6 +45,20 @@ impl Values {
         Ok(id)
     }
 
+    /// The same, and its complement too if negation is free.
+    fn both(&mut self, problem: &Problem, node: Node, meter: &mut Meter) -> Result<[NodeId; 2], StopReason> {
+        let value = self.of(problem, node, meter)?;
+        Ok([
+            value,
+            if problem.has_free_negation { self.of(problem, Node::unary(Op::Not, value), meter)? } else { value },
+        ])
+    }
+
+    /// What stands for all that count as this node's value.
+    fn class(&mut self, problem: &Problem, node: Node, meter: &mut Meter) -> Result<NodeId, StopReason> {
+        self.both(problem, node, meter).map(|[value, complement]| value.min(complement))
+    }
+
     fn bytes(&self) -> usize {
         self.sets.len() * (128 + 2 * self.sets.first().map_or(0, StateSet::bytes)) + 64 * self.results.len()
     }
@@ -52,9 +67,9 @@ impl Values {
 /// The free instructions that have one node of the program as their later operand.
 #[derive(Debug)]
 struct Level {
-    /// That node, and its value.
+    /// That node, and its values without and with a sign.
     node: Instruction,
-    value: NodeId,
+    values: [NodeId; 2],
     /// Those that are the first to have their value, in order, each with it.
     firsts: Vec<(Instruction, NodeId)>,
 }
@@ -98,7 +113,7 @@ impl Equivalence {
         if self.is_taken.is_empty() {
             let constants = [Op::Const(false), Op::Const(true)].into_iter().filter(|_| !problem.needs_constants);
             let leaves = constants.chain(problem.leaves.iter().copied()).map(Node::leaf);
-            for value in leaves.map(|leaf| self.values.of(problem, leaf, meter)).collect::<Result<Vec<_>, _>>()? {
+            for value in leaves.map(|leaf| self.values.class(problem, leaf, meter)).collect::<Result<Vec<_>, _>>()? {
                 self.take(value);
             }
         }
@@ -123,22 +138,25 @@ impl Equivalence {
         meter: &mut Meter,
     ) -> Result<(), StopReason> {
         let (high, node) = (self.levels.len() as u16, walker.instructions[self.levels.len()]);
-        let known = |id: NodeId| self.levels.get(id.index()).map(|level| level.value);
-        let value =
-            self.values.of(problem, space.symbols.node(node).relinked(|id| known(id).unwrap_or_default()), meter)?;
+        let known = |id: NodeId, own: [NodeId; 2]| {
+            let (place, is_negated) = space.symbols.place_of(id);
+            self.levels.get(place).map_or(own, |level| level.values)[usize::from(is_negated)]
+        };
+        let values =
+            self.values.both(problem, space.symbols.node(node).relinked(|id| known(id, Default::default())), meter)?;
         let is_free = |node: u16| walker.matching.as_ref().is_none_or(|matching| matching.is_free(node));
         let mut firsts = Vec::new();
         for low in (0..=high).filter(|&low| is_free(high) && is_free(low)) {
             let [free, _] = space.symbols.split_over(high, low);
             for next in free.map(|symbol| Instruction { high, low, symbol }) {
                 if !walker.is_redundant(space, next) {
-                    let node = space.symbols.node(next).relinked(|id| known(id).unwrap_or(value));
-                    firsts.push((next, self.values.of(problem, node, meter)?));
+                    let node = space.symbols.node(next).relinked(|id| known(id, values));
+                    firsts.push((next, self.values.class(problem, node, meter)?));
                 }
             }
         }
         firsts.retain(|&(_, value)| self.take(value));
-        self.levels.push(Level { node, value, firsts });
+        self.levels.push(Level { node, values, firsts });
         Ok(())
     }
 

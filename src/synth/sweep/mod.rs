@@ -22,6 +22,7 @@ mod prefixes;
 mod probes;
 mod ranking;
 mod rules;
+mod screening;
 mod search;
 mod space;
 mod suspects;

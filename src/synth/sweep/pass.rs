@@ -8,25 +8,33 @@ use std::sync::{Mutex, PoisonError};
 
 use super::batch::{Batch, Batches};
 use super::census::Census;
-use super::prefixes::Tools;
+use super::instruction::Instruction;
+use super::prefixes::{Prefixes, Tools};
 use super::space::Space;
-use super::walker::Walker;
 use super::worker::{self, Context, Outcome, Queue};
 use crate::base::on_threads;
-use crate::base::{MEGAWORK, Meter, StopReason};
-use crate::logic::{Dag, Label};
+use crate::base::{MEGAWORK, Meter, StopReason, within_allowance};
+use crate::logic::Dag;
 use crate::synth::vector::WORK_PER_STEP;
 
 const MAX_ROUND_BATCHES: usize = 2048;
 const MAX_ROUND_WORK: u64 = 1000 * MEGAWORK;
+/// A round takes no more batches once finding them has taken this much.
+const MAX_FILLING_WORK: u64 = 250 * MEGAWORK;
+/// What may go into counting the prefixes of one length.
+const TRIAL_WORK: u64 = 20 * MEGAWORK;
+/// In a shorter pass, the next round is too often not needed to find it ahead.
+const LONG_PASS: u64 = 100 * MEGAWORK;
 /// A round with less work than this is not worth a thread.
 const PARALLEL_WORK: u64 = MEGAWORK;
 
 #[derive(Debug)]
 pub(super) struct Pass {
-    batches: Batches,
+    pub batches: Batches,
     /// The current round. A batch with an outcome is done, even if the round was stopped.
     round: Vec<(Batch, Mutex<Option<Outcome>>)>,
+    /// Those that were found for the next round while this one ran.
+    next: Vec<Batch>,
     /// The batches that are done: since the latest rewind, and in all.
     recent_batches: usize,
     batches_done: u64,
@@ -36,67 +44,89 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// A prefix is made longer until there are `least_prefixes`, so that they fill the lanes.
-    pub fn new(space: &Space, size: usize, least_prefixes: usize) -> Self {
-        // A long suffix spreads the cost of a prefix, but leaves few prefixes to fill the lanes, and
-        // with many operators makes a batch too long to share out.
-        let free = match space.symbols.operator_count() {
-            0..=64 => 3,
-            65..=2048 => 2,
-            _ => 1,
-        };
-        let pinned =
-            space.pattern.pinned.iter().filter(|node| node.ops.len() <= 8 && node.ops.iter().all(|op| op.arity() > 0));
-        let fills_lanes = |&length: &usize| {
-            let mut walker = Walker::new(space, size);
-            (0..least_prefixes).all(|_| walker.advance(space, length).is_some())
-        };
-        let length =
-            (size.saturating_sub(free + pinned.count()).max(1)..size - 1).find(fills_lanes).unwrap_or(size - 1);
-        Self {
-            batches: Batches::new(space, size, length),
+    /// A prefix is made longer until there are `least_prefixes`, so that they fill the lanes. Those up to `after` are done.
+    pub fn new(
+        tools: &mut Tools,
+        size: usize,
+        least_prefixes: usize,
+        after: Vec<Instruction>,
+        meter: &mut Meter,
+    ) -> Result<Self, StopReason> {
+        let space = tools.space;
+        let mut length = space.least_prefix(size);
+        while length < size - 1 {
+            let (prefixes, until) = (Prefixes::new(space, size, length, Vec::new()), meter.work() + TRIAL_WORK);
+            let fills_lanes = prefixes.has_at_least(least_prefixes, TRIAL_WORK, tools, meter)?;
+            // Where prefixes are that dear, the longest are dearer than empty lanes.
+            if fills_lanes || (length + 2 == size && meter.work() > until) {
+                break;
+            }
+            length += 1;
+        }
+        log::debug!("size {size}: prefixes of {length} nodes");
+        Ok(Self {
+            batches: Batches::new(space, size, length, after),
+            next: Vec::new(),
             round: Vec::new(),
             recent_batches: 0,
             batches_done: 0,
             work: 0,
             programs: 0.0,
-        }
+        })
     }
 
     /// Gets ready for a sample that has gained examples. The round must be closed.
     pub fn rewind(&mut self, space: &Space) {
         self.batches.rewind(space);
-        self.recent_batches = 0;
+        (self.recent_batches, self.next) = (0, Vec::new());
     }
 
     pub fn share_done(&self, space: &Space, census: &mut Census) -> f64 {
         self.batches.prefixes.share_done(space, census)
     }
 
-    /// Makes up the next round, unless one was stopped. Returns false if no batch is left.
-    pub fn fill_round(&mut self, tools: &mut Tools, expected: u64, meter: &mut Meter) -> Result<bool, StopReason> {
-        // Early rounds are short, so that good refuters are known soon. Later ones are long enough
-        // that threads seldom wait for each other.
+    /// How many batches a round should have. Early rounds are short, so that good refuters are known soon. Later ones
+    /// are long enough that threads seldom wait for each other.
+    fn round_length(&self, expected: u64) -> usize {
         let least = if expected < 50 * MEGAWORK { 4 } else { 16 };
-        let mut wanted = (2 * self.recent_batches).clamp(least, MAX_ROUND_BATCHES);
-        if let Some(work) = self.work.checked_div(self.batches_done) {
-            wanted = wanted.min((MAX_ROUND_WORK / work.max(1)).max(8) as usize);
-        }
-        while self.round.len() < wanted {
-            let Some(batch) = self.batches.next(tools, meter)? else { break };
-            self.round.push((batch, Mutex::new(None)));
-        }
-        self.round.sort_by_key(|(batch, _)| batch.rank);
-        Ok(!self.round.is_empty())
+        let most =
+            self.work.checked_div(self.batches_done).map_or(u64::MAX, |work| (MAX_ROUND_WORK / work.max(1)).max(8));
+        (2 * self.recent_batches).clamp(least, MAX_ROUND_BATCHES).min(most as usize)
     }
 
-    /// Runs the round, and returns its first formula. That one's batch runs again if another is asked for.
-    pub fn run_round(&mut self, context: &Context, threads: usize, expected: u64) -> Result<Option<Dag>, StopReason> {
+    /// Makes up the next round, unless one is under way. Returns false if no batch is left.
+    pub fn fill_round(&mut self, tools: &mut Tools, expected: u64, meter: &mut Meter) -> Result<bool, StopReason> {
+        if self.round.is_empty() {
+            if self.next.is_empty() {
+                let wanted = self.round_length(expected);
+                fill(&mut self.next, wanted, &mut self.batches, tools, meter)?;
+            }
+            self.next.sort_by_key(|batch| batch.rank);
+            self.round.extend(self.next.drain(..).map(|batch| (batch, Mutex::new(None))));
+        }
+        Ok(!self.batches.is_done())
+    }
+
+    /// Runs the round, and returns its first formula. That one's batch runs again if another is asked for. In a long
+    /// pass, one thread first finds the next round's batches.
+    pub fn run_round(
+        &mut self,
+        context: &Context,
+        tools: &mut Tools,
+        threads: usize,
+        expected: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Dag>, StopReason> {
+        let wanted = if expected > LONG_PASS && self.next.is_empty() { self.round_length(expected) } else { 0 };
         let expected =
             self.work.checked_div(self.batches_done).map_or(expected / 4, |work| work * self.round.len() as u64);
-        let threads = if expected < PARALLEL_WORK { 1 } else { threads.min(self.round.len()) };
+        let threads = if expected < PARALLEL_WORK { 1 } else { threads.min(self.round.len() + 1) };
         let (next, first_found) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
+        let filling = Mutex::new(Some((&mut self.next, &mut self.batches, tools, meter)));
         let work = || {
+            let own = filling.lock().unwrap_or_else(PoisonError::into_inner).take();
+            own.into_iter()
+                .try_for_each(|(round, batches, tools, meter)| fill(round, wanted, batches, tools, meter))?;
             worker::run(context, &mut Share { round: &self.round, next: &next, first_found: &first_found, current: 0 })
         };
         on_threads(threads, work).into_iter().collect::<Result<(), _>>()?;
@@ -128,6 +158,23 @@ impl Pass {
         }
         all_refutations
     }
+}
+
+/// Adds batches to a round until it has as many as are wanted, or that has taken too long.
+fn fill(
+    round: &mut Vec<Batch>,
+    wanted: usize,
+    batches: &mut Batches,
+    tools: &mut Tools,
+    meter: &mut Meter,
+) -> Result<(), StopReason> {
+    meter.allow(MAX_FILLING_WORK);
+    while round.len() < wanted
+        && let Some(batch) = within_allowance(batches.next(tools, meter))?.flatten()
+    {
+        round.push(batch);
+    }
+    Ok(())
 }
 
 /// One thread's access to a round.

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::census::Census;
 use super::equivalence::Equivalence;
 use super::forecast::Forecast;
+use super::instruction::Instruction;
 use super::pass::Pass;
 use super::pattern::Pattern;
 use super::prefixes::Tools;
@@ -13,15 +14,19 @@ use super::space::Space;
 use super::walker::Walker;
 use super::worker::Context;
 use crate::base::{MEGAWORK, Meter, StopReason};
-use crate::logic::{Dag, Grammar, Slot};
+use crate::logic::{Dag, Grammar, Node, NodeId, Op, Slot};
 use crate::model::{Coalition, StateSet};
-use crate::synth::reduce::{Excluded, Problem};
-use crate::synth::support::Support;
+use crate::synth::reduce::{Excluded, Place, Problem, Shares};
+use crate::synth::support::{Screen, Support};
 use crate::synth::vector::{InstructionSet, LANES, Subgraph};
 use crate::verify::check::{apply, apply_cost};
 
 /// Once this share of a size is swept, the work so far says more about the rest than the sizes before do.
 const TELLING_SHARE: f64 = 0.01;
+/// To bring its place up to date, it has to run batches with empty lanes. That comes after this part of a size's work so
+/// far, within these limits.
+const MARK_PART: u64 = 8;
+const MARK_INTERVAL: (u64, u64) = (if cfg!(test) { 1 } else { 2000 * MEGAWORK }, 60_000 * MEGAWORK);
 
 #[derive(Debug)]
 pub(crate) enum RoundEnd {
@@ -49,6 +54,10 @@ struct OpenSize {
     /// The space that is being swept. Those before it are done.
     space: usize,
     pass: Option<Pass>,
+    /// The prefix up to which an earlier process has swept that space.
+    after: Vec<Instruction>,
+    /// The work at which its place was last brought up to date.
+    marked_at: u64,
     work: u64,
     share_done: f64,
     /// Whether it has passed over consistent formulas, as they were excluded.
@@ -64,8 +73,14 @@ pub(crate) struct Sweep {
     subgraphs: Vec<OnceLock<Subgraph>>,
     ranking: Ranking,
     equivalence: Equivalence,
+    /// Made for the first size that is worth it, if the sample has twins.
+    screen: Option<Option<Screen>>,
+    /// The work that a program has taken lately, if it was not pruned.
+    rate: Option<f64>,
     forecast: Forecast,
     open: OpenSize,
+    /// Only if it has to be able to say where it is.
+    shares: Option<Shares>,
     threads: usize,
     pub(super) tuning: Tuning,
 }
@@ -74,11 +89,14 @@ impl Sweep {
     /// The largest size that it can number the nodes of.
     pub const MAX_SIZE: usize = u16::MAX as usize - 1;
 
-    /// `None` if there are too many coalitions, or too many ways to match the sketch.
+    /// `None` if there are too many coalitions, or too many ways to match the sketch, or there is one and negation is free.
     pub fn new(problem: &Problem, threads: usize) -> Option<Self> {
         let patterns = Pattern::all(problem.sketch.as_ref(), &problem.grammar, problem.choosers)
-            .filter(|_| problem.alphabet().is_whole)?;
-        let spaces = patterns.into_iter().map(|pattern| Space::new(problem, pattern));
+            .filter(|_| problem.alphabet().is_whole && !(problem.has_free_negation && problem.sketch.is_some()))?;
+        let spaces =
+            [false, true].into_iter().take(1 + usize::from(problem.has_free_negation)).flat_map(|negates_root| {
+                patterns.iter().map(move |pattern| Space::new(problem, pattern.clone(), negates_root))
+            });
         let with_census = |space: Space| {
             let census = Census::new(&space);
             (space, census)
@@ -91,7 +109,10 @@ impl Sweep {
             forecast: Forecast::new(problem, &ranking.order),
             ranking,
             equivalence: Equivalence::default(),
+            screen: None,
+            rate: None,
             open: OpenSize::default(),
+            shares: None,
             threads,
             tuning: Tuning { instruction_set: InstructionSet::BEST, pruning_credit: 1.0 / 512.0, least_prefixes: None },
         })
@@ -116,6 +137,24 @@ impl Sweep {
         }
     }
 
+    /// Takes over from another process, and from now on keeps its own [`place`](Self::place) up to date.
+    pub fn resume(&mut self, size: usize, place: &Place, shares: &Shares) {
+        let after = place.prefix.iter().map(|&(high, low, symbol)| Instruction { high, low, symbol }).collect();
+        self.open = OpenSize { size, space: place.passes.min(self.spaces.len()), after, ..OpenSize::default() };
+        self.shares = Some(shares.clone());
+    }
+
+    /// How far it has got in this size.
+    pub fn place(&self, size: usize) -> Place {
+        let prefix = self.open.pass.as_ref().map_or(&self.open.after, |pass| &pass.batches.swept.checkpoint);
+        let prefix = prefix.iter().map(|&Instruction { high, low, symbol }| (high, low, symbol)).collect();
+        if self.open.size == size {
+            Place { passes: self.open.space, prefix, cubes: Vec::new() }
+        } else {
+            Place::default()
+        }
+    }
+
     /// From now on, leaves out the programs whose leaves do not meet these conditions.
     pub fn narrow(&mut self, support: &Support) {
         for (space, _) in &mut self.spaces {
@@ -133,7 +172,8 @@ impl Sweep {
     fn programs(&mut self, size: usize) -> &[f64] {
         let place = self.programs.iter().position(|known| known.0 == size).unwrap_or_else(|| {
             let size_at_most = size.min(Self::MAX_SIZE);
-            let counts = self.spaces.iter_mut().map(|(space, census)| census.programs(space, size_at_most));
+            let part = self.shares.as_ref().map_or(1.0, |shares| shares.part(size));
+            let counts = self.spaces.iter_mut().map(|(space, census)| part * census.programs(space, size_at_most));
             self.programs.push((size, counts.collect()));
             self.programs.len() - 1
         });
@@ -194,30 +234,52 @@ impl Sweep {
         meter: &mut Meter,
     ) -> Result<Option<Dag>, StopReason> {
         let (size, expected) = (self.open.size, self.estimate(self.open.size));
+        if self.screen.is_none() && self.tuning.pruning_credit * expected as f64 > problem.arena().size() as f64 {
+            self.screen = Some(Screen::new(problem, meter)?);
+        }
         let (space, census) = &mut self.spaces[self.open.space];
-        let pass = self.open.pass.get_or_insert_with(|| {
-            self.equivalence.forget_program();
-            // Each prefix costs scalar work, and each lane left empty costs its share of all suffixes.
-            let balanced = ((programs.sqrt() / 2.0) as usize).clamp(LANES / 8, 32 * LANES);
-            Pass::new(space, size, self.tuning.least_prefixes.unwrap_or(balanced))
-        });
-        let rate =
-            if pass.programs > 0.0 { pass.work as f64 / pass.programs } else { expected as f64 / programs.max(1.0) };
+        let space = &*space;
+        let (equivalence, screen) = (&mut self.equivalence, self.screen.as_mut().and_then(Option::as_mut));
+        let rate = self.rate.unwrap_or(expected as f64 / programs.max(1.0));
         let credit = self.tuning.pruning_credit * expected.max(self.open.work).max(1) as f64;
-        let mut tools = Tools { problem, space, census, equivalence: &mut self.equivalence, rate, credit };
+        let shares = self.shares.as_ref().unwrap_or(const { &Shares { from: Vec::new() } });
+        let mut tools = Tools { problem, space, shares, census, equivalence, screen, rate, credit };
+        let pass = match &mut self.open.pass {
+            Some(pass) => pass,
+            none => {
+                tools.equivalence.forget_program();
+                // Each prefix costs scalar work, and each lane left empty costs its share of all suffixes.
+                let balanced = ((programs.sqrt() / 2.0) as usize).clamp(LANES / 8, 32 * LANES);
+                none.insert(Pass::new(
+                    &mut tools,
+                    size,
+                    self.tuning.least_prefixes.unwrap_or(balanced),
+                    self.open.after.clone(),
+                    meter,
+                )?)
+            }
+        };
+        let interval = (self.open.work / MARK_PART).clamp(MARK_INTERVAL.0, MARK_INTERVAL.1);
+        if self.shares.is_some() && self.open.work - self.open.marked_at >= interval {
+            (pass.batches.swept.is_due, self.open.marked_at) = (true, self.open.work);
+        }
         if !pass.fill_round(&mut tools, expected, meter)? {
-            (self.open.space, self.open.pass) = (self.open.space + 1, None);
+            (self.open.space, self.open.pass, self.open.after) = (self.open.space + 1, None, Vec::new());
             return Ok(None);
         }
 
         let (subgraphs, order, instruction_set) = (&self.subgraphs, &self.ranking.order, self.tuning.instruction_set);
-        let context = Context { problem, space, subgraphs, order, excluded, size, instruction_set, meter };
-        if let Some(dag) = pass.run_round(&context, self.threads, expected)? {
+        let context =
+            Context { problem, space, subgraphs, order, excluded, size, instruction_set, meter: &meter.clone() };
+        if let Some(dag) = pass.run_round(&context, &mut tools, self.threads, expected, meter)? {
             return Ok(Some(dag));
         }
         let before = pass.work;
         self.ranking.update(problem, pass.close_round());
         let work = pass.work - before;
+        if pass.programs > 0.0 {
+            self.rate = Some(pass.work as f64 / pass.programs);
+        }
         // Short sizes are not worth the count.
         if expected > 100 * MEGAWORK {
             let (share, index) = (pass.share_done(space, census), self.open.space);
@@ -236,8 +298,11 @@ impl Sweep {
                 let leaf = space.symbols.node(walker.instructions[0]);
                 meter.tick(apply_cost(problem.arena(), leaf.label))?;
                 let value = apply(&problem.quotient, leaf.label, &none, &none);
-                if problem.is_consistent(&value) && !excluded.contains(problem, &[leaf], &[value]) {
-                    return Ok(RoundEnd::Found(Dag::from_nodes([leaf])));
+                let (nodes, values) =
+                    ([leaf, Node::unary(Op::Not, NodeId::new(0))], [value.clone(), value.complement()]);
+                let nodes = &nodes[..=usize::from(space.negates_root)];
+                if problem.is_consistent(&values[nodes.len() - 1]) && !excluded.contains(problem, nodes, &values) {
+                    return Ok(RoundEnd::Found(Dag::from_nodes(nodes.iter().copied())));
                 }
             }
         }

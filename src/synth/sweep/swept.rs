@@ -19,16 +19,22 @@ pub(super) struct Swept {
     /// The batches since.
     batches: Vec<Vec<Instruction>>,
     instructions: usize,
+    /// Whether a new checkpoint is wanted, however short the list.
+    pub is_due: bool,
 }
 
 impl Swept {
+    pub fn up_to(checkpoint: Vec<Instruction>) -> Self {
+        Self { checkpoint, ..Self::default() }
+    }
+
     pub fn add(&mut self, prefixes: Vec<Instruction>) {
         self.instructions += prefixes.len();
         self.batches.push(prefixes);
     }
 
     pub fn is_full(&self) -> bool {
-        self.instructions > MAX_INSTRUCTIONS
+        self.is_due || self.instructions > MAX_INSTRUCTIONS
     }
 
     pub fn cover_all_up_to(&mut self, prefix: &[Instruction]) {

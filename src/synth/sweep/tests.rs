@@ -8,11 +8,11 @@ use crate::base::Meter;
 use crate::logic::Dag;
 use crate::model::{AgentId, Sample};
 use crate::oracle::{Case, for_seeds, smallest_completion, smallest_sizes, sorted_sizes};
-use crate::synth::reduce::{Excluded, Identity, Problem, Reduction};
+use crate::synth::reduce::{Excluded, Identity, Place, Problem, Reduction, Shares};
 use crate::synth::support::Support;
 use crate::synth::vector::{InstructionSet, test_each_instruction_set};
 use crate::verify::check::evaluate;
-use crate::{Generator, Options, StructureKind};
+use crate::{Generator, Negation, Options, StructureKind};
 
 const PLAIN: Tuning =
     Tuning { instruction_set: InstructionSet::BEST, pruning_credit: 0.0, least_prefixes: Some(usize::MAX) };
@@ -94,7 +94,7 @@ fn assert_loses_no_value(case: &Case, budget: usize) -> usize {
     let support = Support::complete(&problem);
     for tuning in [PLAIN, EAGER, Tuning { least_prefixes: Some(0), ..EAGER }] {
         let (found, ..) = first_formulas(&problem, &mut sweep(&problem, tuning, &support), 1..=reach, COUNT);
-        assert_eq!(found.iter().map(Dag::len).collect::<Vec<_>>(), expected, "{tuning:?}: {case:?}");
+        assert_eq!(found.iter().map(|dag| problem.size(dag)).collect::<Vec<_>>(), expected, "{tuning:?}: {case:?}");
     }
     expected.len()
 }
@@ -104,6 +104,57 @@ fn pruning_by_value_and_by_support_loses_no_value() {
     let mut values = 0;
     for_seeds(80, |rng| values += assert_loses_no_value(&Case::any(rng, 5, 3).with_extras(rng), 60_000));
     assert!(values > 500);
+}
+
+#[test]
+fn screening_by_twins_loses_no_value() {
+    let mut values = 0;
+    for_seeds(250, |rng| {
+        let negation = [Negation::Counted, Negation::Counted, Negation::Literal, Negation::Free][rng.usize(..4)];
+        let case = Case { negation, ..Case::any(rng, 4, 2).with_extras(rng) }.with_twins(rng);
+        values += assert_loses_no_value(&case, 100_000);
+    });
+    assert!(values > 500, "{values}");
+}
+
+#[test]
+fn shares_that_are_cut_off_and_taken_up_again_lose_no_value() {
+    let (mut values, mut resumed) = (0, 0);
+    for_seeds(60, |rng| {
+        let case = Case::any(rng, 6, 3);
+        let (problem, size, count) = (reduced(&case.sample(), &case.options()), rng.usize(3..=5), rng.usize(1..=3));
+        let new = || sweep(&problem, EAGER, &Support::default());
+        let (_, smaller, _) = first_formulas(&problem, &mut new(), 1..=size - 1, 200);
+        let (_, all, _) = first_formulas(&problem, &mut new(), 1..=size, 200);
+        if all.len() == 200 || problem.is_doomed {
+            return;
+        }
+        let mut excluded = Excluded { identities: smaller, ..Excluded::default() };
+        for share in 0..count {
+            let shares = Shares { from: (0..count).map(|other| if other == share { 1 } else { usize::MAX }).collect() };
+            let (mut live, mut place) = (new(), Place::default());
+            live.resume(size, &place, &shares);
+            Meter::without_limits(|meter| {
+                loop {
+                    match live.advance(&problem, size, &excluded, meter)? {
+                        RoundEnd::Found(dag) => excluded
+                            .identities
+                            .push(problem.identity(dag.nodes(), &evaluate(&problem.quotient, dag.nodes(), meter)?)),
+                        RoundEnd::Exhausted => return Ok(()),
+                        RoundEnd::Unfinished if live.place(size) != place => {
+                            (place, live, resumed) =
+                                (live.place(size), new(), resumed + usize::from(!live.place(size).prefix.is_empty()));
+                            live.resume(size, &place, &shares);
+                        }
+                        RoundEnd::Unfinished => {}
+                    }
+                }
+            });
+        }
+        assert!(all.iter().all(|value| excluded.identities.contains(value)), "{case:?}");
+        values += all.len();
+    });
+    assert!(values > 200 && resumed > 10, "{values} {resumed}");
 }
 
 #[test]

@@ -39,6 +39,10 @@ impl Walker {
         (0..).zip(&self.uses).filter(|&(_, &uses)| uses == 0).map(|(node, _)| node)
     }
 
+    pub fn is_unused(&self, node: u16) -> bool {
+        self.uses[usize::from(node)] == 0
+    }
+
     #[inline]
     pub fn push(&mut self, space: &Space, instruction: Instruction) {
         if !space.symbols.is_leaf(instruction) {
@@ -76,7 +80,8 @@ impl Walker {
     #[inline]
     pub fn is_redundant(&self, space: &Space, instruction: Instruction) -> bool {
         is_redundant(&space.symbols, instruction, |id: NodeId| {
-            (id.index() >= self.opaque).then(|| space.symbols.node(self.instructions[id.index()]))
+            let own = |place: usize| space.symbols.node(self.instructions[place]);
+            (id.index() >= self.opaque * space.symbols.stride).then(|| space.symbols.node_at(id, own))
         })
     }
 
@@ -125,7 +130,7 @@ impl Walker {
 
     /// How many unused nodes the next one may leave. Each node after it can use up one more than it adds.
     #[inline]
-    fn capacity(&self, space: &Space) -> usize {
+    pub fn capacity(&self, space: &Space) -> usize {
         if space.symbols.double.is_empty() { 0 } else { self.later() }
     }
 

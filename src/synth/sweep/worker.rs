@@ -101,14 +101,14 @@ impl<'a, V: Lanes> Worker<'a, V> {
             && context.space.pattern.pinned.is_empty();
         for &group in context.order.iter().take(if wants_probes { 2 * PROBES } else { 0 }) {
             for test in context.subgraph(group, &mut numbering).tests.iter().filter(|test| test.every) {
-                probes[usize::from(test.wanted)].push((group, test.states[0] as usize));
+                probes[usize::from(test.wanted != context.space.negates_root)].push((group, test.states[0] as usize));
             }
         }
         Self {
             context,
             kernel: Kernel::new(context.problem.grammar.agents(), context.meter.clone()),
-            cache: Cache::new(context.problem, context.size),
-            probes: Probes::new(probes, context.size - 1),
+            cache: Cache::new(context.problem, context.size, context.space.symbols.stride),
+            probes: Probes::new(probes, context.space.symbols.stride * (context.size - 1)),
             order: BatchOrder::new(context.order),
             scratch: Vec::new(),
             numbering,
@@ -189,11 +189,12 @@ impl<'a, V: Lanes> Worker<'a, V> {
     /// Reads the nodes from `first` on at the probes.
     #[inline(always)]
     fn probe(&mut self, first: usize) -> Result<(), StopReason> {
+        let stride = self.context.space.symbols.stride;
         for side in 0..2 {
             for probe in 0..self.probes.places[side].len() {
                 let (group, state) = self.probes.places[side][probe];
                 self.visit(group)?;
-                for node in first..self.context.size - 1 {
+                for node in stride * first..stride * (self.context.size - 1) {
                     self.probes.record(node, side, probe, self.cache.values(group, NodeId::new(node))[state]);
                 }
             }
@@ -210,7 +211,10 @@ impl<'a, V: Lanes> Worker<'a, V> {
             let subgraph = self.visit(group)?;
             self.evaluate_root(root, group, subgraph, alive)?;
             for test in &subgraph.tests {
-                alive = alive.without(errors.add(alive.without(test.met(&self.scratch)), test.weight));
+                alive = alive.without(
+                    errors
+                        .add(alive.without(test.met_with(&self.scratch, self.context.space.negates_root)), test.weight),
+                );
             }
             if alive.is_empty() {
                 self.order.credit(place);
@@ -264,12 +268,13 @@ impl<'a, V: Lanes> Worker<'a, V> {
     #[inline(always)]
     fn first_that_counts(&mut self, batch: &Batch, root: Node, mut alive: V) -> Result<Option<Dag>, StopReason> {
         let Context { problem, space, size, excluded, order, .. } = *self.context;
-        let (middle, top) = (self.cache.middle.clone(), NodeId::new(size - 1));
-        let node = |lane: usize, id: NodeId| match batch.prefixes().nth(lane).and_then(|prefix| prefix.get(id.index()))
-        {
+        let top = NodeId::new(space.symbols.stride * (size - 1) + usize::from(space.negates_root));
+        let middle = self.cache.middle.clone();
+        let own = |lane: usize, place: usize| match batch.prefixes().nth(lane).and_then(|prefix| prefix.get(place)) {
             Some(&instruction) => space.symbols.node(instruction),
-            None => middle.get(id.index() - batch.prefix_length()).copied().unwrap_or(root),
+            None => middle.get(place - batch.prefix_length()).copied().unwrap_or(root),
         };
+        let node = |lane: usize, id: NodeId| space.symbols.node_at(id, |place| own(lane, place));
         // Each keeps the lanes that have agreed with it so far.
         let mut suspects = suspects(problem, excluded, alive.words(), top, &node);
         for &group in order {
@@ -286,7 +291,8 @@ impl<'a, V: Lanes> Worker<'a, V> {
                 for &(id, set) in &suspects[place].values {
                     let values = if id == top { &self.scratch } else { self.cache.values(group, id) };
                     for (&value, &state) in values.iter().zip(&subgraph.originals) {
-                        lanes = lanes.without(value ^ V::splat(set.contains(state)));
+                        lanes =
+                            lanes.without(value ^ V::splat(set.contains(state) != (id == top && space.negates_root)));
                     }
                 }
                 suspects[place].lanes = lanes.words();
@@ -299,7 +305,7 @@ impl<'a, V: Lanes> Worker<'a, V> {
             alive = alive.without(V::from_words(suspect.lanes));
         }
         for lane in lanes_of(alive.words()) {
-            let dag = Dag::from_nodes((0..size).map(|index| node(lane, NodeId::new(index))));
+            let dag = Dag::from_nodes((0..=top.index()).map(|index| node(lane, NodeId::new(index))));
             if !excluded.doubts(&dag, &mut self.kernel.meter)? {
                 return Ok(Some(dag));
             }

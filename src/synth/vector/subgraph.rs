@@ -44,7 +44,13 @@ impl Test {
     /// The lanes that get it right, given the root's value at each state.
     #[inline(always)]
     pub fn met<V: Lanes>(&self, values: &[V]) -> V {
-        let flip = V::splat(!self.wanted);
+        self.met_with(values, false)
+    }
+
+    /// The same, if the root may be the negation of those values.
+    #[inline(always)]
+    pub fn met_with<V: Lanes>(&self, values: &[V], is_negated: bool) -> V {
+        let flip = V::splat(self.wanted == is_negated);
         let mut met = values[self.states[0] as usize] ^ flip;
         for &state in &self.states[1..] {
             let right = values[state as usize] ^ flip;

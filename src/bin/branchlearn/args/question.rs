@@ -1,6 +1,6 @@
 //! What formula is asked for.
 
-use branchlearn::{Fragment, Initial, Options, Request, split_list};
+use branchlearn::{Fragment, Initial, Negation, Options, Request, split_list};
 use clap::ValueEnum;
 
 use super::FormulaArgument;
@@ -14,6 +14,16 @@ enum InitialName {
     Any,
     /// Every initial state is an example of its own
     Each,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum NegationName {
+    /// One node, like any other operator
+    Counted,
+    /// `!p` is one node, as `p` is; other negations count
+    Literal,
+    /// Nothing
+    Free,
 }
 
 #[derive(Debug, Clone, clap::Args)]
@@ -92,6 +102,10 @@ pub struct Question {
     #[arg(long, value_name = "K", default_value_t = 0)]
     max_errors: usize,
 
+    /// What a negation adds to the size
+    #[arg(long, value_name = "COST", default_value = "counted")]
+    negation: NegationName,
+
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -152,7 +166,12 @@ impl Shape {
 
 impl Question {
     pub fn options(&self) -> Result<Options, Failure> {
-        Ok(self.shape.options()?.initial(self.reading.initial()).max_errors(self.max_errors))
+        let negation = match self.negation {
+            NegationName::Counted => Negation::Counted,
+            NegationName::Literal => Negation::Literal,
+            NegationName::Free => Negation::Free,
+        };
+        Ok(self.shape.options()?.initial(self.reading.initial()).max_errors(self.max_errors).negation(negation))
     }
 
     /// The flags that differ from their defaults, always spelled in the same way.
@@ -160,6 +179,7 @@ impl Question {
         let shape = &self.shape;
         let list = |items: &[String], separator| (!items.is_empty()).then(|| items.join(separator));
         let initial = self.reading.initial.to_possible_value().filter(|_| self.reading.initial != InitialName::All);
+        let negation = self.negation.to_possible_value().filter(|_| self.negation != NegationName::Counted);
         let flags = [
             ("operators", shape.operators.clone()),
             ("without-until", shape.without_until.then(|| "true".to_owned())),
@@ -170,6 +190,7 @@ impl Question {
             ("sketch", shape.sketch.as_ref().map(|text| text.argument.clone())),
             ("max-errors", (self.max_errors > 0).then(|| self.max_errors.to_string())),
             ("initial", initial.map(|value| value.get_name().to_owned())),
+            ("negation", negation.map(|value| value.get_name().to_owned())),
         ];
         flags.into_iter().filter_map(|(flag, value)| Some(format!("{flag}={}", value?))).collect()
     }

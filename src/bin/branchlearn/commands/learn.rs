@@ -2,11 +2,12 @@
 
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use branchlearn::report::LearnStatus;
 use branchlearn::{Request, Status, Syntax};
 
-use crate::args::{InputArgs, Learning, Style};
+use crate::args::{InputArgs, Keeper, Learning, LongProof, Style};
 use crate::console::Console;
 use crate::exit::{Exit, Failure};
 use crate::output::{print_json, print_text};
@@ -43,6 +44,9 @@ pub struct Args {
     learning: Learning,
 
     #[command(flatten)]
+    long_proof: LongProof,
+
+    #[command(flatten)]
     style: Style,
 }
 
@@ -62,15 +66,26 @@ fn printing(request: Request, console: &Console, printed: &Arc<Mutex<String>>) -
     })
 }
 
+fn keeping(request: Request, console: &Console, keeper: &Keeper) -> Request {
+    let (console, keeper) = (console.clone(), keeper.clone());
+    request.on_status(move |status| match status {
+        Status::Checkpoint(checkpoint) => keeper.keep(checkpoint),
+        other => console.hear(other),
+    })
+}
+
 pub fn run(args: Args, console: &Console) -> Result<Exit, Failure> {
-    let Args { input, count, irredundant, front, explain, learning, style } = args;
+    let Args { input, count, irredundant, front, explain, learning, long_proof, style } = args;
     let (syntax, printed) = (style.syntax(), Arc::default());
     let request = console.request(learning.limits.apply(learning.options()?)).reader(input.format.reader());
     let request = learning.question.shape.sketched(request)?.syntax(syntax).explain(explain).front(front).before_exit();
     let request = count.map(NonZeroUsize::get).into_iter().fold(request, Request::count).irredundant(irredundant);
     // For MCMAS, the formulas are one block that starts with the groups of all.
-    let request = if style.json || syntax == Syntax::Mcmas { request } else { printing(request, console, &printed) };
-    let report = console.run(|| request.learn(&input.input()))?;
+    let is_printing = count.is_some() && !style.json && syntax != Syntax::Mcmas;
+    let (request, keeper) = long_proof.apply(request)?;
+    let request = if is_printing { printing(request, console, &printed) } else { keeping(request, console, &keeper) };
+    let report = console.run(|| request.learn(&input.input()));
+    let (kept, report) = (keeper.write(Duration::ZERO), report?);
     if style.json {
         print_json(&report)?;
     } else {
@@ -82,8 +97,9 @@ pub fn run(args: Args, console: &Console) -> Result<Exit, Failure> {
     if let Some([old, new]) = input.pair().filter(|_| report.best.is_some()) {
         hint(&format!("`branchlearn diff {} {}` lists the guarantees that differ", old.display(), new.display()));
     }
+    kept?;
     Ok(match report.status {
-        LearnStatus::Minimal | LearnStatus::Consistent => Exit::Yes,
+        LearnStatus::Minimal | LearnStatus::Consistent | LearnStatus::ShardDone => Exit::Yes,
         LearnStatus::Stopped => Exit::Stopped,
         _ => Exit::No,
     })

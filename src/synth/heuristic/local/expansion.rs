@@ -34,6 +34,8 @@ pub(super) struct Context<'a> {
     pub problem: &'a Problem,
     pub operators: &'a Operators,
     pub set: &'a WorkingSet,
+    /// For each of its members, whether it counts.
+    pub is_open: &'a [bool],
     pub bank: &'a Bank,
     pub population: &'a Population,
     /// No larger candidate is wanted.
@@ -95,7 +97,7 @@ impl Vectorised for Expansion<'_> {
         };
         let mut scorer = Scorer::<V>::new(problem, set, neighbourhood.blocks / 8 + 1, self.meter.clone());
         let before = scorer.work();
-        let own_values = scorer.evaluate(candidate, &own)?;
+        let own_values = scorer.evaluate(candidate, &own, self.context.is_open)?;
         let mut blocks: Vec<Terms> =
             own.chunks(LANES).zip(&own_values).map(|(terms, values)| Terms::Own(terms, values)).collect();
         // These are tried whatever they cost: every leaf, and what the population has found useful.

@@ -7,6 +7,7 @@ use super::edit::Position;
 use super::expansion::Job;
 use super::neighbourhood::NEIGHBOURHOODS;
 use super::population::{Population, Scored};
+use super::working_set::WorkingSet;
 use crate::base::MEGAWORK;
 use crate::synth::reduce::Problem;
 
@@ -27,6 +28,8 @@ pub(super) struct Island {
     pub population: Population,
     /// Candidates that are still to be scored.
     pub newcomers: Vec<Candidate>,
+    /// For each member of the working set, whether it counts.
+    pub is_open: Vec<bool>,
     /// By neighbourhood.
     accounts: [Account; NEIGHBOURHOODS.len()],
     /// Its work when the front of its population last moved.
@@ -34,8 +37,14 @@ pub(super) struct Island {
 }
 
 impl Island {
-    pub fn new(population: Population, newcomers: Vec<Candidate>) -> Self {
-        Self { population, newcomers, accounts: Default::default(), improved_at: 0 }
+    pub fn new(population: Population, newcomers: Vec<Candidate>, set: &WorkingSet) -> Self {
+        Self {
+            population,
+            newcomers,
+            is_open: vec![true; set.members.len()],
+            accounts: Default::default(),
+            improved_at: 0,
+        }
     }
 
     pub fn work(&self) -> u64 {

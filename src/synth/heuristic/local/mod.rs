@@ -5,6 +5,7 @@
 //! own nodes. One pass scores a vector of edits, and evaluates only the path from the position to
 //! the root. The best results of each size join the population, and are expanded in turn.
 
+mod assembly;
 mod bank;
 mod candidate;
 mod demands;

@@ -4,12 +4,13 @@
 //! are merged in order. So nothing depends on timing or on the number of threads.
 //!
 //! The main island grows formulas from a leaf. Beside it, a *descent* shrinks one constructed formula
-//! at a time, through consistent formulas only.
+//! at a time, through consistent formulas only. The [`Assembly`] has an island for one part at a time.
 
 use fastrand::Rng;
 
+use super::assembly::{Assembly, Errand, Step};
 use super::bank::Bank;
-use super::candidate::Candidate;
+use super::candidate::{Candidate, is_admissible};
 use super::expansion::{Context, Job, expand};
 use super::island::Island;
 use super::neighbourhood::NEIGHBOURHOODS;
@@ -20,7 +21,7 @@ use crate::base::map_in_order;
 use crate::base::{Meter, StopReason};
 use crate::logic::Dag;
 use crate::synth::heuristic::construct::has_few_examples;
-use crate::synth::heuristic::front::Front;
+use crate::synth::heuristic::front::{Front, Point};
 use crate::synth::reduce::{Excluded, Problem};
 use crate::synth::vector::{InstructionSet, LANES, Words};
 use crate::verify::check::evaluate;
@@ -43,6 +44,22 @@ const BANK_STEP: usize = 32;
 const DESCENT_PATIENCE: u64 = 50_000;
 /// The main island's work and the descents', in proportion: with few examples, and with many.
 const SHARES: [(u64, u64); 2] = [(1, 4), (8, 1)];
+/// The assembly starts after this much work for each state. Short formulas are found by then.
+const ASSEMBLY_START: u64 = 10_000;
+/// Its work and all the rest, in proportion: while it shows no promise, and while it does.
+const ASSEMBLY_SHARES: [(u64, u64); 2] = [(1, 8), (3, 1)];
+/// The first search for a part ends after this much work for each state without a better one, and each further one has twice that.
+const PART_PATIENCE: u64 = 20_000;
+/// The nodes that one such search may add.
+const PART_GROWTH: usize = 8;
+
+/// A search for a part that is under way.
+#[derive(Debug)]
+struct PartSearch {
+    island: Island,
+    max_size: usize,
+    earlier: u32,
+}
 
 #[derive(Debug)]
 pub(crate) struct LocalSearch {
@@ -51,8 +68,14 @@ pub(crate) struct LocalSearch {
     bank: Bank,
     main: Island,
     descent: Option<Island>,
+    /// Whether that has started from the assembly's formula. It then goes before the main island.
+    is_polishing: bool,
+    assembly: Option<Assembly>,
+    part: Option<PartSearch>,
     main_work: u64,
     descent_work: u64,
+    /// The work that the assembly is owed.
+    assembly_credit: i64,
     /// If a front has moved since the library was made: from what work on it may be made anew.
     library_due: u64,
     library_is_stale: bool,
@@ -71,8 +94,12 @@ impl LocalSearch {
         Self {
             operators: Operators::new(problem),
             bank: Bank::default(),
-            main: Island::new(Population::new(problem.max_errors, set.weight()), starts),
+            main: Island::new(Population::new(problem.max_errors, set.weight()), starts, &set),
             descent: None,
+            assembly: Assembly::new(problem).filter(|_| !has_few_examples(problem)),
+            part: None,
+            is_polishing: false,
+            assembly_credit: -((ASSEMBLY_START * ASSEMBLY_SHARES[1].0 * set.states as u64) as i64),
             main_work: 0,
             descent_work: 0,
             library_due: 0,
@@ -112,7 +139,8 @@ impl LocalSearch {
     /// Starts a descent from this consistent formula.
     pub fn descend_from(&mut self, problem: &Problem, dag: &Dag) {
         let population = Population::new(problem.max_errors, problem.max_errors.min(self.set.weight()));
-        self.descent = self.candidate(problem, dag).map(|start| Island::new(population, vec![start]));
+        self.is_polishing = false;
+        self.descent = self.candidate(problem, dag).map(|start| Island::new(population, vec![start], &self.set));
     }
 
     /// Runs one round of about `budget`, and adds its best formulas to the front. Only sizes up to
@@ -129,9 +157,88 @@ impl LocalSearch {
         if self.max_size() == 0 {
             return Ok(false);
         }
+        let cost = front.knee(problem.max_errors).map_or(0, |knee| knee.cost(problem.max_errors));
+        let is_promising = self.assembly.as_ref().is_some_and(|assembly| assembly.is_promising(cost));
+        let (before, (own, others)) = (meter.work(), ASSEMBLY_SHARES[usize::from(is_promising)]);
+        if self.assembly_credit > 0 && self.assembly.is_some() && excluded.is_empty() {
+            self.assemble(problem, front, budget, meter)?;
+            self.assembly_credit -= (meter.work() - before) as i64;
+            return Ok(true);
+        }
+        let has_more = self.edit(problem, wanted, excluded, front, budget, meter)?;
+        self.assembly_credit += ((meter.work() - before) * own / others) as i64;
+        Ok(has_more)
+    }
+
+    /// One step of the assembly, whose formulas the other islands take over.
+    fn assemble(
+        &mut self,
+        problem: &Problem,
+        front: &mut Front,
+        budget: u64,
+        meter: &mut Meter,
+    ) -> Result<(), StopReason> {
+        let patience = |part: &PartSearch| (PART_PATIENCE * self.set.states as u64) << part.earlier.min(16);
+        let mut has_ended = false;
+        if let Some((max_size, patience)) = self.part.as_ref().map(|part| (part.max_size, patience(part))) {
+            has_ended = self.round(problem, Which::Part, max_size, budget.min(patience / 4), meter)?.is_none()
+                || self.part.as_ref().is_some_and(|part| part.island.idle_work() > patience);
+        }
+        let Self { assembly: Some(assembly), operators, set, bank, .. } = self else { return Ok(()) };
+        let points = match &self.part {
+            Some(_) if !has_ended => return Ok(()),
+            Some(part) => {
+                let found = part.island.population.front().map(|best| best.candidate.formula(problem));
+                let points = assembly.collect_parts(found, part.earlier, problem, meter)?;
+                self.part = None;
+                points
+            }
+            None => match assembly.next(problem, set) {
+                Step::Clauses(blocks) => {
+                    let (before, blocks) = (bank.blocks.len(), blocks.min(self.max_vectors / set.states));
+                    bank.grow(blocks.min(before + BANK_STEP).max(1), (problem, operators, set), self.threads, meter)?;
+                    if (before + 1..blocks).contains(&bank.blocks.len()) {
+                        return Ok(());
+                    }
+                    assembly.collect_clauses((problem, operators, set), bank, self.threads, meter)?
+                }
+                Step::Part(Errand { starts, is_open, earlier }) => {
+                    let max_size = PART_GROWTH + starts.iter().map(Dag::len).max().unwrap_or(PART_GROWTH / 2);
+                    let leaf = Candidate::random(problem, &mut self.rng);
+                    let starts = starts.iter().flat_map(|dag| self.candidate(problem, dag)).chain(leaf).collect();
+                    let mut island = Island::new(Population::new(0, self.set.weight()), starts, &self.set);
+                    island.is_open = is_open;
+                    self.part = Some(PartSearch { island, max_size, earlier });
+                    return Ok(());
+                }
+            },
+        };
+        for Point { dag, errors } in points {
+            if front.wants(dag.len(), errors) && is_admissible(problem, &dag) {
+                self.seed(problem, &dag);
+                if errors <= problem.max_errors {
+                    self.descend_from(problem, &dag);
+                    self.is_polishing = true;
+                }
+                front.add(dag, errors);
+            }
+        }
+        Ok(())
+    }
+
+    /// A round of the main island, or of the descent.
+    fn edit(
+        &mut self,
+        problem: &Problem,
+        wanted: usize,
+        excluded: &Excluded,
+        front: &mut Front,
+        budget: u64,
+        meter: &mut Meter,
+    ) -> Result<bool, StopReason> {
         self.update_library(problem, meter)?;
         let (main_share, descent_share) = SHARES[usize::from(!has_few_examples(problem))];
-        let descends = self.descent_work * main_share <= self.main_work * descent_share;
+        let descends = self.is_polishing || self.descent_work * main_share <= self.main_work * descent_share;
         let mut results = None;
         if descends {
             results = self.descend(problem, budget, meter)?;
@@ -175,8 +282,9 @@ impl LocalSearch {
     ) -> Result<Option<Round>, StopReason> {
         let max_size = max_size.min(self.max_size());
         let Self { operators, set, bank, rng, .. } = self;
-        let island = match (which, &mut self.descent) {
-            (Which::Descent, Some(descent)) => descent,
+        let island = match (which, &mut self.descent, &mut self.part) {
+            (Which::Descent, Some(descent), _) => descent,
+            (Which::Part, _, Some(part)) => &mut part.island,
             _ => &mut self.main,
         };
         let mut jobs: Vec<Job> = island.newcomers.iter().cloned().map(Job::scoring).collect();
@@ -197,8 +305,16 @@ impl LocalSearch {
             return Ok(None);
         }
         let (population, before) = (&island.population, meter.work());
-        let context =
-            Context { problem, operators, set, bank, population, max_size, instruction_set: self.instruction_set };
+        let context = Context {
+            problem,
+            operators,
+            set,
+            is_open: &island.is_open,
+            bank,
+            population,
+            max_size,
+            instruction_set: self.instruction_set,
+        };
         let results = map_in_order(&jobs, self.threads, meter, |job, meter| expand(&context, job, meter))?;
         let mut all: Vec<Scored> = results.into_iter().flatten().collect();
         all.sort_by_key(|scored| (scored.candidate.size(), scored.score.errors));
@@ -250,8 +366,8 @@ impl LocalSearch {
         if refuted.is_some_and(|value| self.set.add_counterexamples(problem, &value)) {
             let known = front.points().iter().flat_map(|point| self.candidate(problem, &point.dag));
             let starts = self.main.population.front().map(|best| best.candidate.clone()).chain(known).collect();
-            self.main = Island::new(Population::new(problem.max_errors, self.set.weight()), starts);
-            (self.bank, self.descent) = (Bank::default(), None);
+            self.main = Island::new(Population::new(problem.max_errors, self.set.weight()), starts, &self.set);
+            (self.bank, self.descent, self.part) = (Bank::default(), None, None);
         }
         Ok(())
     }
@@ -261,6 +377,7 @@ impl LocalSearch {
 enum Which {
     Main,
     Descent,
+    Part,
 }
 
 /// The results of a round.

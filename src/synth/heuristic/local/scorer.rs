@@ -53,9 +53,14 @@ impl<'a, V: Lanes> Scorer<'a, V> {
         self.machine.kernel.meter.work()
     }
 
-    /// Evaluates the candidate, and returns the values of each block of its own terms.
+    /// Evaluates the candidate, and returns the values of each block of its own terms. Only the members that are open count.
     #[inline(always)]
-    pub fn evaluate(&mut self, candidate: &Candidate, own: &[OwnTerm]) -> Result<Vec<Vec<Words>>, StopReason> {
+    pub fn evaluate(
+        &mut self,
+        candidate: &Candidate,
+        own: &[OwnTerm],
+        is_open: &[bool],
+    ) -> Result<Vec<Vec<Words>>, StopReason> {
         V::outlined(
             #[inline(always)]
             || {
@@ -73,6 +78,12 @@ impl<'a, V: Lanes> Scorer<'a, V> {
                 let mut right = Vec::new();
                 for (place, member) in self.set.members.iter().enumerate() {
                     let (subgraph, states) = (&member.subgraph, member.subgraph.state_count());
+                    if !is_open[place] {
+                        let end = member.first_state + states;
+                        self.machine.unchanged.iter_mut().for_each(|values| values.resize(end, false));
+                        own_values.iter_mut().for_each(|values| values.resize(end, Words::default()));
+                        continue;
+                    }
                     for (index, node) in nodes.iter().enumerate() {
                         let (lower, rest) = vectors.split_at_mut(index * states);
                         let out = &mut rest[..states];

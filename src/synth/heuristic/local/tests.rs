@@ -67,7 +67,7 @@ impl Vectorised for RandomWalk<'_> {
             let template = rng.choice(templates).unwrap_or_default();
 
             let mut scorer = Scorer::<V>::new(problem, &set, rng.usize(..3), meter.clone());
-            scorer.evaluate(&candidate, &[])?;
+            scorer.evaluate(&candidate, &[], &vec![true; set.members.len()])?;
             assert_eq!(scorer.score, true_score(problem, &candidate));
             let [plain, path] = [Template::default(), template]
                 .map(|template| Path::new(&candidate, position, template, problem.explorers()));
@@ -145,7 +145,7 @@ fn it_keeps_to_the_question_and_mostly_finds_what_brute_force_does() {
         let formula = Formula::from_dag(&dag, &task.propositions, task.sample.players());
         let mut mistakes = crate::check(&formula, &task.sample, case.initial).unwrap().verdicts;
         mistakes.retain(|verdict| verdict.errors > 0);
-        let (size, _) = case.verify(&Solution { formula, mistakes });
+        let (size, _) = case.verify(&Solution { size: formula.size(), formula, mistakes });
         assert!(size >= minimal, "{case:?}");
         solved += usize::from(size == minimal);
     });

@@ -11,7 +11,7 @@ use crate::synth::sat::{Backend, Lit};
 
 /// An example may bring this many rows, and this many more for each candidate that it has refuted since
 /// it last brought any.
-const ROWS: (usize, usize) = (4, 2);
+const ROWS: (usize, usize) = (8, 4);
 /// A new example counts as this many rows by itself.
 const EXAMPLE_COST: usize = 2;
 /// At most this many of the examples that are not encoded are looked into.
@@ -24,7 +24,7 @@ struct Record {
     lately: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Counterexamples {
     records: Vec<Record>,
 }

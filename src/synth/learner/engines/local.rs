@@ -63,9 +63,14 @@ impl SearchEngine for LocalEngine {
             self.search.get_or_insert_with(|| LocalSearch::new(problem, options.limits.memory, options.thread_count()));
         self.seeds.drain(..).for_each(|dag| search.seed(problem, &dag));
         self.start.take().inspect(|dag| search.descend_from(problem, dag));
-        let wanted = best.map(Dag::len).into_iter().chain(options.max_size).min().unwrap_or(usize::MAX);
+        // The local search counts every node, and a formula needs no more negations than it has others.
+        let max_size = options.max_size.map(|size| size.saturating_mul(1 + usize::from(problem.has_free_negation)));
+        let wanted = best.map(Dag::len).into_iter().chain(max_size).min().unwrap_or(usize::MAX);
         self.is_exhausted = !search.advance(problem, wanted, excluded, &mut self.front, budget, meter)?;
-        let found = self.front.within(problem.max_errors).filter(|dag| best.is_none_or(|best| dag.len() < best.len()));
+        let found = self
+            .front
+            .within(problem.max_errors)
+            .filter(|dag| best.is_none_or(|best| problem.size(dag) < problem.size(best)));
         Ok(found.cloned().map_or(Finding::Nothing, Finding::Formula))
     }
 }

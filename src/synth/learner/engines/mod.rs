@@ -2,13 +2,14 @@
 
 mod constructor;
 mod counterexamples;
+mod crew;
 mod decider;
 mod local;
 mod solver;
 mod sweep;
 
+pub(super) use crew::Crew;
 pub(super) use local::LocalEngine;
-pub(super) use solver::SatEngine;
 pub(super) use sweep::{check_engine, sweep_for};
 
 use crate::base::{Meter, StopReason};

@@ -1,12 +1,12 @@
-//! The long-lived solver, and the loop that refines its encoding against wrong candidates.
+//! One solver, and the loop that refines its encoding against wrong candidates.
 
+use super::Goal;
 use super::counterexamples::Counterexamples;
-use super::{Finding, Goal, SearchEngine};
 use crate::base::{Halt, Meter, StopReason, within_allowance};
 use crate::logic::{Dag, NodeId};
 use crate::synth::encode::{Encoder, Encoding};
 use crate::synth::learner::stats::SizeStats;
-use crate::synth::reduce::{Excluded, Places, Problem};
+use crate::synth::reduce::{Places, Problem};
 use crate::synth::sat::{Backend, Solver, Watch};
 use crate::synth::support::Support;
 use crate::verify::check::evaluate;
@@ -18,11 +18,23 @@ const STATES_PER_CANDIDATE: usize = 16;
 /// How many of the sweep's best refuters the solver starts with.
 const SEEDS: usize = 4;
 
+/// From this size on it is told the polarities that so many twins call for, if those differ in at most so many propositions.
+const POLARITIES_FROM: usize = if cfg!(test) { 1 } else { 6 };
+const TWINS: usize = 64;
+const MAX_FLIPS: usize = 2;
+
+/// Cubes to work on, in order, and how many of them are refuted.
+pub(super) struct Shift {
+    pub cubes: Vec<usize>,
+    pub done: usize,
+}
+
 /// How far the solver has got with the open size.
 #[derive(Default)]
 struct OpenSize {
-    /// How many cubes are ruled out.
-    cubes_done: usize,
+    /// The cube that it has worked on last.
+    cube: Option<usize>,
+    has_polarities: bool,
     /// The exclusions that are forbidden by their values, each at some places.
     forbidden_values: Vec<(usize, Places)>,
     /// How many excluded candidates are forbidden by their syntax.
@@ -39,16 +51,6 @@ pub(in crate::synth::learner) struct SatEngine {
     counterexamples: Counterexamples,
 }
 
-impl SearchEngine for SatEngine {
-    fn advance(&mut self, goal: &Goal, budget: u64, meter: &mut Meter) -> Result<Finding, StopReason> {
-        Ok(match within_allowance(self.run(goal.problem, goal.size, goal.excluded, meter.allow(budget)))? {
-            Some(Some(dag)) => Finding::Formula(dag),
-            Some(None) => Finding::NoneOfSize,
-            None => Finding::Nothing,
-        })
-    }
-}
-
 impl SatEngine {
     pub fn new(encoding: Encoding, max_errors: usize) -> Self {
         Self {
@@ -59,6 +61,25 @@ impl SatEngine {
             calls: 0,
             counterexamples: Counterexamples::default(),
         }
+    }
+
+    /// Another solver that knows as much of the sample. The paper's encoding is too large to have twice.
+    pub(super) fn helper(&self, problem: &Problem) -> Option<Self> {
+        (self.encoding == Encoding::Lazy && !self.is_whole).then(|| Self {
+            encoder: self.encoder.twin(Backend::new(), problem),
+            open: OpenSize::default(),
+            calls: 0,
+            counterexamples: self.counterexamples.clone(),
+            ..*self
+        })
+    }
+
+    pub(super) fn cube(&self) -> Option<usize> {
+        self.open.cube
+    }
+
+    pub(super) fn cube_count(&self, problem: &Problem, size: usize) -> usize {
+        self.encoder.cubes(problem, size).len()
     }
 
     pub fn layer_count(&self) -> usize {
@@ -75,7 +96,7 @@ impl SatEngine {
 
     /// Follows a problem that has gained examples. All clauses stay valid.
     pub fn follow(&mut self, problem: &Problem, alphabet_changed: bool) {
-        (self.is_whole, self.open.cubes_done) = (false, 0);
+        (self.is_whole, self.open.cube) = (false, None);
         if alphabet_changed {
             self.encoder.readmit(problem);
         }
@@ -105,32 +126,46 @@ impl SatEngine {
         }
     }
 
-    /// A consistent formula of this size that is not excluded, or `None` if there is none.
-    fn run(
+    /// Works until the allowance is spent. Returns a consistent formula that is not excluded, if one of the cubes has one.
+    pub(super) fn work(
         &mut self,
-        problem: &Problem,
-        size: usize,
-        excluded: &Excluded,
+        goal: &Goal,
+        shift: &mut Shift,
         meter: &mut Meter,
-    ) -> Result<Option<Dag>, Halt> {
+    ) -> Result<Option<Dag>, StopReason> {
+        Ok(within_allowance(self.run(goal, shift, meter))?.flatten())
+    }
+
+    fn run(&mut self, goal: &Goal, shift: &mut Shift, meter: &mut Meter) -> Result<Option<Dag>, Halt> {
+        let Goal { problem, size, excluded, .. } = *goal;
         let active = self.encoder.open(problem, size);
+        if !self.open.has_polarities && size >= POLARITIES_FROM && problem.max_errors == 0 && !problem.has_free_negation
+        {
+            let flips = problem.twins(TWINS, meter)?.into_iter().map(|twins| twins.flips.to_vec());
+            let mut conditions: Vec<_> = flips.filter(|flips| flips.len() <= MAX_FLIPS).collect();
+            conditions.sort_unstable();
+            conditions.dedup();
+            if !conditions.is_empty() {
+                self.encoder.require_polarities(size, active, &conditions);
+            }
+            self.open.has_polarities = true;
+        }
         let cubes = self.encoder.cubes(problem, size);
         loop {
             if self.encoding == Encoding::Unrolled {
                 self.encode_everything(problem, meter)?;
             }
             self.encoder.write_pending(problem, meter)?;
-            // One cube at a time: a refuted one is refuted for good, while the solver would forget part
-            // of a half-finished proof between calls.
-            let Some(&[enough, no_more, kind]) = cubes.get(self.open.cubes_done) else { return Ok(None) };
-            let assumptions = [self.encoder.gate(), active, enough, no_more, kind];
+            self.open.cube = shift.cubes.get(shift.done).copied();
+            let Some(cube) = self.open.cube else { return Ok(None) };
+            let assumptions = [&[self.encoder.gate(), active], &cubes[cube][..]].concat();
             let mut watch = Watch::new(meter.clone(), self.encoder.clauses.variables(), self.encoder.clauses.count());
             self.calls += 1;
             let satisfiable = self.encoder.clauses.sink.solve(&assumptions, &mut watch);
             *meter = watch.meter;
             if !satisfiable? {
                 self.encoder.clauses.forbid(&assumptions);
-                self.open.cubes_done += 1;
+                shift.done += 1;
                 continue;
             }
             meter.tick(10 * self.encoder.clauses.count())?;
@@ -138,7 +173,7 @@ impl SatEngine {
             let nodes =
                 self.encoder.decode(&self.encoder.clauses.sink, size).expect("an active size has all its nodes");
             let truth = evaluate(&problem.quotient, &nodes, meter)?;
-            if !problem.is_consistent(&truth[size - 1]) {
+            if !problem.is_consistent(&truth[nodes.len() - 1]) {
                 self.counterexamples.learn_from(&mut self.encoder, problem, active, &nodes, &truth);
                 continue;
             }
@@ -147,7 +182,7 @@ impl SatEngine {
             let Some(number) = excluded.identities.iter().position(|other| *other == identity) else {
                 return Ok(Some(Dag::from_nodes(nodes)));
             };
-            let exclusion = (number, problem.places(NodeId::new(size - 1), |id| nodes[id.index()]));
+            let exclusion = (number, problem.places(NodeId::new(nodes.len() - 1), |id| nodes[id.index()]));
             if self.open.forbidden_values.contains(&exclusion) {
                 let states: Vec<_> = problem.arena().states().collect();
                 for (_, node, _) in exclusion.1 {

@@ -2,7 +2,7 @@
 
 use super::{Finding, Goal, SearchEngine};
 use crate::base::{Meter, StopReason};
-use crate::logic::Temporal;
+use crate::logic::{Negation, Temporal};
 use crate::model::Coalition;
 use crate::synth::encode::Encoding;
 use crate::synth::learner::answer::Error;
@@ -27,7 +27,9 @@ pub(in crate::synth::learner) fn sweep_for(problem: &Problem, options: &Options)
         Engine::Auto => options.encoding == Encoding::Lazy,
         engine => engine == Engine::Sweep,
     };
-    wants_sweep.then(|| Sweep::new(problem, options.thread_count())).flatten()
+    let mut sweep = wants_sweep.then(|| Sweep::new(problem, options.thread_count())).flatten()?;
+    options.start.iter().for_each(|start| sweep.resume(start.size, &start.place, &start.shares));
+    Some(sweep)
 }
 
 /// Refuses a task that a forced sweep could not do.
@@ -37,7 +39,9 @@ pub(in crate::synth::learner) fn check_engine(task: &Task, options: &Options) ->
     }
     let choosers: Coalition =
         task.sample.iter().flat_map(|(_, structure)| structure.arena().choosers().members()).collect();
-    if task.sketch.as_ref().is_some_and(|sketch| !Sweep::can_fill(sketch, &task.grammar, choosers)) {
+    if task.sketch.is_some() && task.negation == Negation::Free {
+        Err(Error::BeyondSweep("fill a sketch if negation is free"))
+    } else if task.sketch.as_ref().is_some_and(|sketch| !Sweep::can_fill(sketch, &task.grammar, choosers)) {
         Err(Error::BeyondSweep("fill a sketch that is this large, or that repeats so many operators"))
     } else if Temporal::ALL
         .into_iter()
