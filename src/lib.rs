@@ -76,8 +76,8 @@ pub use synth::sat::solver_signature;
 pub use synth::separate::{Cause, Culprit, Reason};
 pub use tasks::{Faults, Input, Picture, Request, Session, Status};
 pub use verify::check::{
-    Divergence, Explanation, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check, check_as_mcmas,
-    explain, shortest_divergence,
+    Divergence, Explanation, LookAlike, PathStep, Report, RunStep, Strategy, StrategyMove, Trace, Verdict, check,
+    check_as_mcmas, explain, shortest_divergence,
 };
 pub use verify::explore::{Backend, Exploration};
 

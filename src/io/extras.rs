@@ -1,4 +1,4 @@
-//! What a model has besides its states and moves, as JSON. Version 2 of the JSON format and drawings share it.
+//! What a model has besides its states and moves, as JSON. The JSON format and drawings share it.
 
 use std::borrow::Cow;
 
@@ -6,8 +6,9 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
+use super::json::entries;
 use crate::lang::ReadError;
-use crate::model::{Constraint, Draft, ModelError, StateId, Structure};
+use crate::model::{Classes, Constraint, Draft, ModelError, StateId, Structure};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = r#"a constraint such as {"states": ["s0"], "transitions": [["s0", "s1"]]}"#)]
@@ -28,14 +29,22 @@ pub(super) struct Extras<'a> {
     pub dead_ends: Vec<&'a RawValue>,
     #[serde(borrow)]
     pub blocked: Vec<Blocked<'a>>,
+    #[serde(borrow, deserialize_with = "entries")]
+    pub observations: Observations<'a>,
 }
+
+/// For each agent, lists of states that it cannot tell apart.
+pub(super) type Observations<'a> = Vec<(String, Vec<Vec<&'a RawValue>>)>;
 
 /// A state, and one action for each agent.
 pub(super) type Blocked<'a> = (&'a RawValue, Vec<String>);
 
 impl Extras<'_> {
-    pub fn is_empty(&self) -> bool {
-        self.fairness.is_empty() && !self.nondeterministic && self.dead_ends.is_empty() && self.blocked.is_empty()
+    /// The first version of the JSON format that has them.
+    pub fn version(&self) -> u8 {
+        let is_plain =
+            self.fairness.is_empty() && !self.nondeterministic && self.dead_ends.is_empty() && self.blocked.is_empty();
+        if self.observations.is_empty() { 2 - u8::from(is_plain) } else { 3 }
     }
 
     /// The draft must have its states and transitions by now.
@@ -56,11 +65,23 @@ impl Extras<'_> {
             let moves = transitions.iter().map(|[from, to]| Ok((state(draft, from)?, state(draft, to)?)));
             draft.add_fairness(states, moves.collect::<Result<_, ReadError>>()?).map_err(&fail)?;
         }
+        for (agent, observations) in &self.observations {
+            draft.add_observation(agent, &[]).map_err(&fail)?;
+            for names in observations {
+                let states: Vec<StateId> = names.iter().map(|name| state(draft, name)).collect::<Result<_, _>>()?;
+                draft.add_observation(agent, &states).map_err(&fail)?;
+            }
+        }
         Ok(())
     }
 }
 
-/// Whether it has any.
+/// The first version of the JSON format that can hold it.
+pub(super) fn version_for(structure: &Structure) -> u8 {
+    if structure.arena().views.is_empty() { 1 + u8::from(has_extras(structure)) } else { 3 }
+}
+
+/// Whether it has any, observations aside.
 pub(super) fn has_extras(structure: &Structure) -> bool {
     structure.arena().has_fairness()
         || structure.arena().branching_rows().next().is_some()
@@ -88,10 +109,16 @@ pub(crate) fn extras(structure: &Structure, names: &[Cow<str>]) -> Vec<(&'static
         .map(|(state, cell, _)| json!([name(&state), structure.cell_action(state, cell)]));
     let lists = [("fairness", fairness), ("dead_ends", dead_ends.collect()), ("blocked", blocked.collect())];
     let nondeterministic = cells().any(|cell| cell.2 > 1).then_some(("nondeterministic", true.into()));
+    let observed = |classes: &Classes| -> Value {
+        classes.blurred().map(|first| classes.alike(first).map(|state| name(&state)).collect::<Value>()).collect()
+    };
+    let views = arena.views.agents().map(|(agent, classes)| (&structure.agents()[agent.index()], observed(classes)));
+    let observations = (!arena.views.is_empty()).then(|| ("observations", views.collect()));
     lists
         .into_iter()
         .filter(|list| !list.1.is_empty())
         .map(|(key, list)| (key, list.into()))
         .chain(nondeterministic)
+        .chain(observations)
         .collect()
 }

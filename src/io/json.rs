@@ -5,12 +5,13 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::marker::PhantomData;
 
 use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::extras::{Blocked, Extras, Fairness};
+use super::extras::{Blocked, Extras, Fairness, Observations};
 use crate::lang::ReadError;
 use crate::lang::Source;
 use crate::model::{Draft, IDLE, Sample, Side, Structure};
@@ -18,8 +19,8 @@ use crate::model::{Draft, IDLE, Sample, Side, Structure};
 /// The JSON Schema of the JSON format.
 pub const JSON_SCHEMA: &str = include_str!("../../docs/sample.schema.json");
 
-/// The first version, and the one that added [`Extras`].
-pub(super) const VERSIONS: [u8; 2] = [1, 2];
+/// The later ones have added [`Extras`].
+const VERSIONS: [u8; 3] = [1, 2, 3];
 
 #[derive(Deserialize)]
 struct Versioned<'a> {
@@ -71,6 +72,8 @@ struct JsonModel<'a> {
     dead_ends: Vec<&'a RawValue>,
     #[serde(borrow, default)]
     blocked: Vec<Blocked<'a>>,
+    #[serde(borrow, default, deserialize_with = "entries")]
+    observations: Observations<'a>,
 }
 
 #[derive(Deserialize)]
@@ -94,20 +97,22 @@ struct Transition<'a> {
 }
 
 /// An object's entries. A map would let a repeated key pass unseen.
-fn entries<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<(String, &'de RawValue)>, D::Error> {
-    struct Entries;
-    impl<'de> Visitor<'de> for Entries {
-        type Value = Vec<(String, &'de RawValue)>;
+pub(super) fn entries<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Vec<(String, T)>, D::Error> {
+    struct Entries<T>(PhantomData<T>);
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
+        type Value = Vec<(String, T)>;
 
         fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("an object from agents to their actions")
+            f.write_str("an object with agents as its keys")
         }
 
         fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
             std::iter::from_fn(|| map.next_entry().transpose()).collect()
         }
     }
-    deserializer.deserialize_map(Entries)
+    deserializer.deserialize_map(Entries(PhantomData))
 }
 
 pub(super) fn read(source: &Source) -> Result<Sample, ReadError> {
@@ -119,7 +124,7 @@ pub(super) fn read(source: &Source) -> Result<Sample, ReadError> {
     let outline: Versioned = parse(source, whole)?;
     let version = check_version(
         source,
-        outline.version.ok_or_else(|| source.error(whole, "the key \"version\" is missing: it should be 1 or 2"))?,
+        outline.version.ok_or_else(|| source.error(whole, "the key \"version\" is missing: it should be 1, 2 or 3"))?,
     )?;
     if outline.positive.is_none() && outline.negative.is_none() {
         return source.single(read_model(source, whole, version, |_| source.name.clone())?);
@@ -142,7 +147,7 @@ fn check_version(source: &Source, version: &RawValue) -> Result<u8, ReadError> {
     let text = version.get();
     // To JSON Schema, 1.0 is 1.
     let known = VERSIONS.into_iter().find(|&version| text.parse() == Ok(f64::from(version)));
-    known.ok_or_else(|| source.error(text, format!("this release reads versions 1 and 2 of the format, not {text}")))
+    known.ok_or_else(|| source.error(text, format!("this release reads versions 1 to 3 of the format, not {text}")))
 }
 
 /// `part` is a slice of the source's text.
@@ -180,9 +185,13 @@ fn read_model(
         nondeterministic: model.nondeterministic,
         dead_ends: model.dead_ends,
         blocked: model.blocked,
+        observations: model.observations,
     };
-    if version < VERSIONS[1] && !extras.is_empty() {
-        return Err(source.error(text, "fairness, nondeterminism, dead ends and blocked moves need \"version\": 2"));
+    if let needed = extras.version()
+        && version < needed
+    {
+        let what = if needed == 2 { "fairness, nondeterminism, dead ends and blocked moves" } else { "observations" };
+        return Err(source.error(text, format!("{what} need \"version\": {needed}")));
     }
     let agent_names = |agents: &[&RawValue]| agents.iter().map(|agent| name(source, agent).map(String::from)).collect();
     let agents: Option<Vec<String>> = model.agents.as_deref().map(agent_names).transpose()?;

@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use hashbrown::HashSet;
 use serde_json::{Value, json};
 
-use super::extras::{extras, has_extras};
-use super::json::VERSIONS;
+use super::extras::{extras, has_extras, version_for};
 use super::text::canonical;
 use crate::base::Names;
 use crate::base::{Meter, StopReason};
@@ -55,7 +54,7 @@ impl Sample {
     }
 
     pub(crate) fn write_json(&self, meter: &mut Meter) -> Result<String, StopReason> {
-        let version = VERSIONS[usize::from(self.iter().any(|(_, structure)| has_extras(structure)))];
+        let version = self.iter().map(|(_, structure)| version_for(structure)).fold(1, u8::max);
         let mut fields = vec![format!("\"version\": {version}")];
         match (self.iter().next(), self.iter().len(), &self.planted) {
             (Some((Side::Positive, structure)), 1, None) => fields.extend(model_fields(structure, 1, meter)?),
@@ -183,6 +182,11 @@ fn sp_structure(structure: &Structure, lines: &mut Lines) -> Result<String, Writ
     let (agents, arena) = (structure.agents(), structure.arena());
     if has_extras(structure) {
         return Err(WriteError(Unwritable::Extras(structure.name().to_owned())));
+    }
+    if !arena.views.is_empty() {
+        Warning::new(WarningKind::Ignored, ".sp cannot hold what its agents observe; JSON can")
+            .about(structure.name())
+            .emit();
     }
     let refuse = |what, name: &str| {
         Err(WriteError(Unwritable::Name { structure: structure.name().to_owned(), what, name: name.to_owned() }))

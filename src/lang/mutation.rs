@@ -32,6 +32,8 @@ pub enum MutationKind {
     Fairness,
     /// A protocol allows an action too many or too few.
     Action,
+    /// An agent observes a variable too many or too few.
+    Observation,
     /// A faulty version that the user has written.
     File,
 }

@@ -35,6 +35,13 @@ pub enum SpecificationKind {
     Compute,
 }
 
+impl SpecificationKind {
+    /// Whether its properties are [`Formula`]s.
+    pub(crate) fn is_branching(self) -> bool {
+        matches!(self, Self::Ctl | Self::Atl | Self::Epistemic)
+    }
+}
+
 /// Its name in a sentence, such as `CTL*` or `invariant`.
 impl fmt::Display for SpecificationKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -48,7 +55,7 @@ impl fmt::Display for SpecificationKind {
 pub struct Specification {
     /// The property in the file's syntax. In an instance of an SMV module, it has the names that `main` would use.
     pub text: String,
-    /// The same as a formula, if it is one of CTL or ATL.
+    /// The same as a formula, if it is one of CTL or ATL, with or without knowledge.
     pub formula: Option<Formula>,
     /// Its logic.
     pub kind: SpecificationKind,
@@ -65,8 +72,8 @@ pub struct Specification {
 impl Specification {
     /// Its line is left to be set.
     pub(super) fn new(kind: SpecificationKind, text: String, span: Span, claim: Option<Result<Claim, Defect>>) -> Self {
-        let is_branching = matches!(kind, SpecificationKind::Ctl | SpecificationKind::Atl);
-        let formula = claim.iter().flatten().filter(|_| is_branching).find_map(|own| own.formula(&own.gates(None)));
+        let formula =
+            claim.iter().flatten().filter(|_| kind.is_branching()).find_map(|own| own.formula(&own.gates(None)));
         let claim = claim.map(|claim| claim.map(Arc::new));
         Self { text, formula, kind, name: None, line: 0, range: span.range(), claim }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::print::{self, Spelling, Style, agent_name, fold_negations, proposition_name};
-use super::{Comparison, Formula, Op, Quantifier, Temporal, is_path};
+use super::{Comparison, Formula, Knowledge, Op, Quantifier, Temporal, is_path};
 use crate::model::{Coalition, PropId};
 
 struct English {
@@ -38,6 +38,17 @@ impl Style for English {
             Op::And => Spelling::infix(" and "),
             Op::Or => Spelling::infix(" or "),
             Op::Implies => Spelling::new("if ", ", then ", ""),
+            Op::Knows(knowledge, who) => {
+                let mut names: Vec<String> = formula.knowers(who).into_iter().map(agent_name).collect();
+                let last = names.pop().unwrap_or_default();
+                let all = format!("agents {} and {last}", names.join(", "));
+                Spelling::prefix(match knowledge {
+                    _ if names.is_empty() => format!("agent {last} knows that "),
+                    Knowledge::Individual | Knowledge::Mutual => format!("{all} each know that "),
+                    Knowledge::Distributed => format!("{all} can tell together that "),
+                    Knowledge::Common => format!("it is common knowledge among {all} that "),
+                })
+            }
             Op::Temporal(temporal, Quantifier::All | Quantifier::Agents(Coalition::EMPTY)) => match temporal {
                 Temporal::Next => Spelling::prefix("in every next state, "),
                 Temporal::Finally => Spelling::prefix("on every path, eventually "),

@@ -20,7 +20,7 @@ pub enum FormulaError {
     },
     /// An operator list has an entry that is no operator.
     #[error(
-        "`{0}` is not an operator: choose from ! & | -> X F G U W R, the last six with an optional A or E in front"
+        "`{0}` is not an operator: choose from ! & | -> X F G U W R, the last six with an optional A or E in front, and K GK DK GCK"
     )]
     UnknownOperator(String),
     /// A coalition names an agent that the structures do not have.
@@ -31,6 +31,13 @@ pub enum FormulaError {
         name: String,
         /// The agents that there are.
         agents: Vec<String>,
+    },
+    /// The operators of knowledge would range over too many groups of agents.
+    #[error("GK, DK and GCK would range over more than {limit} groups, which is the limit: allow fewer coalitions")]
+    #[non_exhaustive]
+    TooManyGroups {
+        /// How many are supported.
+        limit: usize,
     },
     /// The target syntax has no way to say this formula.
     #[error("{syntax} cannot express this formula: {cause}")]

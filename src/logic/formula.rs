@@ -5,11 +5,11 @@ use std::str::FromStr;
 
 use super::parser::Parsed;
 use super::print::{self, Native};
-use super::{Dag, FormulaError, NodeId, Op, Quantifier, Slot, english, parser};
+use super::{Dag, FormulaError, Knowledge, NodeId, Op, Quantifier, Slot, english, parser};
 use crate::base::{Names, natural_order};
 use crate::model::{AgentId, Coalition, Players, PropId};
 
-/// A CTL or ATL formula. It names its propositions and agents, so it belongs to no one sample.
+/// A CTL or ATL formula, which may also speak of what agents know. It names its propositions and agents, so it belongs to no one sample.
 ///
 /// ```
 /// use branchlearn::Formula;
@@ -47,6 +47,11 @@ impl Formula {
         self.dag.nodes().iter().any(|node| matches!(node.label, Op::Temporal(_, Quantifier::Agents(_))))
     }
 
+    /// Whether it speaks of what agents know.
+    pub(crate) fn has_knowledge(&self) -> bool {
+        self.dag.nodes().iter().any(|node| matches!(node.label, Op::Knows(..)))
+    }
+
     /// The formula as one English sentence.
     pub fn to_english(&self) -> String {
         english::sentence(self)
@@ -58,7 +63,9 @@ impl Formula {
         agents: &[String],
     ) -> Self {
         let coalitions = dag.nodes().iter().filter_map(|node| match node.label {
-            Op::Temporal(_, Quantifier::Agents(coalition)) => Some(coalition),
+            Op::Temporal(_, Quantifier::Agents(coalition)) | Op::Knows(_, Quantifier::Agents(coalition)) => {
+                Some(coalition)
+            }
             _ => None,
         });
         let mut used: Vec<AgentId> = coalitions.flat_map(Coalition::members).collect::<Coalition>().members().collect();
@@ -100,6 +107,7 @@ impl Formula {
     /// The formula over a structure's agents, node for node. Its propositions keep their numbers.
     pub(crate) fn bind(&self, players: Players) -> Result<Dag, FormulaError> {
         let binding = AgentBinding::new(&self.agents, players)?;
+        self.dag.nodes().iter().try_for_each(|node| require_agent(node.label, &self.agents, players))?;
         Ok(self.dag.relabelled(|op| op.translate(|prop| prop, |quantifier| binding.coalition(quantifier))))
     }
 
@@ -111,9 +119,22 @@ impl Formula {
         Self::assemble(&self.dag.subformula(root), |prop| self.proposition(prop), &self.agents)
     }
 
+    /// The agents that an operator of knowledge names.
+    pub(super) fn knowers(&self, who: Quantifier) -> Vec<&str> {
+        if let Quantifier::Agents(group) = who { self.members(group) } else { Vec::new() }
+    }
+
     pub(super) fn members(&self, coalition: Coalition) -> Vec<&str> {
         coalition.members().map(|agent| self.agents[agent.index()].as_str()).collect()
     }
+}
+
+/// `K` takes an agent, where the other operators also take a group.
+pub(super) fn require_agent(op: Op<Quantifier>, named: &[String], players: Players) -> Result<(), FormulaError> {
+    let Op::Knows(Knowledge::Individual, Quantifier::Agents(who)) = op else { return Ok(()) };
+    let unknown = who.members().map(|own| &named[own.index()]).find(|name| !players.agents.contains(name));
+    unknown
+        .map_or(Ok(()), |name| Err(FormulaError::UnknownAgent { name: name.clone(), agents: players.agents.to_vec() }))
 }
 
 /// Where the agents and groups that a text names stand among those of a structure.

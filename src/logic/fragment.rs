@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use wildmatch::WildMatch;
 
-use super::{FormulaError, Temporal, is_path_char};
+use super::{FormulaError, Knowledge, Temporal, is_path_char};
 
 /// The quantifiers that a temporal operator may carry.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -23,12 +23,14 @@ pub(super) struct Operators {
     pub implies: bool,
     /// By [`Temporal`].
     pub temporal: [Quantifiers; 6],
+    /// By [`Knowledge`].
+    pub knowledge: [bool; 4],
 }
 
 /// The operators, coalitions and propositions that a learned formula may use.
 ///
-/// The default has `! & | -> X F G U` under every quantifier or coalition. Another choice of these, `W`
-/// and `R` is parsed from a list, in which a temporal one may carry `A` or `E`.
+/// The default has `! & | -> X F G U` under every quantifier or coalition. Another choice of these, `W`,
+/// `R`, `K`, `GK`, `DK` and `GCK` is parsed from a list, in which a temporal one may carry `A` or `E`.
 ///
 /// ```
 /// use branchlearn::Fragment;
@@ -52,7 +54,7 @@ impl Default for Fragment {
     fn default() -> Self {
         let temporal = Temporal::ALL.map(|temporal| Quantifiers { any: !temporal.is_weak(), ..Quantifiers::default() });
         Self {
-            operators: Operators { not: true, and: true, or: true, implies: true, temporal },
+            operators: Operators { not: true, and: true, or: true, implies: true, temporal, knowledge: [false; 4] },
             coalitions: None,
             keeps_to_groups: false,
             max_coalition_size: usize::MAX,
@@ -122,16 +124,29 @@ impl Fragment {
         self
     }
 
-    /// With `W` too, if its operators are the default ones.
-    pub(crate) fn for_mining(mut self) -> Self {
-        self.operators.temporal[Temporal::WeakUntil as usize].any |= self.operators == Self::default().operators;
+    pub(crate) fn has_default_operators(&self) -> bool {
+        self.operators == Self::default().operators
+    }
+
+    /// With `K` too.
+    pub(crate) fn knowing(mut self) -> Self {
+        self.operators.knowledge[Knowledge::Individual as usize] = true;
         self
+    }
+
+    /// With `W` and `K` too, if its operators are the default ones.
+    pub(crate) fn for_mining(mut self) -> Self {
+        if !self.has_default_operators() {
+            return self;
+        }
+        self.operators.temporal[Temporal::WeakUntil as usize].any = true;
+        self.knowing()
     }
 
     /// With the connectives, `AX`, `AF` and `AG` alone, if its operators are the default ones.
     pub(crate) fn universal(self) -> Option<Self> {
         let operators = "!,&,|,->,AX,AF,AG".parse::<Self>().ok()?.operators;
-        (self.operators == Self::default().operators).then_some(Self { operators, ..self })
+        self.has_default_operators().then_some(Self { operators, ..self })
     }
 
     /// Whether it can rule out a proposition.
@@ -162,11 +177,12 @@ impl FromStr for Fragment {
     fn from_str(list: &str) -> Result<Self, FormulaError> {
         let mut operators = Operators::default();
         for word in list.split(',').map(str::trim).filter(|word| !word.is_empty()) {
-            let allowed = match word {
-                "!" | "¬" => &mut operators.not,
-                "&" | "∧" => &mut operators.and,
-                "|" | "∨" => &mut operators.or,
-                "->" | "→" => &mut operators.implies,
+            let allowed = match (word, Knowledge::from_name(word)) {
+                ("!" | "¬", _) => &mut operators.not,
+                ("&" | "∧", _) => &mut operators.and,
+                ("|" | "∨", _) => &mut operators.or,
+                ("->" | "→", _) => &mut operators.implies,
+                (_, Some(knowledge)) => &mut operators.knowledge[knowledge as usize],
                 _ => {
                     let letter = word.strip_prefix(['A', 'E']).unwrap_or(word);
                     let temporal =

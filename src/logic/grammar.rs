@@ -2,8 +2,11 @@
 
 use super::formula::AgentBinding;
 use super::fragment::Operators;
-use super::{FormulaError, Fragment, Op, Temporal};
+use super::{FormulaError, Fragment, Knowledge, Op, Temporal};
 use crate::model::{AgentId, Coalition, Features, Language, Sample};
+
+/// The most groups that the operators of knowledge range over. Each has a partition of all states.
+const MAX_GROUPS: usize = 256;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Grammar {
@@ -13,6 +16,8 @@ pub(crate) struct Grammar {
     listed: Option<Vec<Coalition>>,
     max_size: usize,
     pub features: Features,
+    /// Each operator of knowledge, for each agent or group. Sorted.
+    pub knowledge: Vec<Op>,
 }
 
 impl Grammar {
@@ -42,13 +47,37 @@ impl Grammar {
         for quantifiers in &mut operators.temporal {
             quantifiers.any |= agents == 1 && quantifiers.all && quantifiers.exists;
         }
-        Ok(Self {
+        let grammar = Self {
+            knowledge: Vec::new(),
             operators,
             agents,
             listed,
             max_size: fragment.max_coalition_size.min(agents - usize::from(features.nature)),
             features,
-        })
+        };
+        Ok(Self { knowledge: grammar.list_knowledge(players.agents.len())?, ..grammar })
+    }
+
+    /// For one agent all four are the same, so the first that the fragment has stands for the others.
+    fn list_knowledge(&self, agents: usize) -> Result<Vec<Op>, FormulaError> {
+        let (everyone, mut ops) = (Coalition::everyone(agents), Vec::new());
+        for knowledge in Knowledge::ALL.into_iter().filter(|&own| self.operators.knowledge[own as usize]) {
+            let sizes = if ops.is_empty() { 1 } else { 2 }..=agents;
+            let groups: Vec<Coalition> = match knowledge {
+                Knowledge::Individual => everyone.members().map(|agent| Coalition::EMPTY.with(agent)).collect(),
+                _ => self
+                    .open_coalitions(everyone)
+                    .filter(|own| sizes.contains(&own.len()))
+                    .take(MAX_GROUPS + 1)
+                    .collect(),
+            };
+            if groups.len() > MAX_GROUPS {
+                return Err(FormulaError::TooManyGroups { limit: MAX_GROUPS });
+            }
+            ops.extend(groups.into_iter().map(|group| Op::Knows(knowledge, group)));
+        }
+        ops.sort_unstable();
+        Ok(ops)
     }
 
     pub fn agents(&self) -> usize {
@@ -90,6 +119,7 @@ impl Grammar {
             Op::And => self.operators.and,
             Op::Or => self.operators.or,
             Op::Implies => self.operators.implies,
+            Op::Knows(..) => self.knowledge.binary_search(&op).is_ok(),
             Op::Temporal(temporal, coalition) => {
                 let quantifiers = self.operators.temporal[temporal as usize];
                 let quantified = quantifiers.any
@@ -155,7 +185,7 @@ impl Grammar {
     }
 
     /// Whether it can express `!`, `&`, and `X` under every coalition, and so tell apart whatever
-    /// any formula can.
+    /// any formula without knowledge can.
     pub fn is_complete(&self) -> bool {
         let next = |coalition| self.allows(Op::Temporal(Temporal::Next, coalition));
         let every_next = match self.explicit_coalitions(Temporal::Next) {

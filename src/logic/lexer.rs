@@ -1,6 +1,6 @@
 //! The tokens of formulas and sketches.
 
-use super::{FormulaError, Op, Quantifier, Temporal};
+use super::{FormulaError, Knowledge, Op, Quantifier, Temporal};
 use crate::base::Names;
 use crate::model::{AgentId, Coalition, MAX_AGENTS};
 
@@ -187,6 +187,17 @@ impl<'a> Lexer<'a> {
             };
             name.push(escaped.ok_or_else(|| self.error(r#"in quotes, a backslash starts \", \\ or \u{hex}"#))?);
         }
+    }
+
+    /// The operator that a name stands for, if it is one of knowledge and a bracket follows. It takes that too, and the agents.
+    pub fn knowledge(&mut self, name: &str) -> Result<Option<Op<Quantifier>>, FormulaError> {
+        let Some(knowledge) = Knowledge::from_name(name).filter(|_| self.eat_padded("(")) else { return Ok(None) };
+        let is_list = knowledge != Knowledge::Individual && self.eat_padded("{");
+        let who = self.coalition(if is_list { "}" } else { "," }).ok().flatten();
+        let who = who.filter(|&who| who != Quantifier::Agents(Coalition::EMPTY) && (!is_list || self.eat_padded(",")));
+        let agents = if knowledge == Knowledge::Individual { "agent" } else { "{agent, agent}" };
+        who.map(|who| Some(Op::Knows(knowledge, who)))
+            .ok_or_else(|| self.error(format!("write this as {name}({agents}, formula)")))
     }
 
     /// The rest of a coalition.

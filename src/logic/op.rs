@@ -1,7 +1,7 @@
-//! The operators of CTL and ATL.
+//! The operators of CTL and ATL, with those of knowledge.
 
-use super::Label;
-use crate::model::{Coalition, PropId};
+use super::{Knowledge, Label};
+use crate::model::{Coalition, Outlook, PropId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Temporal {
@@ -81,6 +81,8 @@ pub(crate) enum Op<Q = Coalition> {
     Or,
     Implies,
     Temporal(Temporal, Q),
+    /// Of one or more agents.
+    Knows(Knowledge, Q),
 }
 
 impl<Q> Op<Q> {
@@ -94,11 +96,34 @@ impl<Q> Op<Q> {
             Self::Or => Op::Or,
             Self::Implies => Op::Implies,
             Self::Temporal(temporal, who) => Op::Temporal(temporal, quantifier(who)),
+            Self::Knows(knowledge, who) => Op::Knows(knowledge, quantifier(who)),
         }
+    }
+
+    /// Whether its value at a state depends on other states.
+    #[inline]
+    pub fn is_modal(&self) -> bool {
+        matches!(self, Self::Temporal(..) | Self::Knows(..))
     }
 
     pub fn is_fixpoint(&self) -> bool {
         matches!(self, Self::Temporal(temporal, _) if *temporal != Temporal::Next)
+    }
+}
+
+impl Op {
+    /// An operator of knowledge holds at a state if its operand does at all that are alike under any of these. No other has any.
+    #[inline]
+    pub fn outlooks(self) -> impl Iterator<Item = Outlook> + Clone {
+        let (joint, group) = match self {
+            Self::Knows(Knowledge::Distributed, group) => (Some(Outlook::Pooled(group)), Coalition::EMPTY),
+            Self::Knows(Knowledge::Common, group) if group.len() > 1 => {
+                (Some(Outlook::Common(group)), Coalition::EMPTY)
+            }
+            Self::Knows(_, group) => (None, group),
+            _ => (None, Coalition::EMPTY),
+        };
+        joint.into_iter().chain(group.members().map(Outlook::of))
     }
 }
 
@@ -109,7 +134,7 @@ impl<Q: Copy + Eq + std::hash::Hash> Label for Op<Q> {
             Self::Const(_) | Self::Prop(_) => 0,
             Self::And | Self::Or | Self::Implies => 2,
             Self::Temporal(temporal, _) => 1 + usize::from(temporal.is_binary()),
-            Self::Not => 1,
+            Self::Not | Self::Knows(..) => 1,
         }
     }
 }

@@ -62,11 +62,10 @@ pub(super) fn parse(text: &str) -> Result<(Parsed, Option<usize>), FormulaError>
 
 /// Where a text that is no formula has an operator of another logic, and that logic.
 fn other_logic(text: &str) -> Option<(usize, &'static str)> {
-    const LOGICS: [(&[&str], &str, &str); 4] = [
+    const LOGICS: [(&[&str], &str, &str); 3] = [
         (&["P", "Pmin", "Pmax"], "<>=", "PCTL, whose operators speak of probabilities"),
         (&["S", "R", "Rmin", "Rmax"], "<>={", "CSL or PCTL with rewards"),
         (&["mu", "nu"], "XYZ", "the mu-calculus"),
-        (&["K", "GK", "DK", "GCK"], "(", "epistemic logic"),
     ];
     text.split(|c| !is_word_char(c)).find_map(|word| {
         let offset = word.as_ptr().addr() - text.as_ptr().addr();
@@ -104,9 +103,14 @@ impl Parser<'_> {
                 return Err(self.lexer.error(format!("nested more than {MAX_NESTING} deep, which is the limit")));
             }
             let opened = match self.lexer.next()? {
-                Token::Name { text, quoted } => match self.bindings.get(&text) {
-                    Some(&bound) if !quoted => return Ok(bound),
-                    _ => return Ok(self.builder.proposition(&text)),
+                Token::Name { text, quoted: true } => return Ok(self.builder.proposition(&text)),
+                Token::Name { text, .. } => match (self.lexer.knowledge(&text)?, self.bindings.get(&text)) {
+                    (Some(op), _) => {
+                        self.open.push(Open::Unary(Slot::Fixed(op)));
+                        Open::Group(')')
+                    }
+                    (None, Some(&bound)) => return Ok(bound),
+                    (None, None) => return Ok(self.builder.proposition(&text)),
                 },
                 Token::Const(value) => return Ok(self.builder.constant(value)),
                 Token::Hole { name, only_proposition } => {

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::lexer::{is_word_char, keyword};
-use super::{Dag, Formula, Label, Node, NodeId, Op, Quantifier};
+use super::{Dag, Formula, Knowledge, Label, Node, NodeId, Op, Quantifier};
 use crate::model::PropId;
 
 /// A formula is printed with `let` once its tree has more nodes than this.
@@ -49,7 +49,7 @@ pub(super) fn needs_parentheses(parent: Op<Quantifier>, operand: Op<Quantifier>,
     match (parent, operand) {
         (Op::And, Op::And) | (Op::Or, Op::Or) => !is_left,
         (Op::Implies, Op::Implies) => is_left,
-        (Op::Or | Op::Implies, Op::And) | (Op::Implies, Op::Or) => false,
+        (Op::Or | Op::Implies, Op::And) | (Op::Implies, Op::Or) | (Op::Knows(..), _) => false,
         _ => matches!(operand, Op::And | Op::Or | Op::Implies),
     }
 }
@@ -138,6 +138,15 @@ impl Style for Native {
             Op::And => Spelling::infix(pick(" & ", " ∧ ")),
             Op::Or => Spelling::infix(pick(" | ", " ∨ ")),
             Op::Implies => Spelling::infix(pick(" -> ", " → ")),
+            Op::Knows(knowledge, who) => {
+                let names: Vec<String> = formula.knowers(who).into_iter().map(agent_name).collect();
+                let who = if knowledge == Knowledge::Individual {
+                    names.concat()
+                } else {
+                    format!("{{{}}}", names.join(","))
+                };
+                Spelling::new(format!("{}({who}, ", knowledge.name()), "", ")")
+            }
             Op::Temporal(temporal, quantifier) => {
                 let (who, open, close) = match quantifier {
                     Quantifier::All => ("A".to_owned(), '[', "]"),

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::formula::AgentBinding;
+use super::formula::{AgentBinding, require_agent};
 use super::parser::{self, Parsed};
 use super::{Dag, FormulaError, Label, Op, Temporal};
 use crate::base::Names;
@@ -43,6 +43,11 @@ impl Sketch {
     /// The sketch over a sample's agents and propositions. Those that only the sketch has are added.
     pub(crate) fn bind(&self, propositions: &mut Names, players: Players) -> Result<Dag<Slot>, FormulaError> {
         let binding = AgentBinding::new(&self.0.agents, players)?;
+        for node in self.0.dag.nodes() {
+            if let Slot::Fixed(op) = node.label {
+                require_agent(op, &self.0.agents, players)?;
+            }
+        }
         let bound = self.0.dag.relabelled(|slot| match slot {
             Slot::Fixed(op) => Slot::Fixed(op.translate(
                 |prop| PropId::new(propositions.intern(self.0.propositions.name(prop.index()))),

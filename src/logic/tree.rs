@@ -9,7 +9,7 @@ impl Formula {
         self.dag[self.dag.root()]
     }
 
-    /// The operator at its root, such as `&`, `AG` or `EU`, and after a [coalition](Self::coalition) a letter alone.
+    /// The operator at its root, such as `&`, `AG`, `EU` or `GK`, and after a [coalition](Self::coalition) a letter alone.
     /// The constants are `true` and `false`. A proposition has none.
     ///
     /// ```
@@ -33,6 +33,7 @@ impl Formula {
             Op::Temporal(temporal, Quantifier::All) => format!("A{}", temporal.letter()),
             Op::Temporal(temporal, Quantifier::Exists) => format!("E{}", temporal.letter()),
             Op::Temporal(temporal, Quantifier::Agents(_)) => temporal.letter().to_string(),
+            Op::Knows(knowledge, _) => knowledge.name().to_owned(),
         })
     }
 

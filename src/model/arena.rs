@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use super::{AgentId, Branching, Chooser, Coalition, Control, Row, RowId, Rules, StateId, StateSet};
+use super::{AgentId, Branching, Chooser, Coalition, Control, Row, RowId, Rules, StateId, StateSet, Views};
 use crate::base::Jagged;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,6 +44,7 @@ pub(crate) struct Arena {
     rules: Rules,
     /// For each move, up to the last that misses anything.
     misses: Vec<Misses>,
+    pub views: Views,
     reverse: OnceLock<Reverse>,
 }
 
@@ -180,9 +181,17 @@ impl Arena {
 
     /// Whether the two are the same game, state by state and move by move.
     pub fn has_moves_of(&self, other: &Self) -> bool {
-        let Self { row_of, targets, controls, choosers, branchings, rules, misses, reverse: _ } = other;
-        (&self.row_of, &self.targets, &self.controls, &self.choosers, &self.branchings, &self.rules, &self.misses)
-            == (row_of, targets, controls, choosers, branchings, rules, misses)
+        let Self { row_of, targets, controls, choosers, branchings, rules, misses, views, reverse: _ } = other;
+        self.views == *views
+            && (
+                &self.row_of,
+                &self.targets,
+                &self.controls,
+                &self.choosers,
+                &self.branchings,
+                &self.rules,
+                &self.misses,
+            ) == (row_of, targets, controls, choosers, branchings, rules, misses)
     }
 
     pub fn move_count(&self) -> usize {

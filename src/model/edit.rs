@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::fairness::FairPart;
-use super::{Arena, Control, Outcomes, PropId, RowId, Rules, StateId, Structure, merge_moves};
+use super::{Arena, Control, Outcomes, PropId, RowId, Rules, StateId, Structure, Views, merge_moves};
 use crate::base::{Jagged, Names};
 
 #[derive(Debug, Clone, Default)]
@@ -14,6 +14,8 @@ pub(crate) struct Edit {
     pub gained: Vec<String>,
     /// States with their new cells. In a game they keep their number, and a plain one has one move.
     pub rows: Vec<(StateId, Vec<Outcomes>)>,
+    /// What the agents then see.
+    pub views: Option<Views>,
 }
 
 /// The moves that formulas see after an edit.
@@ -47,12 +49,14 @@ impl Structure {
             };
             arena.push_state(new);
         }
+        arena.views = edit.views.as_ref().unwrap_or(&old.views).clone();
+        arena.forget_unreachable(self.initial());
         arena
     }
 
     pub(crate) fn edited_moves(&self, edit: &Edit) -> EditedMoves<'_> {
         let (initial, originals) = (self.initial().to_vec(), self.arena().states().collect());
-        if edit.rows.is_empty() {
+        if edit.rows.is_empty() && edit.views.is_none() {
             return EditedMoves { arena: Cow::Borrowed(self.arena()), initial, originals };
         } else if !self.arena().has_fairness() {
             return EditedMoves { arena: Cow::Owned(self.edited_arena(edit)), initial, originals };

@@ -37,6 +37,13 @@ pub enum ModelError {
     /// A state that is said to be a dead end has a move.
     #[error("state `{0}` is a dead end, but has a transition")]
     LiveDeadEnd(String),
+    /// An observation is that of an agent which the structure does not have.
+    #[error("`{0}` observes something, but is not among the agents")]
+    UnknownObserver(String),
+    /// Two observations of an agent, named first, have the same state.
+    #[error("the observations of `{0}` list state `{1}` twice")]
+    #[non_exhaustive]
+    RepeatedObservation(String, String),
     /// A move does not give one action for each agent. A Kripke structure has no agents.
     #[error("this move has {found} action(s), but there are {agents} agent(s)")]
     #[non_exhaustive]

@@ -49,6 +49,7 @@ impl Explored {
                 arena.push_cells(&self.arena.moves(state).chooser_list(), &cells, Rules { nature, is_fair: true });
             arena.push_state(row);
         }
+        arena.views = std::mem::take(&mut self.arena.views);
         (self.arena, self.named_in_fairness) = (arena, Some(named));
     }
 }

@@ -180,6 +180,7 @@ impl FairPart {
             });
             part.push_state(row);
         }
+        part.views = arena.views.selected(&originals);
         Self { arena: part, originals }
     }
 }

@@ -17,6 +17,7 @@ mod sample;
 mod spelling;
 mod structure;
 mod valuations;
+mod views;
 
 pub(crate) use arena::{Arena, Misses, Outcomes};
 pub use build::StructureBuilder;
@@ -35,6 +36,7 @@ pub use sample::{Initial, Sample, Side};
 pub(crate) use structure::Census;
 pub use structure::{Language, Structure, Summary};
 pub(crate) use valuations::{Definitions, Domain, Valuations};
+pub(crate) use views::{Classes, Outlook, Views};
 
 use crate::base::{BitSet, index_type};
 

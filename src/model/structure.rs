@@ -148,7 +148,8 @@ impl Structure {
         StructureBuilder::new(name.into(), Some(agents.into_iter().map(Into::into).collect()))
     }
 
-    pub(super) fn new(name: &str, propositions: Names, parts: Parts) -> Self {
+    pub(super) fn new(name: &str, propositions: Names, mut parts: Parts) -> Self {
+        parts.arena.forget_unreachable(&parts.initial);
         let features = Features {
             nature: parts.actions.as_ref().is_some_and(|actions| actions.has_nature),
             gaps: parts.arena.branching_rows().any(|row| parts.arena.row(row).has_gap()),

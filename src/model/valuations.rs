@@ -4,6 +4,10 @@ use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
+use super::Classes;
+
 /// What a model's propositions mean in terms of its variables.
 pub(crate) trait Definitions: Debug + Send + Sync + RefUnwindSafe {
     /// Whether it can show that no valuation, reachable or not, gives these propositions these values.
@@ -205,6 +209,15 @@ impl Valuations {
         let entries: Vec<String> =
             self.changes(None, state).iter().map(|(name, value)| format!("{name}={value}")).collect();
         if entries.is_empty() { "(no variables)".to_owned() } else { entries.join(" ") }
+    }
+
+    /// The states by their values of the variables at these places.
+    pub fn classes(&self, places: impl Iterator<Item = usize>) -> Classes {
+        let mut mask = vec![0; self.width];
+        places.map(|place| &self.fields[place]).for_each(|field| mask[field.word] |= field.mask << field.shift);
+        let seen =
+            |packed: &[u64]| packed.iter().zip(&mask).map(|(word, mask)| word & mask).collect::<SmallVec<[u64; 2]>>();
+        Classes::by_keys(self.words.chunks(self.width).map(seen).map(Some))
     }
 
     /// Just these states.

@@ -90,6 +90,17 @@ struct EvidenceView<'a> {
     /// Whether the verdict speaks of several paths, of which this is one.
     one_of_many: bool,
     strategies: &'a [Strategy],
+    /// If the path ends where agents lack some knowledge: states of which each looks like the one before.
+    #[serde(skip_serializing_if = "Vec::is_empty", default)]
+    look_alikes: Vec<LookAlikeView<'a>>,
+}
+
+/// A state that some agents cannot tell from another, with a path to it.
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "LookAlike")]
+struct LookAlikeView<'a> {
+    agents: &'a [String],
+    path: Vec<StepView<'a>>,
 }
 
 /// One state of a path.
@@ -140,6 +151,12 @@ viewed_as!(Evidence, EvidenceView, |Evidence { name, side, explanation, agents }
     cut_short: explanation.trace.is_cut_short,
     one_of_many: explanation.trace.one_of_many,
     strategies: &explanation.strategies,
+    look_alikes: (explanation.trace.look_alikes.iter())
+        .map(|own| LookAlikeView {
+            agents: &own.agents,
+            path: own.path.steps.iter().map(|step| step_view(step, agents)).collect()
+        })
+        .collect(),
 });
 
 /// A memoryless winning strategy.

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use crate::base::shortened;
 use crate::logic::Formula;
 use crate::synth::diff::{Counterexample, CounterexampleStep};
-use crate::verify::check::{Divergence, PathStep, RunStep, Strategy, Trace};
+use crate::verify::check::{Divergence, LookAlike, PathStep, RunStep, Strategy, Trace};
 
 /// Text shows at most this many steps or moves at each end of a list. JSON has them all.
 const SHOWN_STEPS: usize = 25;
@@ -65,6 +65,14 @@ pub(super) fn path_lines(trace: &Trace, agents: &[String], relabelled: &[String]
     ];
     let mut lines = abridged(places.into_iter().zip(&trace.steps).map(line).collect());
     lines.extend(remarks.into_iter().flatten().map(|remark| format!("      {remark}")));
+    for LookAlike { agents: observers, path } in &trace.look_alikes {
+        let together = if observers.len() > 1 { " together" } else { "" };
+        lines.push(format!(
+            "      {}{together} cannot tell that state from the one that this path ends in:",
+            observers.join(" and ")
+        ));
+        lines.extend(path_lines(path, agents, relabelled));
+    }
     lines
 }
 

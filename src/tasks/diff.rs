@@ -153,7 +153,11 @@ impl Request {
             (!coarse.is_empty(), format!("the exact values of {}", coarse.join(" and "))),
             (*fragment != Fragment::default(), "what the chosen operators and propositions cannot say".to_owned()),
         ];
-        let parts: Names = models().flat_map(unseen_parts).collect();
+        let parts: Names = models()
+            .flat_map(|model| {
+                unseen_parts(model, fragment.has_default_operators() || *fragment == fragment.clone().knowing())
+            })
+            .collect();
         parts.iter().map(String::from).chain(others.into_iter().filter(|entry| entry.0).map(|entry| entry.1)).collect()
     }
 }

@@ -11,7 +11,9 @@ use crate::logic::Syntax;
 use crate::model::{Language, Sample};
 use crate::report::{Alternative, Approximate, Ending, Frame, LearnReport, LearnStatus, RequestError, ShardResult};
 use crate::synth::learner::{Approximation, Checkpoint, IncrementalLearner, Options, Outcome, Progress, Solution};
+use crate::synth::learner::{Separability, separable};
 use crate::synth::separate::Cause;
+use crate::synth::separate::OBSERVATIONS;
 
 /// The log hears of no shorter forecast.
 const LEAST_LOGGED_FORECAST: Duration = Duration::from_secs(5);
@@ -118,7 +120,18 @@ impl Request {
             report.memorises = report.best.is_some() && report.approximation.is_some();
         }
         report.advice = advice(report, sample);
+        if matches!(&report.ending, Some(Ending::NotSeparable(reason)) if reason.ignored.iter().any(|part| part == OBSERVATIONS))
+        {
+            report.advice.extend(self.advice_on_knowledge(sample));
+        }
         Ok(())
+    }
+
+    /// If the fragment would have a consistent formula with `K`.
+    fn advice_on_knowledge(&self, sample: &Sample) -> Option<Advice> {
+        let options = self.options.clone().fragment(self.options.fragment.clone().knowing());
+        let helps = matches!(Listener::mute(|| separable(sample, &options)), Ok(Separability::Yes(_)));
+        helps.then(|| Advice::new("operators", "can add knowledge, which tells them apart: try '!,&,|,->,X,F,G,U,K'"))
     }
 
     /// What is known before the search starts, if it has to do with checkpoints.

@@ -10,6 +10,7 @@ use crate::report::{
 use crate::synth::candidates::with_relations;
 use crate::synth::mine::{Mined, Miner, Property, Suspicion};
 use crate::verify::explore::Need;
+use crate::verify::check::warn_of_hidden_state;
 
 impl Request {
     /// Lists properties that hold in all the positives, the best first.
@@ -27,6 +28,7 @@ impl Request {
             let Mined { properties, suspicious, candidates, mutants, survivors, stopped, .. } =
                 self.count.into_iter().fold(miner, Miner::count).run(&models)?;
             let formulas: Vec<&Formula> = properties.iter().map(|property| &property.formula).collect();
+            formulas.iter().for_each(|formula| warn_of_hidden_state(formula, &models));
             let (list, frame) = self.write_all(&formulas, &models)?;
             for (property @ &Property { rejects, newly_rejects, .. }, written) in properties.iter().zip(list) {
                 let (english, share) = (property.formula.to_english(), rejects as f64 / mutants as f64);

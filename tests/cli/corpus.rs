@@ -234,8 +234,18 @@ fn verdicts_with(file: &str, sections: &str) -> String {
 #[test]
 #[ignore = "needs the corpus"]
 fn more_formulas_have_the_verdicts_of_mcmas() {
-    let rows = table(&folder("ispl").join("extra.tsv"));
-    assert_eq!(rows.len(), 600);
+    assert_verdicts_of_mcmas("extra.tsv", 600);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn formulas_of_knowledge_have_the_verdicts_of_mcmas() {
+    assert_verdicts_of_mcmas("knowledge.tsv", 411);
+}
+
+fn assert_verdicts_of_mcmas(name: &str, count: usize) {
+    let rows = table(&folder("ispl").join(name));
+    assert_eq!(rows.len(), count);
     let mut refused = Vec::new();
     for of_model in rows.chunk_by(|a, b| a("file") == b("file")) {
         let file = of_model[0]("file");

@@ -71,7 +71,7 @@ fn strategies_and_propositions_are_in_the_terms_of_the_model() {
     let sandbox = Sandbox::new();
     let checked = sandbox.run("branchlearn check --specs examples/bridge/good.ispl --explain").exits(0).stdout;
     assert!(
-        checked.contains("Train.at=signal, play Guard: deny") && checked.contains("skipped AG (crossing -> K("),
+        checked.contains("Train.at=signal, play Guard: deny") && checked.contains("holds   AG (crossing -> K("),
         "{checked}"
     );
     let good = sandbox.read("examples/bridge/good.ispl");

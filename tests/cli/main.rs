@@ -12,6 +12,7 @@ mod diff;
 mod docs;
 mod encode;
 mod ispl;
+mod knowledge;
 mod languages;
 mod mine;
 mod reading;

@@ -3,7 +3,7 @@
 use branchlearn::{Fragment, Initial, Negation, Options, Sample, Side, Solution};
 use fastrand::Rng;
 
-use super::{Game, Identity, Kind, Semantics, Symbol, Tree, identity};
+use super::{Game, Identity, KNOWLEDGE, Kind, Semantics, Symbol, Tree, identity};
 
 #[derive(Debug, Clone)]
 pub struct Case {
@@ -93,7 +93,7 @@ impl Case {
         }
     }
 
-    /// Adds limits on coalitions and propositions, and errors with repeated examples, each at random.
+    /// Adds limits on coalitions and propositions, knowledge, and errors with repeated examples, each at random.
     pub fn with_extras(mut self, rng: &mut Rng) -> Self {
         if self.kind != Kind::Kripke && rng.u8(..3) == 0 {
             self.listed_coalitions =
@@ -110,7 +110,26 @@ impl Case {
                 self.games.push((if rng.bool() { side } else { Side::Negative }, game));
             }
         }
+        if self.kind != Kind::Kripke && rng.u8(..3) == 0 { self.with_knowledge(rng) } else { self }
+    }
+
+    /// Its games get observations, and its fragment some operators of knowledge. Often two differ in nothing else.
+    pub fn with_knowledge(mut self, rng: &mut Rng) -> Self {
+        if rng.bool() {
+            self.games[1].1 = self.games[0].1.clone();
+        }
+        self.games.iter_mut().for_each(|(_, game)| game.draw_observations(rng));
+        let chosen = rng.usize(1..16);
+        self.operators.extend((0..4).filter(|place| chosen >> place & 1 == 1).map(|place| KNOWLEDGE[place].to_owned()));
         self
+    }
+
+    /// Any operator of knowledge. It must be a game.
+    pub fn random_knowledge(&self, rng: &mut Rng) -> Symbol {
+        match KNOWLEDGE[rng.usize(..4)] {
+            "K" => Symbol::Knows("K", 1 << rng.usize(..self.kind.own_agents())),
+            name => Symbol::Knows(name, rng.usize(1..1 << self.kind.own_agents())),
+        }
     }
 
     /// Each structure gets a twin on the other side, which differs from it in one or two labels.
@@ -143,6 +162,9 @@ impl Case {
             } else {
                 Symbol::Temporal(letter, self.kind.random_coalition(rng))
             });
+        }
+        if !self.games[0].1.observations.is_empty() {
+            operators.extend([(); 3].map(|()| self.random_knowledge(rng)));
         }
         let depth = [0, 1, 1, 1, 2, 2][rng.usize(..6)];
         Self { sketch: Some(Tree::random(rng, &leaves, &operators, depth)), ..self }
@@ -200,6 +222,13 @@ impl Case {
                 "&" => symbols.push(Symbol::And),
                 "|" => symbols.push(Symbol::Or),
                 "->" => symbols.push(Symbol::Implies),
+                "K" => symbols.extend((0..self.kind.own_agents()).map(|agent| Symbol::Knows("K", 1 << agent))),
+                name @ ("GK" | "DK" | "GCK") => {
+                    let name = KNOWLEDGE.into_iter().find(|&own| own == name).unwrap();
+                    let groups =
+                        self.coalitions().into_iter().filter(|group| (1..1 << self.kind.own_agents()).contains(group));
+                    symbols.extend(groups.map(|group| Symbol::Knows(name, group)));
+                }
                 _ => {
                     let fits = |&coalition: &usize| match operator.as_bytes()[0] {
                         b'A' => coalition == 0,

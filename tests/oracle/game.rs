@@ -69,6 +69,8 @@ pub struct Game {
     pub blocked: Vec<(usize, Vec<usize>)>,
     /// For each fairness constraint and state, the targets whose move meets it.
     pub fairness: Vec<Vec<u64>>,
+    /// For each agent and state, what it sees there. Without any, all see everything.
+    pub observations: Vec<Vec<usize>>,
 }
 
 impl Game {
@@ -104,6 +106,7 @@ impl Game {
             moves: (0..states).map(|_| row(rng)).collect(),
             blocked: Vec::new(),
             fairness: Vec::new(),
+            observations: Vec::new(),
         }
     }
 
@@ -129,6 +132,20 @@ impl Game {
             self.labels.iter().map(|_| if on_moves { rng.u64(..) } else { u64::MAX * rng.u64(..2) }).collect()
         };
         self.fairness = (0..[0, 1, 1, 2, 2, 3][rng.usize(..6)]).map(|_| constraint(rng)).collect();
+    }
+
+    pub fn draw_observations(&mut self, rng: &mut Rng) {
+        let view = |_| {
+            let count = rng.usize(1..=self.labels.len() + 1);
+            self.labels.iter().map(|_| rng.usize(..count)).collect()
+        };
+        self.observations = (0..self.kind.own_agents()).map(view).collect();
+    }
+
+    /// The reachable states that an agent takes for this one.
+    pub fn alike(&self, agent: usize, state: usize) -> u64 {
+        let is_alike = |other| self.observations.get(agent).map_or(other == state, |view| view[other] == view[state]);
+        self.states(is_alike) & self.reachable()
     }
 
     fn states(&self, holds: impl Fn(usize) -> bool) -> u64 {
@@ -213,6 +230,12 @@ impl Game {
             let met = pairs.filter(|&(from, to)| constraint[from] != u64::MAX && constraint[from] >> to & 1 == 1);
             builder =
                 builder.fairness(whole.map(|state| &*names[state]), met.map(|(from, to)| (&*names[from], &*names[to])));
+        }
+        for (agent, view) in self.observations.iter().enumerate() {
+            for seen in 0..=names.len() {
+                let states = (0..names.len()).filter(|&state| view[state] == seen);
+                builder = builder.observation(&agent.to_string(), states.map(|state| &*names[state]));
+            }
         }
         self.initial.iter().fold(builder, |builder, state| builder.initial(&format!("s{state}"))).build().unwrap()
     }

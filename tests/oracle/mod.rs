@@ -13,7 +13,7 @@ pub use brute::{Identity, Sizes, closure, identity, smallest_completion, smalles
 pub use case::Case;
 pub use game::{Game, Kind, PROPOSITIONS};
 pub use semantics::Semantics;
-pub use tree::{Symbol, Tree};
+pub use tree::{KNOWLEDGE, Symbol, Tree};
 
 /// Runs a property on seeded random numbers, and names the seed if it fails.
 pub fn for_seeds(seeds: u64, mut property: impl FnMut(&mut fastrand::Rng)) {

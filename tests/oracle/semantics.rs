@@ -14,6 +14,8 @@ pub struct Semantics {
     under_fairness: u64,
     /// For each constraint and state, the targets whose move meets it.
     meets: Vec<Vec<u64>>,
+    /// By agent and state, the states that look the same.
+    alike: Vec<Vec<u64>>,
 }
 
 fn fixpoint(start: u64, step: impl Fn(u64) -> u64) -> u64 {
@@ -42,6 +44,9 @@ impl Semantics {
             reachable: case.placed().fold(0, |set, (first, _, game)| set | game.reachable() << first),
             labels: case.games.iter().flat_map(|(_, game)| game.labels.clone()).collect(),
             outcomes: (0..1 << case.kind.agents()).map(outcomes).collect(),
+            alike: (0..case.kind.own_agents())
+                .map(|agent| states().map(|(first, game, state)| game.alike(agent, state) << first).collect())
+                .collect(),
             exists: (1 << case.kind.agents()) - 1,
             under_fairness: fair_states.fold(0, |set, (first, _, state)| set | 1 << (first + state)),
             meets: (0..case.games.iter().map(|(_, game)| game.fairness.len()).max().unwrap_or(0)).map(meets).collect(),
@@ -88,6 +93,19 @@ impl Semantics {
         }
     }
 
+    fn knowledge(&self, name: &str, group: usize, set: u64) -> u64 {
+        let views = |state: usize| {
+            (0..self.alike.len())
+                .filter(move |agent| group >> agent & 1 == 1)
+                .map(move |agent| self.alike[agent][state])
+        };
+        match name {
+            "DK" => self.states(|state| views(state).fold(u64::MAX, |all, view| all & view) & !set == 0),
+            "GCK" => fixpoint(u64::MAX, |known| self.knowledge("GK", group, set & known)),
+            _ => self.states(|state| views(state).all(|view| view & !set == 0)),
+        }
+    }
+
     /// A unary operator reads `right`.
     pub fn apply(&self, symbol: Symbol, left: u64, right: u64) -> u64 {
         let value = match symbol {
@@ -98,6 +116,7 @@ impl Semantics {
             Symbol::Or => left | right,
             Symbol::Implies => !left | right,
             Symbol::Temporal(letter, coalition) => self.temporal(letter, coalition, left, right),
+            Symbol::Knows(name, group) => self.knowledge(name, group, right),
             Symbol::AnyCoalition(_) | Symbol::Hole(..) => panic!("a sketch has no value"),
         };
         value & self.reachable

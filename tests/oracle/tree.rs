@@ -10,6 +10,8 @@ use fastrand::Rng;
 
 use super::game::{Kind, PROPOSITIONS};
 
+pub const KNOWLEDGE: [&str; 4] = ["K", "GK", "DK", "GCK"];
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Symbol {
     Const(bool),
@@ -20,6 +22,7 @@ pub enum Symbol {
     Implies,
     /// A letter, and one bit for each agent.
     Temporal(char, usize),
+    Knows(&'static str, usize),
     AnyCoalition(char),
     /// Holes with equal numbers are one. The flag is `:prop`.
     Hole(usize, bool),
@@ -89,6 +92,11 @@ impl Tree {
             "(" => (Self::read(words, kind, 0, named), words.next()).0,
             "!" => Self(Symbol::Not, vec![Self::read(words, kind, 3, named).into()]),
             word @ ("true" | "false") => Self(Symbol::Const(word == "true"), Vec::new()),
+            word if KNOWLEDGE.contains(&word) => {
+                let group = words.nth(1).unwrap().chars().filter_map(|c| c.to_digit(10)).map(|agent| 1 << agent).sum();
+                let name = KNOWLEDGE.into_iter().find(|&name| name == word).unwrap();
+                (Self(Symbol::Knows(name, group), vec![Self::read(words, kind, 0, named).into()]), words.next()).0
+            }
             word if named.contains_key(word) => named[word].clone(),
             word if PROPOSITIONS.contains(&word) => {
                 Self(Symbol::Prop(PROPOSITIONS.iter().position(|&name| name == word).unwrap()), Vec::new())
@@ -140,6 +148,12 @@ impl Tree {
             Symbol::And => format!("{} & {}", operand(0), operand(1)),
             Symbol::Or => format!("{} | {}", operand(0), operand(1)),
             Symbol::Implies => format!("{} -> {}", operand(0), operand(1)),
+            Symbol::Knows("K", agent) => format!("K({}, {})", agent.ilog2(), operand(0)),
+            Symbol::Knows(name, group) => {
+                let members: Vec<String> =
+                    (0..3).filter(|agent| group >> agent & 1 == 1).map(|agent| agent.to_string()).collect();
+                format!("{name}({{{}}}, {})", members.join(", "), operand(0))
+            }
             Symbol::AnyCoalition(letter) => temporal("<<?>>", letter),
             Symbol::Temporal(letter, coalition) if kind.is_exists(coalition) => temporal("E", letter),
             Symbol::Temporal(letter, 0) if kind.own_agents() < kind.agents() => temporal("A", letter),

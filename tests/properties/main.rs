@@ -16,6 +16,7 @@ mod games;
 mod graphviz;
 mod hiding;
 mod incremental;
+mod knowledge;
 mod large;
 mod layout;
 mod minimality;

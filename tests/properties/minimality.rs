@@ -8,7 +8,7 @@ use branchlearn::{
 
 use crate::oracle::{Case, Sizes, Symbol, for_seeds, smallest_completion, smallest_sizes, sorted_sizes};
 
-const ENGINES: [(Engine, Encoding); 4] = [
+pub const ENGINES: [(Engine, Encoding); 4] = [
     (Engine::Sat, Encoding::Lazy),
     (Engine::Sat, Encoding::Unrolled),
     (Engine::Auto, Encoding::Lazy),
@@ -20,7 +20,7 @@ const ENGINES: [(Engine, Encoding); 4] = [
 ///
 /// Brute force does not know which agents make no difference to a `<<?>>`. So it gives two bounds, which are equal
 /// without one: with all coalitions apart, and with all as one.
-fn assert_alternatives(case: &Case, options: Options, (sizes, reach): &(Sizes, usize), count: usize) -> usize {
+pub fn assert_alternatives(case: &Case, options: Options, (sizes, reach): &(Sizes, usize), count: usize) -> usize {
     let are_listed = case.listed_coalitions.is_some();
     let least = sorted_sizes(sizes, |coalition| coalition);
     let most = sorted_sizes(sizes, |coalition| if are_listed { coalition } else { 0 });

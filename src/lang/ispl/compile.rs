@@ -43,7 +43,8 @@ pub(in crate::lang) fn compile(text: &str) -> Result<Compiled, Defect> {
     if let Some(agent) = program.agents.get(MAX_AGENTS) {
         return agent.name.fail(format!("more than {MAX_AGENTS} agents, which is the limit"));
     }
-    for (agent, player) in program.agents.iter().zip(&players) {
+    for (agent, player) in program.agents.iter().zip(&mut players) {
+        player.observed = terms.observed(agent);
         terms.protocol(agent, player.action)?;
         terms.evolution(agent, program.is_single_assignment)?;
     }
@@ -59,10 +60,9 @@ pub(in crate::lang) fn compile(text: &str) -> Result<Compiled, Defect> {
         return extra[0].fail(format!("more than {MAX_CONSTRAINTS} fairness constraints, which is the limit"));
     }
     let constraint = |tokens: &Entry<&[Token]>| {
-        vocabulary
-            .read(tokens)?
-            .formula
-            .map_or_else(|| tokens[0].fail("a fairness constraint must be in CTL or ATL"), Ok)
+        let read = vocabulary.read(tokens)?;
+        read.claim.transpose()?;
+        read.formula.map_or_else(|| tokens[0].fail("a fairness constraint must be in CTL or ATL"), Ok)
     };
     let fairness = program.fairness.iter().map(constraint).collect::<Result<_, _>>()?;
     Ok(Compiled {
@@ -122,7 +122,19 @@ impl<'a> Terms<'a> {
         let domain = (!agent.actions.is_empty()).then(|| self.listed(&agent.actions));
         let action = domain.map(|domain| self.system.declare(format!("{owner}.{ACTION}"), domain, true));
         self.variables.extend(action.map(|action| ((owner, ACTION), (action, true))));
-        Ok(Player { name: owner.to_owned(), action })
+        Ok(Player { name: owner.to_owned(), action, observed: Vec::new() })
+    }
+
+    /// Its own variables, and the environment's that are in `Obsvars` or in its `Lobsvars`.
+    fn observed(&self, agent: &Agent) -> Vec<VarId> {
+        let is_seen = |owner: &str, name: &str, is_public: bool| {
+            let is_shown = is_public || agent.observed.iter().any(|seen| seen.text == name);
+            name != ACTION && (owner == agent.name.text || (owner == ENVIRONMENT && is_shown))
+        };
+        let seen = self.variables.iter().filter(|((owner, name), (_, is_public))| is_seen(owner, name, *is_public));
+        let mut observed: Vec<VarId> = seen.map(|(_, (variable, _))| *variable).collect();
+        observed.sort_unstable();
+        observed
     }
 
     /// The results of all lines whose condition holds, or if there is none, `otherwise`.

@@ -5,11 +5,9 @@ use super::term::ENVIRONMENT;
 use crate::base::Names;
 use crate::lang::cursor::{Class, Cursor, Entry, Token, spelled};
 use crate::lang::{Claim, Connective, Defect, ExprId, Gate, Linear, Player, Specification, SpecificationKind, System};
-use crate::logic::{Op, Quantifier, Temporal};
+use crate::logic::{Knowledge, Op, Quantifier, Temporal};
 use crate::model::{AgentId, Coalition, Group};
 
-/// What starts an operator of knowledge, if a bracket follows.
-const KNOWLEDGE: [&str; 4] = ["K", "GK", "GCK", "DK"];
 /// From the loosest to the tightest. The last is only for LTL, where `!` binds less tightly than it, and `X` more.
 const CONNECTIVES: [(&str, Gate); 4] = [
     ("->", Gate::Op(Op::Implies)),
@@ -63,6 +61,9 @@ impl<'a> Vocabulary<'a> {
         let claim = match kind {
             SpecificationKind::Ctl | SpecificationKind::Atl => Some(Ok(self.claim(tokens, false)?)),
             SpecificationKind::Ltl => Some(self.claim(&tokens[1..], true)),
+            SpecificationKind::Epistemic if tokens[0].text != "LTL" && !has(tokens, &["O"], "(") => {
+                Some(self.claim(tokens, false))
+            }
             _ => None,
         };
         Ok(Specification::new(kind, spelled(&tokens[..tokens.len() - 1]), entry.span, claim))
@@ -76,13 +77,15 @@ impl<'a> Vocabulary<'a> {
     }
 }
 
+fn has(tokens: &[Token], firsts: &[&str], then: &str) -> bool {
+    tokens.windows(2).any(|pair| firsts.contains(&pair[0].text) && pair[1].text == then)
+}
+
 fn kind_of(tokens: &[Token]) -> SpecificationKind {
-    let has =
-        |firsts: &[&str], then| tokens.windows(2).any(|pair| firsts.contains(&pair[0].text) && pair[1].text == then);
     match tokens[0].text {
-        _ if has(&["CTL"], "*") => SpecificationKind::CtlStar,
-        _ if has(&KNOWLEDGE, "(") => SpecificationKind::Epistemic,
-        _ if has(&["O"], "(") => SpecificationKind::Deontic,
+        _ if has(tokens, &["CTL"], "*") => SpecificationKind::CtlStar,
+        _ if has(tokens, &Knowledge::ALL.map(Knowledge::name), "(") => SpecificationKind::Epistemic,
+        _ if has(tokens, &["O"], "(") => SpecificationKind::Deontic,
         "LTL" => SpecificationKind::Ltl,
         _ if tokens.iter().any(|token| token.text == "<") => SpecificationKind::Atl,
         _ => SpecificationKind::Ctl,
@@ -122,6 +125,9 @@ impl Cursor<'_, Reading<'_>> {
 
     fn operand(&mut self) -> Result<usize, Defect> {
         let token = self.take();
+        if let Some(knowledge) = Knowledge::from_name(token.text).filter(|_| self.eat("(")) {
+            return self.knowledge(knowledge, token.offset);
+        }
         let (quantifier, letter) = match (token.text, self.mode.is_linear) {
             ("(", _) => {
                 let inner = self.formula(0)?;
@@ -136,7 +142,9 @@ impl Cursor<'_, Reading<'_>> {
             ("A" | "AX" | "AF" | "AG", false) => (Quantifier::All, &token.text[1..]),
             ("E" | "EX" | "EF" | "EG", false) => (Quantifier::Exists, &token.text[1..]),
             ("<", false) => {
-                (self.group()?, ["X", "F", "G"].into_iter().find(|letter| self.eat(letter)).unwrap_or_default())
+                let group = Quantifier::Agents(self.group()?);
+                self.expect(">")?;
+                (group, ["X", "F", "G"].into_iter().find(|letter| self.eat(letter)).unwrap_or_default())
             }
             _ if token.class == Class::Name => return self.proposition(token),
             (found, _) => return token.fail(format!("expected a formula, found `{found}`")),
@@ -150,12 +158,29 @@ impl Cursor<'_, Reading<'_>> {
         Ok(self.part(Gate::Op(Op::Temporal(Temporal::Until, quantifier)), &[left, right], token.offset))
     }
 
-    fn group(&mut self) -> Result<Quantifier, Defect> {
+    fn knowledge(&mut self, knowledge: Knowledge, start: usize) -> Result<usize, Defect> {
+        let name = self.peek();
+        let who = match knowledge {
+            Knowledge::Individual => {
+                let place = self.mode.vocabulary.agents.iter().position(|agent| agent == name.text);
+                self.name().map(|_| place.into_iter().map(AgentId::new).collect())?
+            }
+            _ => self.group()?,
+        };
+        if who == Coalition::EMPTY {
+            return name.fail(format!("`{}` stands for no agent of this model", name.text));
+        }
+        let operand = self.expect(",").and_then(|()| self.formula(0))?;
+        self.expect(")")?;
+        Ok(self.part(Gate::Op(Op::Knows(knowledge, Quantifier::Agents(who))), &[operand], start))
+    }
+
+    fn group(&mut self) -> Result<Coalition, Defect> {
         let name = self.name()?;
         let Some(&(_, coalition)) = self.mode.vocabulary.groups.iter().find(|group| group.0 == name.text) else {
             return name.fail(format!("there is no group `{}`", name.text));
         };
-        self.expect(">").map(|()| Quantifier::Agents(coalition))
+        Ok(coalition)
     }
 
     fn proposition(&mut self, first: Token) -> Result<usize, Defect> {

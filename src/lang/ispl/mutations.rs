@@ -2,13 +2,15 @@
 
 use super::ast::{Agent, Expr, Kind, Operator, Program, Type};
 use super::lexer::tokens;
-use super::term::ACTION;
+use super::term::{ACTION, ENVIRONMENT};
 use crate::lang::cursor::{Cursor, Entry, Token};
 use crate::lang::mutation::{MutationKind, Mutations};
 use crate::lang::{Defect, Span, Specification};
 
 /// The most actions that are tried as one too many in a line of a protocol.
 const ADDED_ACTIONS: usize = 3;
+/// The same for the variables that an agent should not see.
+const LEAKED_VARIABLES: usize = 8;
 
 const MISTAKEN: [[&str; 2]; 8] =
     [["and", "or"], ["&", "|"], ["=", "<>"], ["<", "<="], [">", ">="], ["+", "-"], ["*", "/"], ["|", "^"]];
@@ -34,6 +36,7 @@ pub(in crate::lang) fn mutate(found: &mut Mutations) -> Result<(), Defect> {
     let mut mutator = Mutator { found, tokens: &tokens, program: &program, agent: None };
     for agent in &program.agents {
         mutator.agent = Some(agent);
+        mutator.observations(agent);
         mutator.protocol(agent);
         for Entry { item: [assignments, condition], span } in &agent.evolution {
             mutator.found.remove(MutationKind::Branch, *span);
@@ -53,6 +56,25 @@ fn spans(operands: &[Expr]) -> Vec<Span> {
 }
 
 impl<'a> Mutator<'a, '_> {
+    fn observations(&mut self, agent: &Agent) {
+        let environment = self.program.agents.iter().find(|own| own.name.text == ENVIRONMENT);
+        let Some(environment) = environment.filter(|_| agent.name.text != ENVIRONMENT) else { return };
+        let places: Vec<Span> = agent.observed.iter().map(|variable| variable.span()).collect();
+        self.found.remove_each(MutationKind::Observation, &places);
+        let private = environment.variables.iter().filter(|own| !own.is_public).map(|own| own.name.text);
+        let hidden = private.filter(|&name| agent.observed.iter().all(|seen| seen.text != name));
+        let has_list =
+            self.tokens.iter().find(|own| own.offset > agent.name.offset).is_some_and(|own| own.text == "Lobsvars");
+        for leaked in hidden.take(LEAKED_VARIABLES) {
+            let (place, text) = match agent.observed.last() {
+                Some(last) => (last, format!("{}, {leaked}", last.text)),
+                None if has_list => return,
+                None => (&agent.name, format!("{} Lobsvars = {{{leaked}}};", agent.name.text)),
+            };
+            self.found.replace(MutationKind::Observation, place.span(), &text);
+        }
+    }
+
     fn protocol(&mut self, agent: &Agent) {
         for Entry { item: (condition, allowed), span } in &agent.protocol {
             let places: Vec<Span> = allowed.iter().map(|action| action.span()).collect();

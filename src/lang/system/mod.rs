@@ -64,6 +64,8 @@ pub(crate) struct Rule {
 pub(crate) struct Player {
     pub name: String,
     pub action: Option<VarId>,
+    /// The variables that it sees, sorted.
+    pub observed: Vec<VarId>,
 }
 
 /// A proposition.

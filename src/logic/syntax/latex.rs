@@ -14,6 +14,11 @@ impl Style for Latex {
             Op::And => Spelling::infix(r" \wedge "),
             Op::Or => Spelling::infix(r" \vee "),
             Op::Implies => Spelling::infix(r" \rightarrow "),
+            Op::Knows(knowledge, who) => {
+                let names: Vec<String> = formula.knowers(who).into_iter().map(latex_name).collect();
+                let letter = ['K', 'E', 'D', 'C'][knowledge as usize];
+                Spelling::new(format!(r"\mathbf{{{letter}}}_{{{}}}(", names.join(",")), "", ")")
+            }
             Op::Temporal(temporal, quantifier) => {
                 let who = match quantifier {
                     Quantifier::All => r"\mathbf{A}".to_owned(),

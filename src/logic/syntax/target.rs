@@ -4,7 +4,7 @@ use super::tool::Tool;
 use crate::base::Names;
 use crate::logic::formula::AgentBinding;
 use crate::logic::print::{Spelling, Style, fold_negations, needs_parentheses, print};
-use crate::logic::{Comparison, Dag, Formula, FormulaError, Op, Quantifier, is_path};
+use crate::logic::{Comparison, Dag, Formula, FormulaError, Knowledge, Op, Quantifier, is_path};
 use crate::model::{Coalition, Group, Players, PropId, Sample};
 
 /// The largest tree that is written out for a tool with no way to share subformulas.
@@ -36,10 +36,15 @@ impl Target {
             return Err(tool.lacks("without shared subformulas it would have over a million nodes"));
         }
         let (agents, binding) = (players.agents, AgentBinding::new(players.agents, players)?);
-        let mut groups = Vec::new();
+        let (mut groups, mut knowers) = (Vec::new(), Vec::new());
         for node in dags.iter().flat_map(Dag::nodes) {
             match (tool, node.label) {
                 (Tool::Mcmas, Op::Const(_)) => return Err(tool.lacks("its formulas have no `true` or `false`")),
+                (Tool::Mcmas, Op::Knows(_, who)) => match binding.coalition(who) {
+                    agent if agent.len() == 1 => knowers.push(agent),
+                    group => groups.extend((!groups.contains(&group)).then_some(group)),
+                },
+                (_, Op::Knows(..)) => return Err(tool.lacks("it has no operators of knowledge")),
                 (_, Op::Temporal(temporal, _)) if temporal.is_weak() => {
                     return Err(tool.lacks("it has no W or R, and no other way to say those of a coalition"));
                 }
@@ -66,10 +71,15 @@ impl Target {
         let propositions =
             tool.rename(&propositions.iter().map(String::from).collect::<Vec<_>>(), sample, false, &mut renamed)?;
         let mut renamed_agents = Vec::new();
-        let is_used =
-            |name: &String| groups.iter().flat_map(|group| group.members()).any(|agent| agents[agent.index()] == *name);
-        let new_agents =
-            tool.rename(if groups.is_empty() { &[] } else { agents }, &Sample::default(), true, &mut renamed_agents)?;
+        let is_used = |name: &String| {
+            groups.iter().chain(&knowers).flat_map(|group| group.members()).any(|agent| agents[agent.index()] == *name)
+        };
+        let new_agents = tool.rename(
+            if groups.is_empty() && knowers.is_empty() { &[] } else { agents },
+            &Sample::default(),
+            true,
+            &mut renamed_agents,
+        )?;
         renamed.extend(renamed_agents.into_iter().filter(|(old, _)| is_used(old)));
         let declared = || sample.explored().flat_map(|structure| structure.groups());
         let mut fresh =
@@ -133,6 +143,14 @@ impl Style for Target {
             Op::Const(value) if self.tool == Tool::NuSmv => return Spelling::prefix(value.to_string().to_uppercase()),
             Op::Const(value) => return Spelling::prefix(value.to_string()),
             Op::Prop(prop) => return Spelling::prefix(self.leaf(prop)),
+            Op::Knows(knowledge, who) => {
+                let group = self.binding.coalition(who);
+                let opening = match self.groups.iter().position(|&own| own == group && group.len() > 1) {
+                    Some(index) => format!("{}({}, ", knowledge.max(Knowledge::Mutual).name(), self.group_names[index]),
+                    None => format!("K({}, ", self.members(group, "")),
+                };
+                return Spelling::new(opening, "", ")");
+            }
             Op::Not => "!".to_owned(),
             Op::And => "&".to_owned(),
             Op::Or => "|".to_owned(),

@@ -101,6 +101,15 @@ impl StructureBuilder {
         })
     }
 
+    /// Says that an agent makes the same observation in these states, and so cannot tell them apart. It recognises any state
+    /// that none of its observations has. Only the operators of knowledge depend on this.
+    pub fn observation<'a>(self, agent: &str, states: impl IntoIterator<Item = &'a str>) -> Self {
+        self.edit(|draft| {
+            let states: Vec<_> = states.into_iter().map(|state| draft.state(state)).collect::<Result<_, _>>()?;
+            draft.add_observation(agent, &states)
+        })
+    }
+
     /// Checks the structure and returns it.
     pub fn build(self) -> Result<Structure, ModelError> {
         self.0?.finish().map_err(|flaw| flaw.error)

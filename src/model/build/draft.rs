@@ -1,5 +1,8 @@
 //! A structure under construction. Every reader, and the public builder, checks its input here.
 
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::joint::ActionsDraft;
@@ -8,8 +11,8 @@ use crate::base::{Warning, WarningKind};
 use crate::model::error::MAX_MOVES;
 use crate::model::structure::{Census, Parts, StateNames};
 use crate::model::{
-    AgentId, Arena, Constraint, Control, JointId, MAX_CONSTRAINTS, MAX_STATES, ModelError, PropId, Rules, StateId,
-    StateSet, Structure,
+    AgentId, Arena, Classes, Constraint, Control, JointId, MAX_CONSTRAINTS, MAX_STATES, ModelError, PropId, Rules,
+    StateId, StateSet, Structure, Views,
 };
 
 /// A fault that shows only once all moves are known.
@@ -34,6 +37,8 @@ pub(crate) struct Draft {
     constraints: Vec<Constraint>,
     /// The states that get no self-loop.
     dead_ends: Vec<StateId>,
+    /// For each agent and state, the first state of the observation that has it.
+    observations: BTreeMap<AgentId, HashMap<StateId, StateId>>,
     /// Whether a joint action may have several targets.
     pub is_nondeterministic: bool,
 }
@@ -59,6 +64,7 @@ impl Draft {
             actions: None,
             constraints: Vec::new(),
             dead_ends: Vec::new(),
+            observations: BTreeMap::new(),
             is_nondeterministic: false,
         }
     }
@@ -140,6 +146,17 @@ impl Draft {
         moves.sort_unstable();
         self.constraints.push(Constraint { states, moves });
         Ok(())
+    }
+
+    /// Says that an agent cannot tell these states apart.
+    pub fn add_observation(&mut self, agent: &str, states: &[StateId]) -> Result<(), ModelError> {
+        let known = self.actions.as_ref().and_then(|actions| actions.agent(agent));
+        let view =
+            self.observations.entry(known.ok_or_else(|| ModelError::UnknownObserver(agent.into()))?).or_default();
+        match states.iter().find(|&&state| view.insert(state, states[0]).is_some()) {
+            Some(state) => Err(ModelError::RepeatedObservation(agent.into(), self.states.name(state.index()).into())),
+            None => Ok(()),
+        }
     }
 
     pub fn finish(mut self) -> Result<Structure, Flaw> {
@@ -225,6 +242,8 @@ impl Draft {
             return Err(whole(ModelError::UnknownTransition(source, target)));
         }
         warn_of_dead_ends(&self.name, &dead_ends);
+        let classes = |view: &HashMap<StateId, StateId>| Classes::by_keys(arena.states().map(|state| view.get(&state)));
+        arena.views = Views::of_agents(self.observations.iter().map(|(&agent, view)| (agent, classes(view))));
 
         let census = Census {
             states: self.states.len(),

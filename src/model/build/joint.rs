@@ -210,6 +210,10 @@ impl ActionsDraft {
         self.actions.menu_of.push(0);
     }
 
+    pub fn agent(&self, name: &str) -> Option<AgentId> {
+        self.actions.agents.iter().position(|agent| agent == name).map(AgentId::new)
+    }
+
     pub fn agent_count(&self) -> usize {
         self.written_at.len()
     }

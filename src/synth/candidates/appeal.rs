@@ -162,7 +162,7 @@ impl Appeal {
             let factors = [
                 (repeats > 0, REPEATED),
                 (literals.clone().any(is_relation), TEMPORAL_RELATION),
-                (variables.of(goal.prop).is_free, INPUT_GOAL),
+                (variables.of(goal.prop).is_free && kind != Kind::Knowledge, INPUT_GOAL),
             ];
             return Some(length * interest * locality * compound * clarity * product(&factors));
         } else if scope == Scope::Always {

@@ -10,7 +10,7 @@ const MAX_PROPOSITIONS: usize = 6;
 
 /// The part that must have one value in all reachable states, and that value.
 fn invariant(dag: &Dag) -> Option<(NodeId, bool)> {
-    let temporal = dag.nodes().iter().filter(|node| matches!(node.label, Op::Temporal(..))).count();
+    let temporal = dag.nodes().iter().filter(|node| node.label.is_modal()).count();
     let root = dag[dag.root()];
     match (root.label, dag[root.right]) {
         _ if temporal != 1 => None,
@@ -31,7 +31,7 @@ fn value(dag: &Dag, part: NodeId, holds: impl Fn(PropId) -> bool) -> bool {
             Op::And => left && right,
             Op::Or => left || right,
             Op::Implies => !left || right,
-            Op::Temporal(..) => right,
+            Op::Temporal(..) | Op::Knows(..) => right,
         });
     }
     values[part.index()]

@@ -10,15 +10,19 @@ pub(crate) enum Kind {
     Invariant,
     Eventuality,
     Order,
+    Knowledge,
     Query,
 }
 
 impl Kind {
-    /// An invariant is the plainest news, then something that must or can happen, then the order of events.
+    pub const COUNT: usize = Self::Query as usize + 1;
+
+    /// An invariant is the plainest news, then something that must or can happen, then what agents know, then the order of events.
     pub fn urgency(self) -> f32 {
         match self {
             Self::Invariant | Self::Query => 1.0,
             Self::Eventuality => 0.6,
+            Self::Knowledge => 0.5,
             Self::Order => 0.25,
         }
     }

@@ -11,8 +11,8 @@ use super::template::{Filling, Template};
 use super::variables::Variables;
 use crate::base::MEGAWORK;
 use crate::logic::Temporal::{Finally, Globally, Next, Release, Until, WeakUntil};
-use crate::logic::{Op, Temporal};
-use crate::model::Coalition;
+use crate::logic::{Knowledge, Op, Temporal};
+use crate::model::{Coalition, StateSet};
 use crate::synth::vector::LANES;
 
 /// The work that the fillings of one template may take.
@@ -38,6 +38,9 @@ const NO_DEADLOCK: Weights = Weights::new(0.0, 1.0, 0.0);
 const CAN_REACH: Weights = Weights::new(1.0, 1.0, 0.9);
 const CAN_KEEP: Weights = Weights::new(1.0, 0.0, 0.6);
 const CAN_STEP: Weights = Weights::new(0.0, 0.4, 0.4);
+const KNOWS: Weights = Weights::new(0.0, 0.0, 1.0);
+const LEARNS: Weights = Weights::new(0.7, 0.0, 0.2);
+const SECRECY: Weights = Weights::new(0.0, 2.0, 0.5);
 /// What is left of that with each agent of a coalition, and for what a coalition cannot prevent.
 const PER_AGENT: f32 = 0.9;
 const UNPREVENTABLE: f32 = 0.4;
@@ -72,6 +75,16 @@ pub(crate) fn coalitions(alphabet: &Alphabet) -> Vec<Coalition> {
     let affordable = (WORK_FOR_COALITIONS / alphabet.fixpoint_cost()).clamp(COALITIONS.0, COALITIONS.1);
     list.truncate(affordable.max(grammar.listed_coalitions().map_or(0, |listed| listed.len())));
     list
+}
+
+/// Whether an agent always knows a part where it holds, as it does one of its own variables.
+fn is_evident(alphabet: &Alphabet, knows: Op, part: Part) -> bool {
+    let letters = part.extent(alphabet);
+    alphabet.models.iter().all(|model| {
+        let holding = model.reachable.iter().copied().filter(|state| letters.contains(model.letters[state.index()]));
+        let states = StateSet::of(model.letters.len(), holding);
+        model.structure.arena().views.known(knows.outlooks(), &states) == states
+    })
 }
 
 pub(crate) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) -> Vec<Family> {
@@ -135,6 +148,26 @@ pub(crate) fn families(alphabet: &Alphabet, variables: &Variables, pool: &Pool) 
         let overlap = |&(a, b): &(Part, Part)| !a.extent(alphabet).intersection(&b.extent(alphabet)).is_empty();
         let rivals = [Template::of(Op::And), now(1).under(Op::Temporal(Globally, Coalition::EMPTY))];
         families.push(family(all(Release), &rivals, &doubly(&overlap), 0, PRECEDENCE));
+    }
+    let is_hidden_from = |op: &&Op| match **op {
+        Op::Knows(Knowledge::Individual, who) => who
+            .members()
+            .any(|agent| alphabet.models.iter().any(|model| model.structure.arena().views.of(agent).is_some())),
+        _ => false,
+    };
+    let knowers: Vec<Op> = grammar.knowledge.iter().filter(is_hidden_from).take(COALITIONS.1).copied().collect();
+    for &knows in &knowers {
+        let mut facts = singly(&[&pool.distinct], affordable(alphabet, knowers.len()));
+        facts.retain(|fact| !is_evident(alphabet, knows, fact[0]));
+        let known = Template::of(knows);
+        for (template, rival, plain, appeal) in [
+            (known.clone(), None, facts.len(), KNOWS),
+            (known.clone().under(Op::Temporal(Finally, Coalition::EMPTY)), Some(known.clone()), 0, LEARNS),
+            (known.clone().under(Op::Not), Some(now(0).under(Op::Not)), 0, SECRECY),
+        ] {
+            families
+                .push(Family { kind: Kind::Knowledge, ..family(template, rival.as_slice(), &facts, plain, appeal) });
+        }
     }
     let goals = &goals[..goals.len().min(affordable(alphabet, 1 + coalitions.len()))];
     for &coalition in &coalitions {

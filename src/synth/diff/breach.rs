@@ -55,8 +55,7 @@ impl Breach {
         };
         let states =
             if wanted { scope.difference(&values[id.index()]) } else { scope.intersection(&values[id.index()]) };
-        let mut operators: Vec<Op> =
-            nodes.iter().map(|node| node.label).filter(|op| matches!(op, Op::Temporal(..))).collect();
+        let mut operators: Vec<Op> = nodes.iter().map(|node| node.label).filter(|op| op.is_modal()).collect();
         operators.dedup();
         Ok(Self { states, operators })
     }

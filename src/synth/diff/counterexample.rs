@@ -43,7 +43,7 @@ pub struct CounterexampleStep {
     #[serde(serialize_with = "as_map")]
     #[schemars(with = "std::collections::BTreeMap<String, String>")]
     pub changes: Vec<(String, String)>,
-    /// The temporal part of the guarantee that fails from here, if one does.
+    /// The temporal or epistemic part of the guarantee that fails from here, if one does.
     pub fails: Option<String>,
 }
 
@@ -71,9 +71,10 @@ fn nearest_start(structure: &Structure, evaluation: &Evaluation) -> Option<State
     None
 }
 
-/// Whether a formula speaks of the future in a way that one bad state does not settle.
+/// Whether a formula speaks of the future or of knowledge, in a way that one bad state does not settle.
 fn is_promise(dag: &Dag) -> bool {
-    matches!(dag[dag.root()].label, Op::Temporal(temporal, who) if (temporal, who) != (Temporal::Globally, Coalition::EMPTY))
+    let root = dag[dag.root()].label;
+    root.is_modal() && root != Op::Temporal(Temporal::Globally, Coalition::EMPTY)
 }
 
 /// The values of all variables at each step.

@@ -5,6 +5,7 @@ use crate::logic::Formula;
 use crate::model::{Sample, Structure};
 use crate::synth::learner::{Error, IncrementalLearner, Options, Outcome, Separability, separable};
 use crate::synth::unlisted::learn_unlisted;
+use crate::synth::separate::OBSERVATIONS;
 
 /// The work for a readable formula, after which any formula has to do.
 const WORK_FOR_READABLE: u64 = 1500 * MEGAWORK;
@@ -30,6 +31,11 @@ pub(super) fn learned([good, faulty]: [&Structure; 2], options: &Options) -> Res
     let sample = Sample::new([good.clone()], [faulty.clone()])?;
     let any = match separable(&sample, options)? {
         Separability::Yes(solution) => solution.formula,
+        Separability::No(reason)
+            if options.fragment.has_default_operators() && reason.ignored.iter().any(|part| part == OBSERVATIONS) =>
+        {
+            return learned([good, faulty], &options.clone().fragment(options.fragment.clone().knowing()));
+        }
         Separability::No(_) => return Ok(None),
         Separability::Stopped(reason) => return Err(reason.into()),
     };

@@ -6,6 +6,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::cost::charge;
+use super::knowledge::Throughout;
 use super::layer::Layer;
 use super::lemma::{Excuse, Lemma};
 use super::loops::Loop;
@@ -17,7 +18,7 @@ use super::{polarity, sketch, symmetry, unrolled};
 use crate::base::{Halt, Meter, StopReason};
 use crate::logic::{Dag, Node, Op, Temporal};
 use crate::model::{Coalition, PropId, RowId, StateId, StateSet};
-use crate::synth::reduce::{Example, Problem};
+use crate::synth::reduce::{Example, Problem, knowledge};
 use crate::synth::sat::{ClauseSink, Clauses, Counter, Lit};
 use crate::synth::support::Support;
 use crate::verify::check::apply_cost;
@@ -45,6 +46,8 @@ pub(super) struct Written {
     pub cells: Vec<Cell>,
     pre_of: HashMap<RowId, Lit>,
     rows: usize,
+    throughout: Throughout,
+    glances: usize,
     loops: usize,
     lemmas: usize,
     /// For each excuse, the states that have it.
@@ -246,7 +249,7 @@ impl<S: ClauseSink> Encoder<S> {
         for (place, group) in problem.groups.iter().enumerate() {
             if self.encoding == Encoding::Unrolled && place == self.regions.len() {
                 meter.tick(100 * group.size + problem.arena().state_count() / 8)?;
-                self.regions.push(problem.arena().reachable(&problem.roots(group)));
+                self.regions.push(problem.arena().in_sight(&problem.roots(group)));
             }
             for index in group.examples.clone() {
                 if !self.has_example(problem, index) {
@@ -256,6 +259,10 @@ impl<S: ClauseSink> Encoder<S> {
             }
         }
         self.expand(problem, &problem.arena().states().collect::<Vec<_>>());
+        for op in knowledge(&problem.grammar, problem.sketch.as_ref()) {
+            meter.tick(100 * problem.arena().state_count())?;
+            problem.arena().states().for_each(|state| self.scope.add_glance(problem.arena(), (op, state)));
+        }
         for coalition in problem.choosers.subsets().take_while(|_| problem.arena().has_fair_play()) {
             meter.tick(apply_cost(problem.arena(), Op::Temporal(Temporal::Finally, coalition)))?;
             self.define_excuse(problem, coalition);
@@ -285,6 +292,7 @@ impl<S: ClauseSink> Encoder<S> {
     /// Loops cost less than rows, so they come first.
     pub fn apply(&mut self, problem: &Problem, diagnosis: Diagnosis) {
         self.lemmas.extend(diagnosis.lemmas);
+        diagnosis.glances.into_iter().for_each(|glance| self.scope.add_glance(problem.arena(), glance));
         if diagnosis.loops.is_empty() {
             self.expand(problem, &diagnosis.frontier);
         }
@@ -341,6 +349,12 @@ impl<S: ClauseSink> Encoder<S> {
             let moves = arena.row(*row).targets.iter().map(|&target| cell(target).onward);
             define_pre(clauses, &layer.members, arena.row(*row), written.pre_of[row], moves);
             written.rows += 1;
+            charge(clauses, before, meter)?;
+        }
+        while let Some(&glance) = scope.glances.get(written.glances).filter(|_| index > 0) {
+            let before = clauses.count();
+            written.throughout.add(clauses, (layer, &arena.views), glance, cell);
+            written.glances += 1;
             charge(clauses, before, meter)?;
         }
         while let Some(found) = self.loops.get(written.loops).filter(|_| lazy) {

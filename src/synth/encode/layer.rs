@@ -2,7 +2,8 @@
 //!
 //! A node that `exists` has exactly one kind. An operator selects one earlier node on the `left`
 //! and one on the `right`, the same one if it is unary. A temporal operator's coalition is the
-//! agents whose `members` variable is true, so coalitions are never enumerated. A leaf selects one
+//! agents whose `members` variable is true, so coalitions are never enumerated. An operator of knowledge
+//! is selected with its agents. A leaf selects one
 //! of `leaves`: `false`, `true`, and then the propositions.
 //!
 //! Where negation is free, it is no kind of node. An operator then reads each operand with a sign, and so does the root.
@@ -10,7 +11,7 @@
 use super::coalition;
 use crate::logic::{Label, Node, NodeId, Op, Slot, Temporal};
 use crate::model::{AgentId, Coalition, PropId};
-use crate::synth::reduce::Problem;
+use crate::synth::reduce::{Problem, knowledge};
 use crate::synth::sat::{ClauseSink, Clauses, Lit, Valuation};
 
 pub(super) struct Layer {
@@ -21,6 +22,9 @@ pub(super) struct Layer {
     pub or: Lit,
     pub implies: Lit,
     temporal: [Lit; 6],
+    /// Each operator of knowledge, sorted, and whether it is any of them.
+    pub knowledge: Vec<(Op, Lit)>,
+    pub knows: Lit,
     /// `F` or `U`.
     pub least: Lit,
     /// `G`, `W` or `R`.
@@ -74,11 +78,16 @@ impl Layer {
             let is_sketched = slots.any(|slot| matches!(slot, Slot::Fixed(Op::Temporal(own, _)) | Slot::AnyCoalition(own, _) if own == temporal));
             kind(is_sketched || grammar.explicit_coalitions(temporal).is_none_or(|list| !list.is_empty()))
         });
+        let knowledge: Vec<(Op, Lit)> =
+            knowledge(grammar, problem.sketch.as_ref()).into_iter().map(|op| (op, kind(true))).collect();
+        let selectors: Vec<Lit> = knowledge.iter().map(|entry| entry.1).collect();
+        clauses.at_most_one(&selectors);
+        let knows = clauses.any(&selectors);
         let [next, finally, globally, until, weak_until, release] = temporal;
         let (leaf, members) = (clauses.fresh(), clauses.fresh_many(grammar.agents()));
         let (left, right) = (clauses.fresh_many(below), clauses.fresh_many(below));
 
-        let kinds = [leaf, not, and, or, implies, next, finally, globally, until, weak_until, release];
+        let kinds = [leaf, not, and, or, implies, next, finally, globally, until, weak_until, release, knows];
         clauses.at_most_one(&kinds);
         let (exists, operator) = (clauses.any(&kinds), clauses.any(&kinds[1..]));
         for operands in [&left, &right] {
@@ -86,7 +95,7 @@ impl Layer {
             clauses.require(&[operator], operands.iter().copied());
             operands.iter().for_each(|&operand| clauses.require(&[operand], [operator]));
         }
-        let unary = clauses.any(&[not, next, finally, globally]);
+        let unary = clauses.any(&[not, next, finally, globally, knows]);
         left.iter().zip(&right).for_each(|(&left, &right)| clauses.equal_if(unary, left, right));
         members.iter().for_each(|&member| clauses.require(&[member], temporal));
         let nature = members.get(grammar.own_agents()).copied().unwrap_or(Lit::FALSE);
@@ -123,6 +132,8 @@ impl Layer {
             or,
             implies,
             temporal,
+            knowledge,
+            knows,
             members,
             nature,
             left,
@@ -132,6 +143,11 @@ impl Layer {
             clauses.forbid(&[layer.free, layer.kind(op)]);
             clauses.forbid(&[layer.free, signed, Lit::TRUE.is(op == Op::Not)]);
         }
+        layer
+            .knowledge
+            .iter()
+            .filter(|entry| !grammar.allows(entry.0))
+            .for_each(|entry| clauses.forbid(&[layer.free, entry.1]));
         for temporal in Temporal::ALL {
             let conditions = [layer.free, layer.temporal(temporal)];
             coalition::restrict(clauses, &conditions, &layer.members, grammar.explicit_coalitions(temporal), grammar);
@@ -148,12 +164,12 @@ impl Layer {
         self.temporal[temporal as usize]
     }
 
-    pub fn operator_kinds(&self) -> [Lit; 10] {
+    pub fn operator_kinds(&self) -> [Lit; 11] {
         let [next, finally, globally, until, weak_until, release] = self.temporal;
-        [globally, finally, next, self.not, until, weak_until, release, self.implies, self.and, self.or]
+        [globally, finally, next, self.knows, self.not, until, weak_until, release, self.implies, self.and, self.or]
     }
 
-    /// Whether the node has this label, its coalition aside.
+    /// Whether the node has this label, the coalition of a temporal one aside.
     pub fn kind(&self, op: Op) -> Lit {
         match op {
             Op::Const(value) => self.leaves[usize::from(value)],
@@ -163,6 +179,10 @@ impl Layer {
             Op::Or => self.or,
             Op::Implies => self.implies,
             Op::Temporal(temporal, _) => self.temporal(temporal),
+            Op::Knows(..) => self
+                .knowledge
+                .binary_search_by_key(&op, |entry| entry.0)
+                .map_or(Lit::FALSE, |place| self.knowledge[place].1),
         }
     }
 
@@ -223,6 +243,7 @@ impl Layer {
         let label = [Op::Not, Op::And, Op::Or, Op::Implies]
             .into_iter()
             .chain(temporal)
+            .chain(self.knowledge.iter().map(|entry| entry.0))
             .find(|&op| model.value(self.kind(op)))?;
         let operand = |selectors: &[Lit], sign: Lit| {
             Some(NodeId::new(self.stride() * chosen(selectors)? + usize::from(model.value(sign))))

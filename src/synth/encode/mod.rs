@@ -9,6 +9,7 @@ mod cost;
 mod decode;
 mod encoder;
 mod fairness;
+mod knowledge;
 mod layer;
 mod lemma;
 mod loops;

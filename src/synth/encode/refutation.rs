@@ -8,6 +8,7 @@ use std::cell::OnceCell;
 use hashbrown::HashSet;
 use smallvec::SmallVec;
 
+use super::knowledge::look_alikes;
 use super::semantics::Scope;
 use crate::logic::{Node, NodeId, Op, Temporal};
 use crate::model::{Arena, Control, RowId, StateId, StateSet};
@@ -33,7 +34,7 @@ impl<'a> Refuter<'a> {
     pub(super) fn new(arena: &'a Arena, scope: &'a Scope, nodes: &'a [Node], truth: &'a [StateSet]) -> Self {
         let mut efforts: Vec<u32> = Vec::new();
         for node in nodes {
-            let own = if node.label.is_fixpoint() { 4 } else { u32::from(matches!(node.label, Op::Temporal(..))) };
+            let own = if node.label.is_fixpoint() { 4 } else { u32::from(node.label.is_modal()) };
             efforts.push(node.operands().fold(own, |effort, operand| effort.saturating_add(efforts[operand.index()])));
         }
         let ranks = nodes.iter().map(|_| OnceCell::new()).collect();
@@ -86,6 +87,12 @@ impl<'a> Refuter<'a> {
     /// Asks for what a node's value at a state follows from. Returns whether that includes its row.
     fn prove(&mut self, id: NodeId, state: StateId) -> bool {
         let (Node { label, left, right }, value) = (self.nodes[id.index()], self.holds(id, state));
+        if let Op::Knows(..) = label {
+            let mut alike = look_alikes(&self.arena.views, (label, state));
+            alike.retain(|&other| self.holds(right, other) == value);
+            alike.into_iter().take(if value { usize::MAX } else { 1 }).for_each(|other| self.ask(right, other));
+            return false;
+        }
         let Op::Temporal(temporal, coalition) = label else {
             // The operands that have the value that decides the connective alone.
             let decisive = [(left, label == Op::Or), (right, label != Op::And)];

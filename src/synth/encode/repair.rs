@@ -1,11 +1,12 @@
 //! Finds out why a model's values are not the true ones, and what would rule it out.
 //!
-//! A wrong value has one of three causes: a wrong operand, a row that is not expanded, or a
+//! A wrong value has one of three causes: a wrong operand, a row or a glance that is not encoded, or a
 //! fixpoint that supports itself. Only wrong values that the verdict depends on are followed, which
 //! is what keeps the encoded part of a large structure small.
 
 use hashbrown::HashSet;
 
+use super::knowledge::{Glance, look_alikes};
 use super::lemma::Lemma;
 use super::loops::{Claim, Loop};
 use super::semantics::Scope;
@@ -19,13 +20,14 @@ use crate::verify::check::is_bound_by_fairness;
 pub(crate) struct Diagnosis {
     /// States whose rows must be expanded.
     pub(super) frontier: Vec<StateId>,
+    pub(super) glances: Vec<Glance>,
     pub(super) loops: Vec<Loop>,
     pub(super) lemmas: Vec<Lemma>,
 }
 
 impl Diagnosis {
     pub fn is_empty(&self) -> bool {
-        self.frontier.is_empty() && self.loops.is_empty() && self.lemmas.is_empty()
+        self.frontier.is_empty() && self.glances.is_empty() && self.loops.is_empty() && self.lemmas.is_empty()
     }
 }
 
@@ -48,6 +50,22 @@ pub(super) fn diagnose(
         let mut seen: HashSet<StateId> = HashSet::new();
         let mut pending = std::mem::take(&mut suspects[index]);
         pending.retain(|&state| is_wrong(id, state) && seen.insert(state));
+        if let Op::Knows(..) = node.label {
+            // Look-alikes mostly have the same cause.
+            let mut covered = HashSet::new();
+            for glance in pending.into_iter().map(|state| (node.label, state)) {
+                if !covered.contains(&glance.1) {
+                    let alike = look_alikes(&arena.views, glance);
+                    covered.extend(alike.iter().copied());
+                    if scope.has_glance(glance) {
+                        suspects[node.right.index()].extend(alike)
+                    } else {
+                        diagnosis.glances.push(glance)
+                    }
+                }
+            }
+            continue;
+        }
         let Op::Temporal(temporal, coalition) = node.label else {
             node.operands().for_each(|operand| suspects[operand.index()].extend(&pending));
             continue;

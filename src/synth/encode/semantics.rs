@@ -9,6 +9,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::knowledge::{Glance, look_alikes};
 use super::layer::Layer;
 use crate::logic::{Op, Temporal};
 use crate::model::{Arena, PropId, Row, RowId, StateId};
@@ -37,6 +38,9 @@ pub(super) struct Scope {
     /// The expanded rows. All their targets are in `states`.
     pub rows: Vec<RowId>,
     expanded: HashSet<RowId>,
+    /// All that they read is in `states`.
+    pub glances: Vec<Glance>,
+    glanced: HashSet<Glance>,
 }
 
 impl Scope {
@@ -46,6 +50,20 @@ impl Scope {
 
     pub fn is_expanded(&self, row: RowId) -> bool {
         self.expanded.contains(&row)
+    }
+
+    pub fn has_glance(&self, glance: Glance) -> bool {
+        self.glanced.contains(&glance)
+    }
+
+    /// Takes in a glance, and with it those of the states that it reads, where they read the same.
+    pub fn add_glance(&mut self, arena: &Arena, glance @ (op, state): Glance) {
+        if !self.has_glance(glance) {
+            let alike = look_alikes(&arena.views, glance);
+            self.include(&alike);
+            let same = if op.outlooks().count() == 1 { alike } else { vec![state] };
+            self.glances.extend(same.into_iter().map(|state| (op, state)).filter(|&own| self.glanced.insert(own)));
+        }
     }
 
     fn declare(&mut self, state: StateId) {
@@ -94,6 +112,7 @@ pub(super) fn new_cell(
     clauses.and_if(layer.and, value, left, right);
     clauses.and_if(layer.or, !value, !left, !right);
     clauses.and_if(layer.implies, !value, left, !right);
+    clauses.require(&[layer.knows, value], [right]);
     let (mut excused, mut seed) = (Lit::FALSE, right);
     if row.branching().is_some_and(|branching| branching.rules.is_fair) {
         excused = clauses.fresh();

@@ -6,7 +6,7 @@
 //! node that a sketch dictates is never rewritten. Where negation is free, a node may also give way to its own negation.
 
 use super::layer::Layer;
-use crate::logic::{Op, Temporal};
+use crate::logic::{Knowledge, Op, Temporal};
 use crate::model::Coalition;
 use crate::synth::reduce::Problem;
 use crate::synth::sat::{ClauseSink, Clauses, Lit};
@@ -56,6 +56,16 @@ pub(super) fn break_symmetries(
             clauses.forbid(&[rewritable, layer.implies, left, operand.not]);
             clauses.forbid(&[rewritable, layer.or, left, operand.not]);
             clauses.forbid(&[rewritable, layer.or, right, operand.not]);
+        }
+
+        for (&(op, ours), &(_, theirs)) in layer.knowledge.iter().zip(&operand.knowledge) {
+            clauses.forbid(&[
+                rewritable,
+                ours,
+                left,
+                theirs,
+                Lit::TRUE.is(!matches!(op, Op::Knows(Knowledge::Mutual, _))),
+            ]);
         }
 
         forbid_absorption(clauses, (layer, rewritable), index, operand, !problem.grammar.features.fair_play);

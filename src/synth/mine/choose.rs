@@ -74,7 +74,7 @@ impl<'a> Chooser<'a> {
             open = self.answers(open);
         }
         let by_kind = |numbers: &mut dyn Iterator<Item = usize>| {
-            let mut sets = [(); 4].map(|()| none.clone());
+            let mut sets = [(); Kind::COUNT].map(|()| none.clone());
             numbers.for_each(|number| {
                 sets[self.kind(number) as usize] = sets[self.kind(number) as usize].union(&self.rejected[number])
             });
@@ -92,7 +92,7 @@ impl<'a> Chooser<'a> {
             if !open.iter().any(|&number| is_useful(number, &by_any)) {
                 break;
             }
-            let scales: [f32; 4] =
+            let scales: [f32; Kind::COUNT] =
                 std::array::from_fn(|kind| (within_reach[kind] - SETTLED * covered[kind].len() as f32).powf(-BALANCE));
             let score = |number: usize| {
                 let own = if self.kind(number) == Kind::Query {

@@ -29,7 +29,7 @@ impl Excerpt {
     /// Just these of its examples.
     pub fn narrowed(&self, kept: &[usize]) -> Self {
         let roots: Vec<StateId> = kept.iter().flat_map(|&index| self.examples[index].0.states.clone()).collect();
-        let states = self.arena.reachable(&roots);
+        let states = self.arena.in_sight(&roots);
         let mut numbers = vec![StateId::default(); self.arena.state_count()];
         states.iter().enumerate().for_each(|(number, state)| numbers[state.index()] = StateId::new(number));
         let number = |state: &StateId| numbers[state.index()];
@@ -40,6 +40,7 @@ impl Excerpt {
                 .get_or_insert_with(|| arena.copy_row(&self.arena, self.arena.row_of(state), |target| number(&target)));
             arena.push_state(row);
         }
+        arena.views = self.arena.views.selected(&states);
         let example = |&index: &usize| {
             let (example, weight) = &self.examples[index];
             (Example { states: example.states.iter().map(number).collect(), ..*example }, *weight)

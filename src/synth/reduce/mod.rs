@@ -21,5 +21,5 @@ pub(crate) use excluded::{Excluded, Filler, Identity, Places};
 pub(crate) use problem::{Example, ExampleGroup, MAX_COALITIONS, Problem};
 pub(crate) use quotient::{Quotient, Reduction};
 pub(crate) use share::{Place, Shares};
-pub(crate) use task::Task;
+pub(crate) use task::{Task, knowledge};
 pub(crate) use twins::Twins;

@@ -75,8 +75,8 @@ pub(crate) struct Problem {
     pub choosers: Coalition,
     /// At a dead end any agent differs from none, so one of those without a choice stands for them all.
     stand_in: Coalition,
-    /// Whether the precheck has found that nothing but fairness can tell the examples apart.
-    pub rests_on_fairness: bool,
+    /// Whether the precheck has found that nothing but fairness or knowledge can tell the examples apart.
+    pub is_beyond_next: bool,
     alphabet: OnceLock<Alphabet>,
 }
 
@@ -153,7 +153,7 @@ impl Problem {
                 && (task.grammar.allows(Op::Not) || task.sketch.is_some()),
             leaves,
             needs_constants,
-            rests_on_fairness: false,
+            is_beyond_next: false,
             alphabet: OnceLock::new(),
         }
     }
@@ -170,7 +170,7 @@ impl Problem {
     /// Whether any two sets of states that the precheck has told apart are told apart by `!`, `&` and `X`,
     /// and the fragment has those.
     pub fn is_complete(&self) -> bool {
-        self.grammar.is_complete() && !self.rests_on_fairness
+        self.grammar.is_complete() && !self.is_beyond_next
     }
 
     /// The least coalition that can take every path.
@@ -225,6 +225,7 @@ impl Problem {
                 ops.extend(coalitions.by_ref().take(MAX_COALITIONS).map(|coalition| Op::Temporal(temporal, coalition)));
                 is_whole &= coalitions.next().is_none();
             }
+            ops.extend(&self.grammar.knowledge);
             let (unary, binary) = ops.into_iter().partition(|op| op.arity() == 1);
             Alphabet { unary, binary, is_whole }
         })

@@ -15,7 +15,7 @@ use super::refine::Refinement;
 use crate::base::Jagged;
 use crate::base::Origin;
 use crate::base::{Meter, StopReason};
-use crate::model::{Arena, Control, Outcomes, PropId, RowId, StateId, StateSet, Structure, merge_moves};
+use crate::model::{Arena, Control, Outcomes, PropId, RowId, StateId, StateSet, Structure, Views, merge_moves};
 use crate::verify::check::Labelling;
 
 #[derive(Debug)]
@@ -32,7 +32,7 @@ pub(crate) struct Quotient {
     /// For each state, its block in the refinement.
     blocks: Vec<u32>,
     lineage: Vec<Origin>,
-    /// The last round whose splits some formula of `X` shows. Later ones go by fairness.
+    /// The last round whose splits some formula of `X` shows. Later ones go by fairness or knowledge.
     pub last_plain_round: u32,
 }
 
@@ -115,8 +115,13 @@ pub(crate) struct Reduction {
 
 impl Reduction {
     pub fn run(&mut self, task: &Task, meter: &mut Meter) -> Result<Quotient, StopReason> {
+        if self.parts.is_empty() {
+            self.union.views = Views::blank(&task.outlooks());
+        }
         for (_, structure) in task.sample.iter().skip(self.initial.len()) {
-            meter.tick(30 * structure.arena().size())?;
+            meter.tick(
+                30 * (structure.arena().size() + self.union.views.partitions().len() * structure.state_count()),
+            )?;
             self.take_in(structure, task);
         }
         let mut refinement =
@@ -139,6 +144,7 @@ impl Reduction {
             renumbered[state.index()] = StateId::new(number);
         }
         self.parts.push(self.union.state_count()..self.union.state_count() + reachable.len());
+        self.union.views.append(&arena.views, &reachable);
         let mut rows: Vec<Option<RowId>> = vec![None; arena.row_count()];
         for state in reachable.iter() {
             let row = *rows[arena.row_of(state).index()].get_or_insert_with(|| {
@@ -207,6 +213,7 @@ impl Reduction {
             arena.push_state(row);
             labels.push(self.class_labels[self.label_classes[state.index()] as usize].iter().copied());
         }
+        arena.views = self.union.views.collapsed(&classes, &representatives);
         let mut by_structure = Jagged::with_capacity(self.parts.len(), classes.len());
         for (structure, part) in self.parts.iter().enumerate() {
             by_structure.push(classes[part.clone()].iter().copied());
@@ -218,7 +225,10 @@ impl Reduction {
         Quotient {
             extents: Jagged::group(propositions, holds),
             blocks: representatives.iter().map(|state| refinement.states.block(state.index())).collect(),
-            last_plain_round: refinement.first_fair_round.map_or(u32::MAX, |round| round - 1),
+            last_plain_round: refinement
+                .first_fair_round
+                .or(refinement.first_view_round)
+                .map_or(u32::MAX, |round| round - 1),
             lineage: refinement.states.lineage,
             arena,
             labels,

@@ -12,6 +12,8 @@
 //! Under fairness, further rounds follow in which a row's key also has what its moves miss. States that
 //! stay together then still agree on every formula, but those that come apart need not differ on any.
 //! In a game with fairness that goes for what coalitions can force too, so the first rounds see only successors.
+//!
+//! Last come the rounds of knowledge, in which a state's key is the blocks of those that look like it.
 
 use std::ops::Range;
 
@@ -52,6 +54,8 @@ pub(super) struct Refinement {
     round: u32,
     /// The first round that heeds fairness, once it has begun.
     pub first_fair_round: Option<u32>,
+    /// The same for what agents see.
+    pub first_view_round: Option<u32>,
     /// For this round: each move into a state that changed block, as its row and that block, sorted.
     arrivals: Vec<(RowId, u32)>,
     arrivals_done: usize,
@@ -74,6 +78,7 @@ impl Refinement {
             rows: Partition::new(arena.row_count()),
             round: 0,
             first_fair_round: None,
+            first_view_round: None,
             arrivals: Vec::new(),
             arrivals_done: 0,
             keyed: Vec::new(),
@@ -94,7 +99,7 @@ impl Refinement {
     }
 
     pub fn run(&mut self, arena: &Arena, meter: &mut Meter) -> Result<(), StopReason> {
-        while !self.arrivals.is_empty() || self.turn_to_fairness(arena) {
+        while !self.arrivals.is_empty() || self.turn_to_fairness(arena) || self.split_by_views(arena, meter)? {
             while let Some(&(row, _)) = self.arrivals.get(self.arrivals_done) {
                 let count = self.arrivals[self.arrivals_done..].iter().take_while(|arrival| arrival.0 == row).count();
                 meter.tick(100 * count)?;
@@ -118,6 +123,33 @@ impl Refinement {
             self.arrivals.extend(arena.rows().map(|row| (row, 0)));
         }
         is_due
+    }
+
+    /// Makes one round with the first of the views that splits a block. Returns false if none does.
+    fn split_by_views(&mut self, arena: &Arena, meter: &mut Meter) -> Result<bool, StopReason> {
+        for classes in arena.views.partitions() {
+            meter.tick(100 * arena.state_count())?;
+            self.first_view_round.get_or_insert(self.round);
+            let (mut keys, before) = (HashMap::new(), self.states.block_count());
+            for first in arena.states().filter(|&state| classes.leader(state) == state) {
+                let block = |state: StateId| self.states.block(state.index());
+                let mut blocks: SmallVec<[u32; 4]> = classes.alike(first).map(block).collect();
+                blocks.sort_unstable();
+                blocks.dedup();
+                let fresh = keys.len() as u32;
+                let key = *keys.entry(blocks).or_insert(fresh);
+                self.touched.extend(classes.alike(first).map(|state| Touched {
+                    block: block(state),
+                    key,
+                    element: state.index() as u32,
+                }));
+            }
+            self.split_states(arena);
+            if self.states.block_count() > before {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn key_fairly(&mut self, arena: &Arena, row: RowId, meter: &mut Meter) -> Result<(), StopReason> {

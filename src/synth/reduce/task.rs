@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::base::{Meter, Names, StopReason, Warning, WarningKind, quoted_list};
 use crate::logic::{Dag, FormulaError, Fragment, Grammar, Negation, Op, Sketch, Slot};
-use crate::model::{Initial, Language, ModelError, PropId, Sample, Side, Structure};
+use crate::model::{Initial, Language, ModelError, Outlook, PropId, Sample, Side, Structure};
 use crate::verify::check::rests_on_vacuous_win;
 
 #[derive(Debug, Clone)]
@@ -23,6 +23,18 @@ pub(crate) struct Task {
     /// The leaves that stand for the negations of the propositions before them, if `!p` is one node.
     pub(super) negations: Range<usize>,
     pub fragment: Fragment,
+}
+
+/// The operators of knowledge that a formula can have, sorted.
+pub(crate) fn knowledge(grammar: &Grammar, sketch: Option<&Dag<Slot>>) -> Vec<Op> {
+    let fixed = sketch.into_iter().flat_map(Dag::nodes).filter_map(|node| match node.label {
+        Slot::Fixed(op @ Op::Knows(..)) => Some(op),
+        _ => None,
+    });
+    let mut ops: Vec<Op> = grammar.knowledge.iter().copied().chain(fixed).collect();
+    ops.sort_unstable();
+    ops.dedup();
+    ops
 }
 
 impl Task {
@@ -102,6 +114,15 @@ impl Task {
                 .emit();
             }
         }
+    }
+
+    /// Those that a formula can use, sorted.
+    pub fn outlooks(&self) -> Vec<Outlook> {
+        let ops = knowledge(&self.grammar, self.sketch.as_ref());
+        let mut outlooks: Vec<Outlook> = ops.into_iter().flat_map(|op| op.outlooks()).collect();
+        outlooks.sort_unstable();
+        outlooks.dedup();
+        outlooks
     }
 
     /// The proposition of this name, if a formula can mention it.

@@ -15,6 +15,6 @@ pub(crate) use closure::{Closure, Growth};
 pub(crate) use decider::{Decider, Decision, is_in_doubt, size_bound};
 pub(crate) use precheck::{Split, precheck};
 pub(crate) use reason::Obstacle;
-pub(crate) use reason::unseen_parts;
 pub use reason::{Cause, Culprit, Reason};
+pub(crate) use reason::{OBSERVATIONS, unseen_parts};
 pub(crate) use writer::Writer;

@@ -23,17 +23,17 @@ pub(crate) struct Split {
     pub no: Vec<StateId>,
 }
 
-/// Also tells the problem whether it rests on fairness, in which case a yes proves nothing.
+/// Also tells the problem whether it rests on fairness or knowledge, in which case a yes proves nothing.
 pub(crate) fn precheck(problem: &mut Problem, meter: &mut Meter) -> Result<Result<Split, Obstacle>, StopReason> {
     let quotient = &problem.quotient;
     if problem.is_doomed {
         return Ok(Err(Obstacle { cause: Cause::Vacuous, examples: Vec::new() }));
-    } else if problem.arena().has_fairness() {
+    } else if problem.arena().has_fairness() || !problem.arena().views.is_empty() {
         let plain = split_classes(problem, &|state| quotient.block_after(quotient.last_plain_round, state), meter)?;
         if plain.is_ok() {
             return Ok(plain);
         }
-        problem.rests_on_fairness = true;
+        problem.is_beyond_next = true;
     }
     split_classes(problem, &|state| state.index() as u32, meter)
 }

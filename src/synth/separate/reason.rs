@@ -4,7 +4,7 @@ use std::fmt;
 
 use hashbrown::HashSet;
 
-use crate::model::{Language, Side, Structure};
+use crate::model::{Side, Structure};
 use crate::synth::reduce::{Problem, Task};
 
 /// The kind of a [`Reason`].
@@ -60,8 +60,11 @@ enum Detail {
     Fillings,
 }
 
-/// What reading a structure's file has left out.
-pub(crate) fn unseen_parts(structure: &Structure) -> impl Iterator<Item = &'static str> {
+/// The unseen part that knowledge would show.
+pub(crate) const OBSERVATIONS: &str = "what agents observe";
+
+/// What reading a structure's file has left out, and what it hides from its agents unless formulas speak of that.
+pub(crate) fn unseen_parts(structure: &Structure, has_knowledge: bool) -> impl Iterator<Item = &'static str> {
     let summary = structure.summary();
     let is_explicit = summary.format == Some("tra");
     let has_rates = is_explicit || matches!(summary.dialect, Some("prism" | "storm"));
@@ -71,7 +74,7 @@ pub(crate) fn unseen_parts(structure: &Structure) -> impl Iterator<Item = &'stat
         (has_rates, "rates"),
         (has_rates && !summary.is_edge_labelled, "actions"),
         (summary.has_hidden_actions, "hidden actions"),
-        (structure.language() == Some(Language::Ispl), "what agents observe"),
+        (!has_knowledge && !structure.arena().views.is_empty(), OBSERVATIONS),
     ];
     parts.into_iter().filter_map(|(is_unseen, part)| is_unseen.then_some(part))
 }
@@ -135,7 +138,9 @@ impl Obstacle {
         };
         let is_hidden = self.cause == Cause::Indistinguishable && task.hides_propositions();
         let mut ignored: Vec<String> = Vec::new();
-        for part in examples.iter().flat_map(|example| unseen_parts(task.sample.get(structure_of(example)))) {
+        for part in examples.iter().flat_map(|example| {
+            unseen_parts(task.sample.get(structure_of(example)), !task.grammar.knowledge.is_empty())
+        }) {
             if !ignored.iter().any(|known| known == part) {
                 ignored.push(part.to_owned());
             }

@@ -58,6 +58,16 @@ impl<'a> Region<'a> {
         };
         let operators: Vec<_> = alphabet.unary.iter().chain(&alphabet.binary).filter_map(needed).collect();
 
+        // Knowledge distributes over intersections.
+        for &op in &grammar.knowledge {
+            for block in 0..self.blocks.len() {
+                meter.spend(apply_cost(self.arena, op) + 10 * self.block_of.len())?;
+                let others = StateSet::of(self.block_of.len(), self.blocks[block].iter().copied()).complement();
+                if self.is_split_by(&self.arena.views.known(op.outlooks(), &others)) {
+                    return Ok(Some((op, vec![others])));
+                }
+            }
+        }
         for &(temporal, coalition) in operators.iter().filter(|(temporal, _)| !temporal.is_binary()) {
             for block in 0..self.blocks.len() {
                 let single = StateSet::of(self.block_of.len(), self.blocks[block].iter().copied());

@@ -1,6 +1,6 @@
 //! Rules out most roots from their operands' values at a few initial states, the *probes*.
 //!
-//! A connective is decided there. `F g` and `f U g` hold wherever `g` does, `G g` fails wherever
+//! A connective is decided there. `F g` and `f U g` hold wherever `g` does, `G g` and `K g` fail wherever
 //! `g` does, and `f U g` fails where both operands do.
 
 use crate::logic::{Node, Op, Temporal};
@@ -52,7 +52,7 @@ impl<V: Lanes> Probes<V> {
         let (mut alive, side) = match root.label {
             Op::Not => return (lanes & right[NO].every).without(right[YES].some),
             Op::Temporal(Temporal::Finally, _) => return lanes.without(right[NO].some),
-            Op::Temporal(Temporal::Globally, _) => return lanes & right[YES].every,
+            Op::Temporal(Temporal::Globally, _) | Op::Knows(..) => return lanes & right[YES].every,
             Op::Temporal(Temporal::Until, _) => (lanes.without(right[NO].some), YES),
             Op::And => (lanes & left[YES].every & right[YES].every, NO),
             Op::Or => (lanes.without(left[NO].some | right[NO].some), YES),

@@ -6,7 +6,7 @@
 //! not apply to the nodes that a sketch pins.
 
 use super::instruction::{Instruction, Symbols};
-use crate::logic::{Node, NodeId, Op, Temporal};
+use crate::logic::{Knowledge, Node, NodeId, Op, Temporal};
 use crate::model::Coalition;
 
 /// `known` gives the earlier nodes, or `None` for those that differ from lane to lane.
@@ -29,7 +29,8 @@ pub(super) fn is_redundant(
         });
         by_weakening
             || known(a).is_some_and(|a| {
-                (a.label == Op::And || (is_plain && matches!(a.label, Op::Temporal(Temporal::Globally, _))))
+                (matches!(a.label, Op::And | Op::Knows(..))
+                    || (is_plain && matches!(a.label, Op::Temporal(Temporal::Globally, _))))
                     && (b == a.left || b == a.right)
             })
     };
@@ -62,6 +63,8 @@ pub(super) fn is_redundant(
             });
             collapses || (is_plain && outer == Temporal::Until && entails(left, right))
         }
+        // What is known is known to be, unless each member of a group knows it on its own.
+        Op::Knows(knowledge, _) => knowledge != Knowledge::Mutual && op(right) == Some(label),
         Op::Const(_) | Op::Prop(_) => false,
     }
 }

@@ -233,7 +233,9 @@ impl<'a, V: Lanes> Worker<'a, V> {
             self.scratch.resize(states, V::splat(false));
         }
         self.kernel.set_coalition_of(root.label);
-        if subgraph.has_fair_play || matches!(root.label, Op::Temporal(temporal, _) if temporal.is_weak()) {
+        if subgraph.has_fair_play
+            || matches!(root.label, Op::Knows(..) | Op::Temporal(Temporal::WeakUntil | Temporal::Release, _))
+        {
             return self.kernel.uniform(subgraph, root.label, [left, right], alive, &mut self.scratch[..states]);
         }
         // The lanes in which the operands at a root do not decide a fixpoint there.

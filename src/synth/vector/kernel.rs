@@ -277,6 +277,25 @@ impl<V: Lanes> Kernel<V> {
         }
     }
 
+    /// Writes the value of an operator of knowledge to `out`.
+    #[inline(always)]
+    fn knowledge(&mut self, subgraph: &Subgraph, op: Op, operand: &[V], out: &mut [V]) -> Result<(), StopReason> {
+        out.copy_from_slice(operand);
+        for outlook in op.outlooks() {
+            let Some(classes) = subgraph.views.classes(outlook) else { continue };
+            self.table.clear();
+            self.table.extend_from_slice(operand);
+            for (leader, &value) in classes.leaders().iter().zip(operand) {
+                self.table[leader.index()] = self.table[leader.index()] & value;
+            }
+            for (out, leader) in out.iter_mut().zip(classes.leaders()) {
+                *out = *out & self.table[leader.index()];
+            }
+            self.meter.tick(2 * out.len())?;
+        }
+        Ok(())
+    }
+
     /// Evaluates one operator, under the coalition that has been set.
     #[inline(always)]
     pub fn uniform(
@@ -289,6 +308,11 @@ impl<V: Lanes> Kernel<V> {
     ) -> Result<(), StopReason> {
         if let Op::Temporal(temporal, _) = op {
             return self.temporal(subgraph, temporal, [left, right], care, out);
+        } else if let Op::Knows(..) = op {
+            return V::outlined(
+                #[inline(always)]
+                || self.knowledge(subgraph, op, right, out),
+            );
         }
         for ((out, &left), &right) in out.iter_mut().zip(left).zip(right) {
             *out = connective(op, left, right);

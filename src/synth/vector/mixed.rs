@@ -14,7 +14,7 @@ pub(crate) struct MixedNode {
     truth: Words,
     /// Sorted.
     props: Vec<(PropId, Words)>,
-    /// Without their coalitions.
+    /// The temporal ones are without their coalitions.
     operators: Vec<(Op, Words)>,
     members: Vec<Words>,
     /// The left ones, and the right ones.
@@ -48,13 +48,14 @@ impl MixedNode {
                 Op::Const(false) => {}
                 Op::Const(true) => mixed.truth = union(mixed.truth, lanes),
                 Op::Prop(prop) => add(&mut mixed.props, prop, lanes),
-                op => {
-                    if let Op::Temporal(_, coalition) = op {
+                mut op => {
+                    if let Op::Temporal(temporal, coalition) = op {
+                        op = Op::Temporal(temporal, Coalition::EMPTY);
                         coalition.members().for_each(|agent| {
                             mixed.members[agent.index()] = union(mixed.members[agent.index()], lanes)
                         });
                     }
-                    add(&mut mixed.operators, op.translate(|prop| prop, |_| Coalition::EMPTY), lanes);
+                    add(&mut mixed.operators, op, lanes);
                     add(&mut mixed.operands[0], node.left.index(), lanes);
                     add(&mut mixed.operands[1], node.right.index(), lanes);
                 }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::lanes::Lanes;
 use crate::base::Jagged;
-use crate::model::{Arena, Branching, Chooser, Control, Misses, RowId, StateId};
+use crate::model::{Arena, Branching, Chooser, Control, Misses, RowId, StateId, Views};
 use crate::synth::reduce::{ExampleGroup, Problem};
 
 #[derive(Debug, Clone)]
@@ -73,6 +73,7 @@ pub(crate) struct Subgraph {
     pub constraints: Misses,
     pub fair_moves: Jagged<(u32, Misses)>,
     pub row_of: Vec<u32>,
+    pub views: Views,
     /// For each state, its number in the quotient.
     pub originals: Vec<StateId>,
     pub tests: Vec<Test>,
@@ -103,14 +104,15 @@ impl Subgraph {
         subgraph
     }
 
-    /// What these states reach, which is some `capacity` states. It has no tests.
+    /// What is in sight of these states, which is some `capacity` states. It has no tests.
     pub fn reached(arena: &Arena, roots: &[StateId], capacity: usize, numbering: &mut Numbering) -> Self {
         if numbering.states.is_empty() {
             *numbering = Numbering { states: vec![0; arena.state_count()], rows: vec![0; arena.row_count()] };
         }
         let (mut states, mut order): (Vec<StateId>, Vec<RowId>) =
             (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
-        let mut stack: Vec<(Option<RowId>, &[StateId])> = vec![(None, roots)];
+        let others = if arena.views.is_empty() { Vec::new() } else { arena.in_sight(roots) };
+        let mut stack: Vec<(Option<RowId>, &[StateId])> = vec![(None, &others), (None, roots)];
         while let Some((row, targets)) = stack.pop() {
             let Some((&state, rest)) = targets.split_first() else {
                 order.extend(row);
@@ -165,6 +167,7 @@ impl Subgraph {
                 is_joint,
             });
         }
+        subgraph.views = arena.views.selected(&subgraph.originals);
         subgraph.roots = roots.iter().map(number).collect();
         states.iter().for_each(|state| numbering.states[state.index()] = 0);
         order.iter().for_each(|row| numbering.rows[row.index()] = 0);

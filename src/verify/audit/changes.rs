@@ -1,6 +1,7 @@
 //! Where a mutant's compiled system differs from its model's.
 
 use crate::lang::{ExprId, Front, Model, Rule, Shapes, VarId, Variable};
+use crate::logic::Formula;
 
 /// The differences between two models with the same declarations.
 pub(super) struct Changes {
@@ -64,26 +65,33 @@ impl Changes {
 
 /// For each variable, whether its value can bear on these specifications.
 pub(super) fn cone(model: &Model, specifications: &[usize]) -> Vec<bool> {
-    let system = model.system();
+    let (system, mut exprs) = (model.system(), model.system().exprs.clone());
     let claims = specifications.iter().flat_map(|&index| model.specifications()[index].claim.iter().flatten());
     let mut pending: Vec<ExprId> = claims.flat_map(|claim| &claim.meanings).copied().collect();
     if !specifications.is_empty() {
         pending.extend(system.step.iter().chain(&system.fairness).chain(&path_constraints(model)));
         if let Front::Ispl(game) = model.front() {
+            // What an agent knows depends on all that it sees.
+            let stated = specifications.iter().flat_map(|&index| &model.specifications()[index].formula);
+            let knowers: Vec<&str> =
+                stated.chain(&game.fairness).filter(|own| own.has_knowledge()).flat_map(Formula::agents).collect();
+            for player in game.players.iter().filter(|player| knowers.contains(&player.name.as_str())) {
+                pending.extend(player.observed.iter().map(|&seen| exprs.now(seen)));
+            }
             let is_named = |name: &str| game.fairness.iter().any(|own| own.propositions().any(|own| own == name));
             pending.extend(system.atoms.iter().filter(|atom| is_named(&atom.name)).map(|atom| atom.holds));
         }
     }
-    let (mut is_inside, mut seen) = (vec![false; system.variables.len()], vec![false; system.exprs.len()]);
+    let (mut is_inside, mut seen) = (vec![false; system.variables.len()], vec![false; exprs.len()]);
     while let Some(id) = pending.pop() {
-        match system.exprs.operator(id).variable() {
+        match exprs.operator(id).variable() {
             _ if std::mem::replace(&mut seen[id.index()], true) => {}
             Some(read) => {
                 let Variable { initial, step, .. } = system.variables[read.index()];
                 is_inside[read.index()] = true;
                 pending.extend([initial, step].into_iter().flatten().map(|rule| rule.values));
             }
-            None => pending.extend(system.exprs.operands(id)),
+            None => pending.extend(exprs.operands(id)),
         }
     }
     is_inside

@@ -21,7 +21,10 @@ pub(super) fn is_same(a: &Explored, b: &Explored, meter: &mut Meter) -> Result<b
     let Some(twins) = twins else { return Ok(false) };
     let mut initial: Vec<StateId> = b.initial.iter().map(|state| twins[state.index()]).collect();
     initial.sort_unstable();
-    if initial != a.initial || !a.propositions.iter().eq(b.propositions.iter()) {
+    if initial != a.initial
+        || a.arena.views.selected(&twins) != b.arena.views
+        || !a.propositions.iter().eq(b.propositions.iter())
+    {
         return Ok(false);
     }
     let mut paths = Paths { rows: vec![0; twins.len()], moves: Vec::new() };

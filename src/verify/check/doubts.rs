@@ -4,7 +4,7 @@ use super::mcmas::mcmas_verdict;
 use super::strict::{evaluate_strictly, is_strategic};
 use super::{Named, holds_at};
 use crate::base::{Meter, StopReason, Warning, WarningKind, quoted_list};
-use crate::logic::{Dag, Formula};
+use crate::logic::{Dag, Formula, Op};
 use crate::model::{Initial, Sample, Structure};
 
 /// The formula's values at the initial states under the [stricter reading](super::strict), if that can matter.
@@ -47,6 +47,21 @@ pub(crate) fn rests_on_vacuous_win(
     Ok(false)
 }
 
+/// Warns, in the same words for all formulas, if a coalition has an agent that does not see everything.
+pub(crate) fn warn_of_hidden_state(formula: &Formula, sample: &Sample) {
+    let is_blinkered = |op: Op, structure: &Structure| {
+        let views = &structure.arena().views;
+        let Op::Temporal(_, coalition) = op else { return false };
+        coalition.len() <= structure.agents().len() && coalition.members().any(|agent| views.of(agent).is_some())
+    };
+    let Some(dag) = formula.bind(sample.players()).ok().filter(|_| formula.has_coalitions()) else { return };
+    if sample.iter().any(|(_, structure)| dag.nodes().iter().any(|node| is_blinkered(node.label, structure))) {
+        let message = "strategies assume perfect information, but an agent of a coalition does not see the whole state, \
+            so `mcmas -uniform` may disagree";
+        Warning::new(WarningKind::OtherTool, message).emit();
+    }
+}
+
 /// Warns of each structure whose verdict rests on a vacuous win, and of each to which MCMAS would give another.
 pub(crate) fn warn_of_doubts(
     formula: &Formula,
@@ -56,6 +71,7 @@ pub(crate) fn warn_of_doubts(
 ) -> Result<(), StopReason> {
     // A formula that does not fit the sample has no verdicts.
     let Ok(dag) = formula.bind(sample.players()) else { return Ok(()) };
+    warn_of_hidden_state(formula, sample);
     for (_, structure) in sample.iter() {
         if structure.unlisted().is_some() {
             if formula.has_coalitions() && !structure.features().is_monotone() {

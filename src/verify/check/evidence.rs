@@ -2,13 +2,14 @@
 
 use hashbrown::HashMap;
 
+use super::look_alikes::{LookAlike, chain, observers, way_to};
 use super::proof::Play;
 use super::run::RunStep;
 use super::{Evaluation, Named};
 use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError, Label, NodeId, Op, Temporal};
-use crate::model::{Cycles, Move, StateId, Structure, shortest_path};
 use crate::verify::symbolic::Whole;
+use crate::model::{Coalition, Cycles, Move, StateId, Structure, shortest_path};
 
 /// Why a formula holds, or fails, at one initial state.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -39,6 +40,9 @@ pub struct Trace {
     pub one_of_many: bool,
     /// In a system with labels on its edges, the visible steps of the path.
     pub run: Vec<RunStep>,
+    /// If it ends where agents lack some knowledge: states of which each looks like the one before, and the first like its
+    /// own last. At the last of them, what they do not know is false. Only `GCK` can need more than one.
+    pub look_alikes: Vec<LookAlike>,
 }
 
 /// One state of a [`Trace`].
@@ -109,6 +113,7 @@ pub(crate) fn explain_metered(
 }
 
 /// A path that follows a formula from its root down to one leaf, or into a cycle.
+#[derive(Default)]
 pub(crate) struct Walk {
     pub states: Vec<StateId>,
     /// The move out of each state but the last.
@@ -124,27 +129,18 @@ impl Walk {
         let dag = evaluation.dag;
         let mut temporal: Vec<bool> = Vec::with_capacity(dag.len());
         for node in dag.nodes() {
-            temporal.push(
-                matches!(node.label, Op::Temporal(..)) || node.operands().any(|operand| temporal[operand.index()]),
-            );
+            temporal.push(node.label.is_modal() || node.operands().any(|operand| temporal[operand.index()]));
         }
-        let mut walk = Self {
-            states: vec![start],
-            moves: Vec::new(),
-            facts: Vec::new(),
-            loops_to: None,
-            is_cut_short: false,
-            one_of_many: false,
-        };
+        let mut walk = Self { states: vec![start], ..Self::default() };
         let mut id = dag.root();
         loop {
             let (node, place) = (dag[id], walk.moves.len());
             let state = walk.states[place];
             // A Boolean combination of temporal parts is told by its parts.
-            if !temporal[id.index()] || matches!(node.label, Op::Temporal(..)) {
+            if !temporal[id.index()] || node.label.is_modal() {
                 walk.facts.push((place, id));
             }
-            if !temporal[id.index()] {
+            if !temporal[id.index()] || matches!(node.label, Op::Knows(..)) {
                 return walk;
             }
             let mut reasons = match node.label {
@@ -236,7 +232,32 @@ impl Walk {
         false
     }
 
+    /// Those of an operator of knowledge that fails where it ends. Where the operand fails there too, no other state is to blame.
+    fn look_alikes(&self, model: &Named, evaluation: &Evaluation) -> Vec<LookAlike> {
+        let Some(&(place, id)) = self.facts.last().filter(|fact| !evaluation.holds(fact.1, self.states[fact.0])) else {
+            return Vec::new();
+        };
+        let (Op::Knows(knowledge, group), operand) = (evaluation.dag[id].label, evaluation.dag[id].right) else {
+            return Vec::new();
+        };
+        let (arena, structure) = (evaluation.arena, model.structure);
+        let links = chain(arena, &observers(knowledge, group), self.states[place], &evaluation.values[operand.index()]);
+        let look_alike = |(who, state): (Coalition, StateId)| {
+            let (mut states, moves): (Vec<StateId>, Vec<usize>) =
+                way_to(arena, structure.initial(), state).into_iter().unzip();
+            states.push(state);
+            let walk = Self { facts: vec![(moves.len(), operand)], states, moves, ..Self::default() };
+            let agents = who.members().map(|agent| structure.agents()[agent.index()].clone()).collect();
+            LookAlike { agents, path: walk.path(model, evaluation) }
+        };
+        links.into_iter().map(look_alike).collect()
+    }
+
     pub fn named(&self, model: &Named, evaluation: &Evaluation) -> Trace {
+        Trace { look_alikes: self.look_alikes(model, evaluation), ..self.path(model, evaluation) }
+    }
+
+    fn path(&self, model: &Named, evaluation: &Evaluation) -> Trace {
         let step = |(place, &state): (usize, &StateId)| {
             let (name, edge) = model.structure.place(state);
             let actions = place
@@ -267,6 +288,7 @@ impl Walk {
             is_fair: evaluation.arena.has_fairness(),
             loops_to: self.loops_to,
             one_of_many: self.one_of_many,
+            look_alikes: Vec::new(),
         }
     }
 }

@@ -55,8 +55,8 @@ impl<M: Labelling> Memo<'_, M> {
                 continue;
             }
             let node = self.dag[id];
-            let is_global =
-                node.label.is_fixpoint() || (arena.has_fair_play() && matches!(node.label, Op::Temporal(..)));
+            let is_global = node.label.is_modal()
+                && (arena.has_fair_play() || !matches!(node.label, Op::Temporal(Temporal::Next, _)));
             if is_global || self.asked.get(&id).is_some_and(|&count| count > arena.state_count() / 32) {
                 self.evaluate_everywhere(id, meter)?;
                 continue;

@@ -149,6 +149,16 @@ impl<'a> Evaluation<'a> {
         for id in self.dag.ids().rev() {
             let node = self.dag[id];
             let mut seen = proof.read[id.index()].clone();
+            if let Op::Knows(..) = node.label {
+                let alike =
+                    |states: StateSet| self.arena.views.known(node.label.outlooks(), &states.complement()).complement();
+                let (value, operand) = (&self.values[id.index()], node.right.index());
+                let read = alike(seen.difference(value))
+                    .difference(&self.values[operand])
+                    .union(&alike(seen.intersection(value)));
+                proof.read[operand] = proof.read[operand].union(&read);
+                continue;
+            }
             let mut pending: Vec<StateId> = seen.iter().collect();
             let Some(play) = self.play(id) else {
                 for state in pending {

@@ -33,6 +33,7 @@ pub(crate) fn apply_cost(arena: &Arena, op: Op) -> usize {
     match op {
         Op::Temporal(..) if arena.has_fair_play() => 1000 + 200 * arena.size(),
         _ if is_bound_by_fairness(arena, op) => 300 + 30 * arena.size(),
+        Op::Knows(_, group) => 100 + 10 * group.len() * arena.state_count(),
         Op::Temporal(..) => 100 + 6 * arena.size(),
         _ => 50 + arena.state_count() / 16,
     }
@@ -49,6 +50,7 @@ pub(crate) fn apply(model: &impl Labelling, op: Op, left: &StateSet, right: &Sta
         Op::Or => left.union(right),
         Op::Implies => left.complement().union(right),
         Op::Temporal(temporal, coalition) => apply_temporal(arena, temporal, coalition, left, right),
+        Op::Knows(..) => arena.views.known(op.outlooks(), right),
     }
 }
 

@@ -14,7 +14,8 @@ use super::states::{Cubes, States};
 use crate::base::{Meter, Names};
 use crate::lang::{Player, System, VarId};
 use crate::model::{
-    Actions, AgentId, Arena, Chooser, Explored, IDLE, MAX_JOINT_ACTIONS, Outcomes, Rules, StateId, merge_moves,
+    Actions, AgentId, Arena, Chooser, Explored, IDLE, MAX_JOINT_ACTIONS, Outcomes, Rules, StateId, Valuations, Views,
+    merge_moves,
 };
 
 /// The most solutions at one state.
@@ -103,6 +104,15 @@ impl Successors {
     }
 }
 
+/// What the players see of these states, whose variables are the `kept` ones.
+pub(crate) fn views(players: &[Player], kept: &[VarId], valuations: &Valuations) -> Views {
+    let places = |player: &Player| -> Vec<usize> {
+        player.observed.iter().filter_map(|seen| kept.binary_search(seen).ok()).collect()
+    };
+    let partial = players.iter().map(places).enumerate().filter(|(_, places)| places.len() < kept.len());
+    Views::of_agents(partial.map(|(agent, places)| (AgentId::new(agent), valuations.classes(places.into_iter()))))
+}
+
 /// The players must be sorted.
 pub(super) fn explore_game(mut system: System, players: &[Player], budget: &Budget) -> Result<Explored, Abort> {
     let (kept, labels) = (system.kept(), system.index_tables());
@@ -168,5 +178,6 @@ pub(super) fn explore_game(mut system: System, players: &[Player], budget: &Budg
     let overflowing = overflowing.map(|variable| system.variables[variable.index()].name.clone()).collect();
     let (mut valuations, propositions, labels) = states.finish(system);
     valuations.overflowing = overflowing;
+    arena.views = views(players, &kept, &valuations);
     Ok(Explored { valuations, propositions, labels, initial, arena, actions: Some(actions), named_in_fairness: None })
 }

@@ -113,7 +113,7 @@ impl SpecChecker {
         meter: &mut Meter,
     ) -> Result<(bool, Option<Trace>), StopReason> {
         let (needs_all, whole) = (initial.needs_every_state(Side::Positive), Whole::of(&self.structure));
-        if matches!(kind, SpecificationKind::Ctl | SpecificationKind::Atl) {
+        if kind.is_branching() {
             let formula = claim.formula(gates).expect("it is in CTL or ATL");
             if let Some(whole) = whole {
                 return Ok((whole.holds(&formula, needs_all, meter)?, None));

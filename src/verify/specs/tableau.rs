@@ -70,7 +70,9 @@ fn negated(gates: &Gates, is_of_step: impl Fn(PropId) -> bool) -> Dag<Normal> {
                 Gate::Linear(Linear::Historically) => (pick(Normal::Triggered, Normal::Since), Some(constant(!sign))),
                 Gate::Linear(Linear::Since) => (pick(Normal::Since, Normal::Triggered), None),
                 Gate::Linear(Linear::Triggered) => (pick(Normal::Triggered, Normal::Since), None),
-                Gate::Op(Op::Temporal(..)) | Gate::Hole(_) => unreachable!("a claim in LTL has neither"),
+                Gate::Op(Op::Temporal(..) | Op::Knows(..)) | Gate::Hole(_) => {
+                    unreachable!("a claim in LTL has neither")
+                }
             };
             builder.add(Node { label, left: left.unwrap_or(form(gate.left, sign)), right: form(gate.right, sign) })
         });

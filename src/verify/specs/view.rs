@@ -90,7 +90,15 @@ impl<'a> View<'a> {
             steps.push(step(Some((before, index)), state));
         }
         let is_fair = loops_to.is_some() && structure.arena().has_fairness();
-        Trace { steps, loops_to, is_fair, is_cut_short: false, one_of_many: false, run: Vec::new() }
+        Trace {
+            steps,
+            loops_to,
+            is_fair,
+            is_cut_short: false,
+            one_of_many: false,
+            run: Vec::new(),
+            look_alikes: Vec::new(),
+        }
     }
 
     /// The agents' actions, or else what the claim's atoms say of the step.

@@ -68,7 +68,7 @@ impl Narrowing {
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "The formula")]
 pub struct Shape {
-    /// The operators allowed, such as 'AG,EF,!,&'; there are also W and R [default: !,&,|,->,X,F,G,U; `mine` and `diff` add W to these]
+    /// The operators allowed, such as 'AG,EF,!,&'; there are also W, R, K, GK, DK and GCK [default: !,&,|,->,X,F,G,U; `mine` and `diff` add W and K to these]
     #[arg(short, long, value_name = "LIST", allow_hyphen_values = true)]
     operators: Option<String>,
 

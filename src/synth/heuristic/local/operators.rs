@@ -28,6 +28,7 @@ impl Operators {
             coalitions.retain(|&coalition| seen.insert(coalition));
             ops.extend(coalitions.into_iter().map(|coalition| Op::Temporal(temporal, coalition)));
         }
+        ops.extend(&grammar.knowledge);
         let (unary, binary) = ops.into_iter().filter(|&op| grammar.allows(op)).partition(|op| op.arity() == 1);
         Self { unary, binary }
     }

@@ -92,7 +92,7 @@ impl Path {
         for (index, node) in changed.iter().enumerate().rev() {
             for operand in node.operands().filter_map(place) {
                 last_use[operand] = last_use[operand].max(index);
-                if matches!(node.label, Op::Temporal(..)) || extents[index] == Extent::Everywhere {
+                if node.label.is_modal() || extents[index] == Extent::Everywhere {
                     extents[operand] = Extent::Everywhere;
                 }
             }
@@ -169,8 +169,10 @@ impl<V: Lanes> Machine<V> {
                     }
                     let [left, right] = operands;
                     match (step.op, step.extent, &subgraph.roots[..]) {
-                        // A single root reaches every state of its subgraph.
-                        (Op::Temporal(Temporal::Globally, Coalition::EMPTY), Extent::Roots, &[root]) => {
+                        // A single root reaches every state of its subgraph, unless some are there as look-alikes.
+                        (Op::Temporal(Temporal::Globally, Coalition::EMPTY), Extent::Roots, &[root])
+                            if subgraph.views.is_empty() =>
+                        {
                             let mut every = V::splat(true);
                             for &value in right {
                                 every = every & value;
@@ -178,7 +180,7 @@ impl<V: Lanes> Machine<V> {
                             out[root as usize] = every;
                         }
                         (Op::Temporal(Temporal::Finally, coalition), Extent::Roots, &[root])
-                            if path.explorers.is_subset(coalition) =>
+                            if path.explorers.is_subset(coalition) && subgraph.views.is_empty() =>
                         {
                             let mut some = V::splat(false);
                             for &value in right {
@@ -186,7 +188,7 @@ impl<V: Lanes> Machine<V> {
                             }
                             out[root as usize] = some;
                         }
-                        (op @ Op::Temporal(..), ..) | (op, Extent::Everywhere, _) => {
+                        (op @ (Op::Temporal(..) | Op::Knows(..)), ..) | (op, Extent::Everywhere, _) => {
                             self.kernel.set_coalition_of(op);
                             self.kernel.uniform(subgraph, op, [left, right], care, &mut out[..states])?;
                         }

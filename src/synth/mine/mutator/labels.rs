@@ -59,7 +59,7 @@ impl Draw<'_> {
         let relabelling =
             Relabelling { props: step.values.concat(), letters: relabelled.iter().map(changed).collect() };
         let [lost, gained] = self.changes(step);
-        let edit = Edit { relabelled, lost, gained, rows: Vec::new() };
+        let edit = Edit { relabelled, lost, gained, ..Edit::default() };
         Some(Drawn { relabelling, ..self.fault(edit, format!("{place}, a fault makes {}", self.describe(step)))? })
     }
 

@@ -4,6 +4,7 @@
 //! fault in a model's source would be.
 
 mod labels;
+mod views;
 
 use fastrand::Rng;
 use hashbrown::HashMap;
@@ -22,6 +23,8 @@ const SPARE_MOVES: usize = 200_000;
 
 /// One stall in so many has a condition.
 const ONE_CONDITIONAL_IN: u8 = 3;
+/// Where formulas can tell, one fault in so many is in what an agent sees. All but one in so many of those are leaks.
+const ONE_VIEW_IN: u8 = 6;
 
 #[derive(Clone, Copy)]
 enum Genre {
@@ -119,6 +122,11 @@ impl<'a> Draw<'a> {
     fn any(&mut self) -> Option<Drawn> {
         self.state = self.telling_state();
         let structure = self.model.structure;
+        let has_views = !structure.arena().views.is_empty() && !self.mutator.alphabet.task.outlooks().is_empty();
+        if has_views && self.rng.u8(..ONE_VIEW_IN) == 0 {
+            let is_leak = self.rng.u8(..ONE_VIEW_IN) > 0;
+            return self.change_view(is_leak);
+        }
         let is_machine = structure.is_edge_labelled() && self.mutator.variables.list.iter().any(Variable::is_input);
         let mix = if is_machine {
             FOR_MACHINES
