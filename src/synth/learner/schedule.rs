@@ -42,7 +42,7 @@ const PART_OF_PROOF: u64 = 16;
 const ROUND: (u64, u64) = (10 * MEGAWORK, 250 * MEGAWORK);
 /// It has stalled after this much work for each state without an improvement, within these limits.
 const PATIENCE_PER_STATE: u64 = 600_000;
-const PATIENCE: (u64, u64) = (SECOND / 2, 8 * SECOND);
+const PATIENCE: (u64, u64) = (SECOND / 2, 6 * SECOND);
 /// The factor on that while no formula explains the sample, and its divisor for `separable`.
 const PATIENCE_FACTOR: u64 = 3;
 

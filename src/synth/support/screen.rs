@@ -14,7 +14,7 @@ use crate::synth::vector::{
 /// It looks at this many twins, and this many more for each error allowed, as far as a mask has room.
 const TWINS: (usize, usize) = (64, 8);
 /// Where a pass over all would cost more than this, it drops the last, down to so many beyond those for the errors.
-const AFFORDABLE: (usize, usize) = (5000, 16);
+const AFFORDABLE: (usize, usize) = (3000, 16);
 
 /// Two twins, laid out for the kernels.
 #[derive(Debug)]
