@@ -1,6 +1,7 @@
 //! `learn` for models whose states are not listed.
 
 use super::{Request, Status};
+use crate::logic::Negation;
 use crate::model::{Initial, Sample, Side};
 use crate::report::{LearnReport, RequestError};
 use crate::synth::diff::Differ;
@@ -14,7 +15,9 @@ const GUESSES: usize = 5;
 impl Request {
     /// Only the plain question can be answered without a list of the states.
     pub(super) fn need_to_learn(&self) -> Need {
-        if self.options.sketch.is_some() || self.count.is_some() || self.has_front { Need::List } else { Need::Search }
+        let is_plain = self.options.sketch.is_none() && self.options.negation == Negation::Counted;
+        let keeps_more = self.count.is_some() || self.has_front || self.has_checkpoints || !self.earlier.is_empty();
+        if is_plain && !keeps_more { Need::Search } else { Need::List }
     }
 
     pub(super) fn search_unlisted(&self, sample: &Sample, report: &mut LearnReport) -> Result<(), RequestError> {

@@ -108,7 +108,7 @@ impl Differ<'_> {
         }
 
         let is_sampled = models.iter().any(|(_, model)| model.unlisted().is_some());
-        if is_sampled && Whole::are_same(sides(models, 0), meter)? {
+        if is_sampled && Whole::are_same(sides(models, 0), true, meter)? {
             return Ok(());
         }
         *is_open = is_sampled;

@@ -3,7 +3,7 @@
 use crate::base::MEGAWORK;
 use crate::logic::Formula;
 use crate::model::{Sample, Structure};
-use crate::synth::learner::{Error, IncrementalLearner, Options, Outcome, Separability, separable};
+use crate::synth::learner::{Engine, Error, IncrementalLearner, Options, Outcome, Separability, separable};
 use crate::synth::unlisted::learn_unlisted;
 use crate::synth::separate::OBSERVATIONS;
 
@@ -17,7 +17,9 @@ const ENUMERATED_SIZE: usize = 3;
 /// A small formula that holds in the first of two such models, and fails in the second. `None` proves nothing.
 pub(super) fn enumerated([good, faulty]: [&Structure; 2], options: &Options) -> Result<Option<Formula>, Error> {
     let sample = Sample::new([good.clone()], [faulty.clone()])?;
-    match learn_unlisted(&sample, &options.clone().max_size(ENUMERATED_SIZE), || None, |_| ())? {
+    let fragment = options.fragment.clone();
+    let options = options.clone().fragment(if fragment.has_default_operators() { fragment.knowing() } else { fragment });
+    match learn_unlisted(&sample, &options.engine(Engine::Sweep).max_size(ENUMERATED_SIZE), || None, |_| ())? {
         Outcome::Minimal(best) | Outcome::Consistent { best, .. } => Ok(Some(best.formula)),
         Outcome::Stopped { reason, .. } => Err(reason.into()),
         Outcome::NotSeparable(_) | Outcome::SizeLimit { .. } => Ok(None),

@@ -42,7 +42,7 @@ pub struct Options {
     max_errors: usize,
     pub(crate) negation: Negation,
     pub(crate) sketch: Option<Sketch>,
-    pub(super) engine: Engine,
+    pub(crate) engine: Engine,
     pub(super) encoding: Encoding,
     threads: Option<NonZeroUsize>,
     pub(crate) max_size: Option<usize>,

@@ -22,7 +22,7 @@ fn checked(formula: Formula, task: &Task, meter: &mut Meter) -> Result<Option<So
     let mut mistakes = check_metered(&formula, &dag, &task.sample, task.initial, meter)?.verdicts;
     mistakes.retain(|verdict| verdict.errors > 0);
     let errors = mistakes.iter().map(|verdict| verdict.errors).fold(0, usize::saturating_add);
-    Ok((errors <= task.max_errors).then_some(Solution { formula, mistakes }))
+    Ok((errors <= task.max_errors).then_some(Solution { size: formula.size(), formula, mistakes }))
 }
 
 fn is_allowed(formula: &Formula, task: &Task, options: &Options) -> bool {
@@ -37,7 +37,7 @@ fn is_allowed(formula: &Formula, task: &Task, options: &Options) -> bool {
 fn twins(task: &Task, meter: &mut Meter) -> Result<Option<Reason>, StopReason> {
     for positive in task.sample.side(Side::Positive).filter(|_| task.max_errors == 0) {
         for negative in task.sample.side(Side::Negative) {
-            if Whole::are_same([positive, negative], meter)? {
+            if Whole::are_same([positive, negative], !task.grammar.knowledge.is_empty(), meter)? {
                 return Ok(Some(Reason::of_twins([positive, negative])));
             }
         }

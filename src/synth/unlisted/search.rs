@@ -61,6 +61,7 @@ fn operators(task: &Task) -> ([Vec<Op>; 2], usize) {
         }
         ops.extend(coalitions.into_iter().map(|coalition| Op::Temporal(temporal, coalition)));
     }
+    ops.extend(&grammar.knowledge);
     let of_arity = |arity| ops.iter().copied().filter(|&op| op.arity() == arity && grammar.allows(op)).collect();
     ([1, 2].map(of_arity), exact_size)
 }
@@ -83,7 +84,7 @@ impl<'a> Search<'a> {
 
     /// A node's value in one model: everywhere, or only at the initial states.
     fn compute(&mut self, node: Node, model: usize, is_full: bool) -> Result<Bdd, StopReason> {
-        let needs_full = is_full || matches!(node.label, Op::Temporal(..));
+        let needs_full = is_full || node.label.is_modal();
         let operands = node.operands().map(|operand| self.value(operand, model, needs_full));
         let (operands, names) = (operands.collect::<Result<SmallVec<[Bdd; 2]>, _>>()?, &self.task.propositions);
         self.models[model].1.with(&mut self.meter, |machine: &Machine| {
@@ -160,7 +161,7 @@ impl<'a> Search<'a> {
     }
 
     fn cost(&self, node: Node) -> (usize, usize) {
-        let own = (usize::from(matches!(node.label, Op::Temporal(..))), usize::from(node.label.arity() == 0));
+        let own = (usize::from(node.label.is_modal()), usize::from(node.label.arity() == 0));
         node.operands().map(|operand| self.entry(operand).cost).fold(own, |a, b| (a.0 + b.0, a.1 + b.1))
     }
 

@@ -241,7 +241,7 @@ impl Baseline {
                 Some(own) if own.initial().is_empty() => pathless(),
                 Some(own)
                     if changes.is_some()
-                        && Whole::are_same([model, &own], meter)?
+                        && Whole::are_same([model, &own], true, meter)?
                         && self.has_same_terms(mutant, meter)? =>
                 {
                     Fate::Equivalent

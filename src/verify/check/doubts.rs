@@ -6,6 +6,7 @@ use super::{Named, holds_at};
 use crate::base::{Meter, StopReason, Warning, WarningKind, quoted_list};
 use crate::logic::{Dag, Formula, Op};
 use crate::model::{Initial, Sample, Structure};
+use crate::verify::symbolic::Whole;
 
 /// The formula's values at the initial states under the [stricter reading](super::strict), if that can matter.
 fn strict_values(model: &Named, dag: &Dag, meter: &mut Meter) -> Result<Option<Vec<bool>>, StopReason> {
@@ -50,9 +51,9 @@ pub(crate) fn rests_on_vacuous_win(
 /// Warns, in the same words for all formulas, if a coalition has an agent that does not see everything.
 pub(crate) fn warn_of_hidden_state(formula: &Formula, sample: &Sample) {
     let is_blinkered = |op: Op, structure: &Structure| {
-        let views = &structure.arena().views;
+        let is_blind = |agent| Whole::of(structure).map_or(structure.arena().views.of(agent).is_some(), |whole| whole.hides_from(agent));
         let Op::Temporal(_, coalition) = op else { return false };
-        coalition.len() <= structure.agents().len() && coalition.members().any(|agent| views.of(agent).is_some())
+        coalition.len() <= structure.agents().len() && coalition.members().any(is_blind)
     };
     let Some(dag) = formula.bind(sample.players()).ok().filter(|_| formula.has_coalitions()) else { return };
     if sample.iter().any(|(_, structure)| dag.nodes().iter().any(|node| is_blinkered(node.label, structure))) {

@@ -33,6 +33,7 @@ impl Machine {
             Op::And => left.and(right),
             Op::Or => left.or(right),
             Op::Implies => left.not().or(right),
+            Op::Knows(..) => self.remembered(op, right, right, |_, operand| self.known(op, operand)),
             Op::Temporal(temporal, coalition) => {
                 self.remembered(op, left, right, |left, right| self.temporal(temporal, coalition, left, right))
             }

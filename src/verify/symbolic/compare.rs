@@ -101,6 +101,15 @@ impl Machine {
         is_shared && other.graph.labelled.clusters.iter().all(|own| is_within(&own.bdd))
     }
 
+    /// Whether each agent sees the same variables in both.
+    pub(crate) fn has_views_of(&self, other: &Self) -> bool {
+        let names = |machine: &Self| -> Vec<Vec<String>> {
+            let name = |seen: &VarId| machine.plan.system.variables[seen.index()].name.clone();
+            machine.observers().iter().map(|player| player.observed.iter().map(name).collect()).collect()
+        };
+        names(self) == names(other)
+    }
+
     /// Whether it can show that the two have the same states, steps, choices, fairness and propositions.
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         let map = self.slots_of(other);

@@ -6,7 +6,7 @@ use super::machine::Machine;
 use crate::lang::VarId;
 use crate::logic::{Dag, Formula, Label, NodeId, Op, Temporal};
 use crate::model::{Coalition, IDLE};
-use crate::verify::check::{Explanation, MAX_FACTS, PathStep, Trace};
+use crate::verify::check::{Explanation, LookAlike, MAX_FACTS, PathStep, Trace, observers};
 
 /// A path that follows a formula from its root down to one leaf, or into a cycle.
 struct Walk<'a> {
@@ -27,12 +27,12 @@ impl Walk<'_> {
     fn follow(&mut self) {
         let (dag, mut temporal) = (self.dag, Vec::<bool>::new());
         for node in dag.nodes() {
-            temporal.push(matches!(node.label, Op::Temporal(..)) || node.operands().any(|own| temporal[own.index()]));
+            temporal.push(node.label.is_modal() || node.operands().any(|own| temporal[own.index()]));
         }
         let mut id = dag.root();
         loop {
             let (node, place) = (dag[id], self.run.states.len() - 1);
-            if !temporal[id.index()] || matches!(node.label, Op::Temporal(..)) {
+            if !temporal[id.index()] || node.label.is_modal() {
                 self.facts.push((place, id));
             }
             let mut reasons = match node.label {
@@ -48,6 +48,7 @@ impl Walk<'_> {
                     let Some(reasons) = reasons else { return self.is_cut_short = self.run.loops_to.is_none() };
                     reasons
                 }
+                Op::Knows(..) => return,
                 Op::Not => vec![node.right],
                 op => {
                     let decisive = [(node.left, op == Op::Or), (node.right, op != Op::And)];
@@ -59,6 +60,20 @@ impl Walk<'_> {
             id = reasons.remove(reasons.iter().rposition(|own| temporal[own.index()]).unwrap_or(reasons.len() - 1));
             self.facts.extend(reasons.into_iter().map(|reason| (self.run.states.len() - 1, reason)));
         }
+    }
+
+    /// Those of an operator of knowledge that fails where it ends.
+    fn look_alikes(&self, formula: &Formula, atoms: &[(&str, Bdd)]) -> Option<Vec<LookAlike>> {
+        let (machine, &(place, id)) = (self.machine, self.facts.last().filter(|&&(place, id)| !self.holds(id, place))?);
+        let (Op::Knows(knowledge, group), operand) = (self.dag[id].label, self.dag[id].right) else { return None };
+        let value = &self.values[operand.index()];
+        let look_alike = |(who, point): (Coalition, Point)| {
+            let states = machine.graph.path(&machine.initial, &machine.live, &machine.graph.state(&point), &point)?;
+            let mut path = machine.trace(&Run { states, loops_to: None }, atoms);
+            path.steps.last_mut()?.facts.push((formula.subformula(operand), value.contains(&point)));
+            Some(LookAlike { agents: who.members().map(|agent| machine.observers()[agent.index()].name.clone()).collect(), path })
+        };
+        machine.chain(&observers(knowledge, group), &self.run.states[place], value)?.into_iter().map(look_alike).collect()
     }
 
     /// Moves on until the operands decide a temporal node, and returns them, or closes a cycle.
@@ -134,7 +149,7 @@ impl Machine {
             }
         };
         let (steps, is_fair) = (run.states.iter().enumerate().map(step).collect(), !self.graph.justice.is_empty());
-        Trace { steps, loops_to: run.loops_to, is_fair, is_cut_short: false, one_of_many: false, run: Vec::new() }
+        Trace { steps, loops_to: run.loops_to, is_fair, is_cut_short: false, one_of_many: false, run: Vec::new(), look_alikes: Vec::new() }
     }
 
     /// Explains the formula at one of the initial states where it has this value. Under a leading `AG` or `EF`, that is
@@ -158,6 +173,7 @@ impl Machine {
             self.propositions.iter().chain(formula.propositions().filter(|own| self.propositions.find(own).is_none()));
         let atoms: Vec<(&str, Bdd)> = names.map(|name| (name, self.atom(name))).collect();
         let mut trace = self.trace(&walk.run, &atoms);
+        trace.look_alikes = walk.look_alikes(formula, &atoms).unwrap_or_default();
         (trace.is_cut_short, trace.one_of_many) = (walk.is_cut_short, walk.one_of_many);
         for &(place, id) in &walk.facts[walk.facts.len().saturating_sub(MAX_FACTS)..] {
             trace.steps[place].facts.push((formula.subformula(id), walk.holds(id, place)));

@@ -13,7 +13,7 @@ use crate::lang::Front;
 use crate::model::{
     Actions, AgentId, Arena, Control, Explored, IDLE, Misses, PropId, Rules, StateId, Valuations, merge_moves,
 };
-use crate::verify::explore::Unruled;
+use crate::verify::explore::{Unruled, views};
 
 /// The states that each way of sampling may add, and the work that it may take.
 const STATES_PER_STAGE: usize = 1000;
@@ -87,6 +87,7 @@ impl Excerpt {
             };
             arena.push_state(row);
         }
+        arena.views = views(machine.observers(), &plan.kept, &valuations);
         let initial = (0..self.points.len()).filter(|&own| machine.initial.contains(&self.points[own]));
         Explored {
             valuations: valuations.defining(std::sync::Arc::new(Unruled::new(plan.system.clone()))),

@@ -68,7 +68,7 @@ impl Machine {
         for node in gates.nodes() {
             let [left, right] = [node.left, node.right].map(|id| values.get(id.index()).unwrap_or(&self.live));
             values.push(match node.label {
-                Gate::Op(Op::Prop(_) | Op::Temporal(..)) | Gate::Linear(_) | Gate::Hole(_) => {
+                Gate::Op(Op::Prop(_) | Op::Temporal(..) | Op::Knows(..)) | Gate::Linear(_) | Gate::Hole(_) => {
                     other(node.label, left, right)
                 }
                 Gate::Op(op) => self.apply(op.translate(|prop| prop, |_| Default::default()), left, right),

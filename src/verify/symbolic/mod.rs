@@ -13,6 +13,7 @@ mod evidence;
 mod excerpt;
 mod game;
 mod graph;
+mod knowledge;
 mod layout;
 mod linear;
 mod machine;

@@ -11,7 +11,7 @@ use super::machine::{Machine, Plan};
 use crate::base::{MEGAWORK, Meter, StopReason, Warning, WarningKind, on_deep_stack, quoted_list};
 use crate::lang::VarId;
 use crate::logic::Formula;
-use crate::model::{Census, Features, Initial, Side, Structure, Unlisted, warn_of_unfair_states};
+use crate::model::{AgentId, Census, Coalition, Features, Initial, Side, Structure, Unlisted, warn_of_unfair_states};
 use crate::verify::check::{Explanation, Verdict};
 use crate::verify::explore::warn_of_no_value;
 
@@ -118,13 +118,19 @@ impl Whole {
         (!std::ptr::eq(first, second)).then(run).transpose()
     }
 
-    /// Whether both stand for models that can be shown to have the same states, steps and propositions.
-    pub fn are_same(structures: [&Structure; 2], meter: &mut Meter) -> Result<bool, StopReason> {
+    /// Whether both stand for models that can be shown to have the same states, steps and propositions,
+    /// and if it `heeds_views`, the same observations.
+    pub fn are_same(structures: [&Structure; 2], heeds_views: bool, meter: &mut Meter) -> Result<bool, StopReason> {
         let compare = |first: &Machine, second: &Machine| {
-            let within = || second.store().attempt(WORK_FOR_SAMENESS, || first.is_same(second));
+            let within = || second.store().attempt(WORK_FOR_SAMENESS, || (!heeds_views || first.has_views_of(second)) && first.is_same(second));
             first.store().attempt(WORK_FOR_SAMENESS, within).flatten()
         };
         Ok(Self::with_both(structures, meter, compare)? == Some(Some(true)))
+    }
+
+    /// Whether an agent does not see all variables.
+    pub fn hides_from(&self, agent: AgentId) -> bool {
+        !self.0.lock().unwrap_or_else(PoisonError::into_inner).hidden(Coalition::EMPTY.with(agent)).is_empty()
     }
 
     /// Whether a formula holds in all initial states, or else in one.
