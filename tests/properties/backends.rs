@@ -1,7 +1,7 @@
 //! The explicit and the symbolic back end give random models the same answers.
 
 use branchlearn::report::{DiffStatus, LearnStatus};
-use branchlearn::{Backend, Explanation, Formula, Initial, Input, Language, Model, Options, Reader, Request};
+use branchlearn::{Backend, Engine, Explanation, Formula, Initial, Input, Language, Model, Options, Reader, Request};
 use fastrand::Rng;
 
 use crate::oracle::for_seeds;
@@ -23,7 +23,11 @@ const LTL: [&str; 12] = [
     "(#) S (#)",
     "(#) T (#)",
 ];
-const ATL: [&str; 12] = [
+const ATL: [&str; 16] = [
+    "K(P, #)",
+    "GK(ab, #)",
+    "DK(ab, #)",
+    "GCK(ab, #)",
     "!(#)",
     "AX (#)",
     "EG (#)",
@@ -115,8 +119,9 @@ fn ispl(rng: &mut Rng) -> String {
         format!("Agent {name} {text} end Agent\n")
     };
     let (agents, atoms) = (agent(rng, "P", "Q") + &agent(rng, "Q", "P"), ["p", "q", "same"]);
-    let constraints =
-        |rng: &mut Rng| (0..rng.usize(1..3)).map(|_| one_of(rng, &["p;", "!q;", "same;", "EX q;"])).collect::<String>();
+    let constraints = |rng: &mut Rng| {
+        (0..rng.usize(1..3)).map(|_| one_of(rng, &["p;", "!q;", "same;", "EX q;", "K(Q, !p);"])).collect::<String>()
+    };
     let fairness = if rng.u8(..3) == 0 { format!("Fairness {} end Fairness", constraints(rng)) } else { String::new() };
     let formulas: String =
         (0..10).map(|_| formula(rng, [&ATL, &["(#) and (#)", "(#) or (#)"]], &atoms, 3) + ";\n").collect();
@@ -210,25 +215,42 @@ fn holds(formula: &Formula, model: &Input) -> bool {
     request(Backend::Explicit, &Options::new()).check(formula, model).unwrap().consistent.unwrap()
 }
 
+/// The minimal size, if there is one within the options.
+fn compare_sizes(rng: &mut Rng, [good, faulty]: [Input; 2], options: Options) -> Option<usize> {
+    let sample = Input::joined([good], [faulty]);
+    let options = options.initial([Initial::All, Initial::Any, Initial::Each][rng.usize(..3)]);
+    let learn = |backend, engine| {
+        let report = request(backend, &options.clone().engine(engine)).learn(&sample).unwrap();
+        report.best.filter(|_| report.status == LearnStatus::Minimal).map(|best| best.answer.written.formula)
+    };
+    let explicit = learn(Backend::Explicit, Engine::Auto);
+    for symbolic in [Engine::Auto, Engine::Sat].map(|engine| learn(Backend::Symbolic, engine)) {
+        let [ours, theirs] = [&explicit, &symbolic].map(|own| own.as_ref().map(Formula::size));
+        assert_eq!(ours, theirs, "{explicit:?} {symbolic:?}");
+        if let Some(formula) = symbolic {
+            assert_eq!(request(Backend::Explicit, &options).check(&formula, &sample).unwrap().consistent, Some(true));
+        }
+    }
+    explicit.as_ref().map(Formula::size)
+}
+
 #[test]
 fn minimal_formulas_have_the_same_size() {
     let mut sizes = Vec::new();
     for_seeds(40, |rng| {
-        let ([good, faulty], initial) = (pair(rng), [Initial::All, Initial::Any, Initial::Each][rng.usize(..3)]);
-        let (sample, options) = (Input::joined([good], [faulty]), Options::new().initial(initial).max_size(3));
-        let [explicit, symbolic] = BACKENDS.map(|backend| {
-            let report = request(backend, &options).learn(&sample).unwrap();
-            report.best.filter(|_| report.status == LearnStatus::Minimal).map(|best| best.answer.written.formula)
-        });
-        assert_eq!(
-            explicit.as_ref().map(Formula::size),
-            symbolic.as_ref().map(Formula::size),
-            "{explicit:?} {symbolic:?}"
-        );
-        if let Some(formula) = symbolic {
-            assert_eq!(request(Backend::Explicit, &options).check(&formula, &sample).unwrap().consistent, Some(true));
-            sizes.push(formula.size());
-        }
+        let pair = pair(rng);
+        sizes.extend(compare_sizes(rng, pair, Options::new().max_size(3)));
+    });
+    assert!(sizes.contains(&2) && sizes.contains(&3), "{sizes:?}");
+}
+
+#[test]
+fn so_have_those_for_games() {
+    let mut sizes = Vec::new();
+    for_seeds(60, |rng| {
+        let pair = [(); 2].map(|()| input(&ispl(rng), Language::Ispl));
+        let options = Options::new().fragment("!,&,->,X,F,G,U,K,GCK".parse().unwrap()).max_size(3);
+        sizes.extend(compare_sizes(rng, pair, options));
     });
     assert!(sizes.contains(&2) && sizes.contains(&3), "{sizes:?}");
 }

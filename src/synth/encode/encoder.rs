@@ -333,7 +333,7 @@ impl<S: ClauseSink> Encoder<S> {
             let mut cell = new_cell(
                 clauses,
                 layer,
-                (problem.quotient.label(state), arena.moves(state)),
+                (problem.quotient.label(state), arena.moves(state).branching().is_some_and(|own| own.rules.is_fair)),
                 below.iter().map(|lower| lower.cells[place].value),
             );
             if lazy {

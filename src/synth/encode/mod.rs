@@ -17,6 +17,7 @@ mod polarity;
 mod pre;
 mod refutation;
 mod repair;
+mod runs;
 mod semantics;
 mod sketch;
 mod symmetry;
@@ -24,3 +25,4 @@ mod unrolled;
 
 pub(crate) use encoder::Encoder;
 pub use encoder::Encoding;
+pub(crate) use runs::{Fact, Runs};

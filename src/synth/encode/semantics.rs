@@ -12,7 +12,7 @@ use hashbrown::{HashMap, HashSet};
 use super::knowledge::{Glance, look_alikes};
 use super::layer::Layer;
 use crate::logic::{Op, Temporal};
-use crate::model::{Arena, PropId, Row, RowId, StateId};
+use crate::model::{Arena, PropId, RowId, StateId};
 use crate::synth::sat::{ClauseSink, Clauses, Lit};
 
 #[derive(Debug, Clone, Copy)]
@@ -94,7 +94,7 @@ impl Scope {
 pub(super) fn new_cell(
     clauses: &mut Clauses<impl ClauseSink>,
     layer: &Layer,
-    (label, row): (&[PropId], Row),
+    (label, has_fair_play): (&[PropId], bool),
     operands: impl Iterator<Item = Lit>,
 ) -> Cell {
     let [value, left, right] = [(); 3].map(|()| clauses.fresh());
@@ -114,7 +114,7 @@ pub(super) fn new_cell(
     clauses.and_if(layer.implies, !value, left, !right);
     clauses.require(&[layer.knows, value], [right]);
     let (mut excused, mut seed) = (Lit::FALSE, right);
-    if row.branching().is_some_and(|branching| branching.rules.is_fair) {
+    if has_fair_play {
         excused = clauses.fresh();
         clauses.forbid(&[excused, layer.nature]);
         seed = clauses.any(&[right, excused]);

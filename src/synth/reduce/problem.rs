@@ -158,6 +158,11 @@ impl Problem {
         }
     }
 
+    /// For models of which the quotient has only a part. It then says nothing about which leaves and agents are of use.
+    pub fn with_leaves(self, leaves: Vec<Op>) -> Self {
+        Self { leaves, needs_constants: true, choosers: self.grammar.everyone(), ..self }
+    }
+
     pub fn arena(&self) -> &Arena {
         &self.quotient.arena
     }

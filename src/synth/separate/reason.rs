@@ -69,23 +69,30 @@ pub(crate) fn unseen_parts(structure: &Structure, has_knowledge: bool) -> impl I
     let is_explicit = summary.format == Some("tra");
     let has_rates = is_explicit || matches!(summary.dialect, Some("prism" | "storm"));
     let is_stochastic = matches!(summary.dialect, Some("markov-chain" | "mdp" | "stochastic-mealy"));
+    let may_hide =
+        !structure.arena().views.is_empty() || (structure.unlisted().is_some() && !structure.agents().is_empty());
     let parts = [
         (has_rates || is_stochastic || structure.has_distributions(), "probabilities"),
         (has_rates, "rates"),
         (has_rates && !summary.is_edge_labelled, "actions"),
         (summary.has_hidden_actions, "hidden actions"),
-        (!has_knowledge && !structure.arena().views.is_empty(), OBSERVATIONS),
+        (!has_knowledge && may_hide, OBSERVATIONS),
     ];
     parts.into_iter().filter_map(|(is_unseen, part)| is_unseen.then_some(part))
 }
 
 impl Reason {
+    /// That the fragment has no proposition to go by.
+    pub(crate) fn of_fragment() -> Self {
+        Self { cause: Cause::Fragment, culprits: Vec::new(), ignored: Vec::new(), detail: None }
+    }
+
     /// A positive and a negative have the same states and steps.
-    pub(crate) fn of_twins(twins: [&Structure; 2]) -> Self {
+    pub(crate) fn of_twins(twins: [&Structure; 2], has_knowledge: bool) -> Self {
         let culprit =
             |(own, side): (&Structure, Side)| Culprit { name: own.name().to_owned(), side, states: Vec::new() };
         let culprits = twins.into_iter().zip([Side::Positive, Side::Negative]).map(culprit).collect();
-        let ignored = unseen_parts(twins[0]).map(String::from).collect();
+        let ignored = unseen_parts(twins[0], has_knowledge).map(String::from).collect();
         Self { cause: Cause::Indistinguishable, culprits, ignored, detail: None }
     }
 }

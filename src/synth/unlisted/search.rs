@@ -289,20 +289,36 @@ impl<'a> Search<'a> {
 
     /// A consistent leaf. If there is none, they are the first operands.
     pub fn leaves(&mut self) -> Result<Option<Node>, StopReason> {
-        let leaves =
-            [Op::Const(true), Op::Const(false)].into_iter().chain(self.task.allowed_propositions().map(Op::Prop));
-        for node in leaves.map(Node::leaf) {
-            if self.is_consistent(node)? {
+        let task = self.task;
+        for (value, other) in [(true, Side::Negative), (false, Side::Positive)] {
+            if task.sample.side(other).next().is_none() && self.is_consistent(Node::leaf(Op::Const(value)))? {
+                return Ok(Some(Node::leaf(Op::Const(value))));
+            }
+        }
+        // A constant is no leaf otherwise. Where it can be folded away, no operand need mean the same.
+        let folds = task.grammar.folds_constants() && task.max_errors == 0;
+        let constants = [Op::Const(true), Op::Const(false)].into_iter().filter(|_| folds);
+        for node in constants.chain(task.allowed_propositions().map(Op::Prop)).map(Node::leaf) {
+            let is_proposition = matches!(node.label, Op::Prop(_));
+            if is_proposition && self.is_consistent(node)? {
                 return Ok(Some(node));
             }
             self.keep(node);
             let id = NodeId::new(self.entries.len() - 1);
             let meaning = self.meaning(id)?;
-            let is_folded = matches!(node.label, Op::Const(_)) && self.task.grammar.folds_constants();
-            self.entries[id.index()].is_needed = Some(self.leaf_values.insert(meaning) && !is_folded);
+            self.entries[id.index()].is_needed = Some(self.leaf_values.insert(meaning) && is_proposition);
         }
         self.ends.push(self.entries.len());
         Ok(None)
+    }
+
+    /// The leaves that a smallest formula can have, sorted.
+    pub fn needed_leaves(&self) -> Vec<Op> {
+        self.of_size(1)
+            .map(|id| self.entry(id))
+            .filter(|own| own.is_needed == Some(true))
+            .map(|own| own.node.label)
+            .collect()
     }
 
     pub fn formula(&self, root: Node) -> Formula {

@@ -71,9 +71,16 @@ impl Walk<'_> {
             let states = machine.graph.path(&machine.initial, &machine.live, &machine.graph.state(&point), &point)?;
             let mut path = machine.trace(&Run { states, loops_to: None }, atoms);
             path.steps.last_mut()?.facts.push((formula.subformula(operand), value.contains(&point)));
-            Some(LookAlike { agents: who.members().map(|agent| machine.observers()[agent.index()].name.clone()).collect(), path })
+            Some(LookAlike {
+                agents: who.members().map(|agent| machine.observers()[agent.index()].name.clone()).collect(),
+                path,
+            })
         };
-        machine.chain(&observers(knowledge, group), &self.run.states[place], value)?.into_iter().map(look_alike).collect()
+        machine
+            .chain(&observers(knowledge, group), &self.run.states[place], value)?
+            .into_iter()
+            .map(look_alike)
+            .collect()
     }
 
     /// Moves on until the operands decide a temporal node, and returns them, or closes a cycle.
@@ -149,14 +156,21 @@ impl Machine {
             }
         };
         let (steps, is_fair) = (run.states.iter().enumerate().map(step).collect(), !self.graph.justice.is_empty());
-        Trace { steps, loops_to: run.loops_to, is_fair, is_cut_short: false, one_of_many: false, run: Vec::new(), look_alikes: Vec::new() }
+        Trace {
+            steps,
+            loops_to: run.loops_to,
+            is_fair,
+            is_cut_short: false,
+            one_of_many: false,
+            run: Vec::new(),
+            look_alikes: Vec::new(),
+        }
     }
 
-    /// Explains the formula at one of the initial states where it has this value. Under a leading `AG` or `EF`, that is
-    /// the one with the shortest path.
-    pub(crate) fn explain(&self, formula: &Formula, holds: bool) -> Option<Explanation> {
-        let dag = self.bound(formula);
-        let (values, root) = (self.values(formula, &dag), dag[dag.root()]);
+    /// From one of the initial states where the formula has this value. Under a leading `AG` or `EF`, that is the one
+    /// with the shortest path.
+    fn walk<'a>(&'a self, dag: &'a Dag, values: &'a [Bdd], holds: bool) -> Option<Walk<'a>> {
+        let root = dag[dag.root()];
         let starts = values[dag.root().index()].signed(holds).and(&self.initial);
         let is_search = match root.label {
             Op::Temporal(Temporal::Globally, Coalition::EMPTY) => !holds,
@@ -166,9 +180,23 @@ impl Machine {
         let goal = if is_search { values[root.right.index()].signed(holds) } else { starts.clone() };
         let states = self.graph.path(&starts, &self.live, &goal, &Vec::new())?.into_iter().take(1).collect();
         let (run, facts) = (Run { states, loops_to: None }, Vec::new());
-        let mut walk =
-            Walk { machine: self, dag: &dag, values: &values, run, facts, is_cut_short: false, one_of_many: false };
+        let mut walk = Walk { machine: self, dag, values, run, facts, is_cut_short: false, one_of_many: false };
         walk.follow();
+        Some(walk)
+    }
+
+    /// The states of such a walk, each as a set, and for a lasso the place of the one that the last repeats.
+    pub(crate) fn witness(&self, formula: &Formula, holds: bool) -> Option<(Vec<Bdd>, Option<usize>)> {
+        let dag = self.bound(formula);
+        let Run { states, loops_to } = self.walk(&dag, &self.values(formula, &dag), holds)?.run;
+        Some((states.iter().map(|point| self.graph.state(point)).collect(), loops_to))
+    }
+
+    /// Explains the formula by such a walk.
+    pub(crate) fn explain(&self, formula: &Formula, holds: bool) -> Option<Explanation> {
+        let dag = self.bound(formula);
+        let values = self.values(formula, &dag);
+        let walk = self.walk(&dag, &values, holds)?;
         let names =
             self.propositions.iter().chain(formula.propositions().filter(|own| self.propositions.find(own).is_none()));
         let atoms: Vec<(&str, Bdd)> = names.map(|name| (name, self.atom(name))).collect();
