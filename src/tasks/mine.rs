@@ -9,8 +9,8 @@ use crate::report::{
 };
 use crate::synth::candidates::with_relations;
 use crate::synth::mine::{Mined, Miner, Property, Suspicion};
-use crate::verify::explore::Need;
 use crate::verify::check::warn_of_hidden_state;
+use crate::verify::explore::Need;
 
 impl Request {
     /// Lists properties that hold in all the positives, the best first.

@@ -205,6 +205,6 @@ fn the_tool_describes_itself() {
     assert!(sandbox.run("branchlearn completions zsh").exits(0).stdout.contains("--sketch"));
     assert_eq!(
         sandbox.run("branchlearn schema").exits(0).json()["$defs"]["model"]["properties"]["version"]["enum"],
-        json!([1, 2])
+        json!([1, 2, 3])
     );
 }

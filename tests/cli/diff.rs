@@ -64,7 +64,8 @@ fn bounds_and_relations_are_guarantees() {
         next(latest) := write ? 0..3 : latest; next(valid) := !write; next(data) := valid ? data : latest;";
     let lost = column(&diff(cache, &cache.replace(":= !write", ":= valid | !write"), 1)["lost"], "formula");
     // That `data` can no longer get back to a number is one entry for all four.
-    assert_eq!(lost, json!(["CTLSPEC AG EF data = 0;", "CTLSPEC AG (valid -> data = latest);"]));
+    let expected = ["AG EF data = 0", "AG (valid -> data = latest)", "AG EF data != 0"];
+    assert_eq!(lost, json!(expected.map(|formula| format!("CTLSPEC {formula};"))));
 }
 
 #[test]
@@ -117,7 +118,7 @@ fn a_game_loses_abilities_and_can_deadlock() {
         sandbox.run("branchlearn diff examples/bridge/good.ispl examples/bridge/faulty.ispl --json").exits(1).json();
     assert_eq!(
         (&report["lost"][0]["formula"], &report["unchecked_specifications"]),
-        (&json!("<<Guard>>G !crossing"), &json!(1))
+        (&json!("<<Guard>>G !crossing"), &json!(0))
     );
     let game = |other: &str| {
         format!(

@@ -24,7 +24,7 @@ fn a_learned_secret_pastes_into_both_models() {
 fn learn_says_when_knowledge_would_help() {
     let sandbox = Sandbox::new();
     let advises =
-        |sides: &str| sandbox.run(&format!("branchlearn learn {sides}")).exits(1).stderr.contains("knowledge");
+        |sides: &str| sandbox.run(&format!("branchlearn learn {sides}")).exits(1).stdout.contains("knowledge");
     assert!(advises(PAIR) && !advises(&PAIR.replace("faulty", "good")));
 }
 
@@ -60,6 +60,24 @@ fn fairness_can_speak_of_knowledge() {
     let model = sandbox.read("examples/ballot/faulty.ispl");
     sandbox.write("m.ispl", &format!("{}{fair}", &model[..model.find("Formulae").unwrap()]));
     assert_eq!(verdicts(&sandbox.run("branchlearn check --specs m.ispl --json").json()), "TTT");
+}
+
+#[test]
+fn both_back_ends_explain_learn_and_compare_alike() {
+    let sandbox = Sandbox::new();
+    for backend in ["explicit", "symbolic"] {
+        let run = |command: &str| sandbox.run(&format!("branchlearn {command} --backend {backend} --json"));
+        let checked = run("check 'yes -> AX K(Clerk, yes)' examples/ballot/good.ispl --explain").exits(1).json();
+        let alike = &checked["explanations"][0]["look_alikes"][0];
+        assert_eq!(
+            (&alike["agents"], &alike["path"][1]["facts"]),
+            (&json!(["Clerk"]), &json!([{"formula": "yes", "holds": false}]))
+        );
+        assert_eq!(run(&format!("learn {PAIR} -o '!,AG,K'")).exits(0).json()["formula"], "AG !K(Clerk, yes)");
+        assert_eq!(run(&format!("learn {PAIR}")).exits(1).json()["status"], "not_separable");
+        let compared = run("diff examples/ballot/faulty.ispl examples/ballot/good.ispl").exits(1).json();
+        assert!(compared["lost"][0]["formula"].as_str().unwrap().contains("K(Clerk, "));
+    }
 }
 
 #[test]

@@ -135,7 +135,5 @@ fn the_flags_and_fields_of_mine_do_what_they_say() {
         "stopped"
     );
     sandbox.run("branchlearn mine examples/lock/good.smv examples/pennies.json").refuses("whole sample");
-    assert!(
-        sandbox.run("branchlearn learn --positive examples/lock/good.smv").exits(0).stderr.contains("branchlearn mine")
-    );
+    assert!(sandbox.run("branchlearn learn --positive examples/lock/good.smv").exits(0).stderr.contains("`mine`"));
 }

@@ -107,6 +107,8 @@ fn assert_keeps(old: &Value, new: &Value, path: &str) {
         (Value::Array(old), Value::Array(new)) => {
             old.iter().zip(new).for_each(|(old, new)| assert_keeps(old, new, path))
         }
+        // A specification that was skipped may be checked now.
+        (Value::Null, Value::Bool(_)) if path.ends_with(".specs.holds") => {}
         _ => assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}: {old} against {new}"),
     }
 }

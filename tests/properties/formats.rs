@@ -254,9 +254,9 @@ fn errors_name_the_line_and_the_cause() {
         ("m.json", JSON.replace("\"to\": \"s\"", "\"to\": \"u\""), 3, "state `u` is not declared"),
         (
             "m.json",
-            JSON.replace("\"version\": 1", "\"version\": 3, \"new\": 0"),
+            JSON.replace("\"version\": 1", "\"version\": 4, \"new\": 0"),
             1,
-            "versions 1 and 2 of the format, not 3",
+            "versions 1 to 3 of the format, not 4",
         ),
         (
             "m.json",

@@ -177,7 +177,7 @@ fn a_sketch_runs_out_of_alternatives_on_a_sample_too_large_for_the_closure() {
 #[test]
 fn constructed_formulas_are_consistent_and_in_the_fragment() {
     let mut constructed = 0;
-    for_seeds(150, |rng| {
+    for_seeds(250, |rng| {
         let mut case = Case::any(rng, 6, 7).with_extras(rng);
         let complete =
             ["!,&,X", "!,|,X,F", "!,->,X,U", "!,&,|,->,X,F,G,U", "!,&,AX", "!,->,EX", "&,|,X,F,G"][rng.usize(..7)];

@@ -4,8 +4,8 @@ use crate::base::MEGAWORK;
 use crate::logic::Formula;
 use crate::model::{Sample, Structure};
 use crate::synth::learner::{Engine, Error, IncrementalLearner, Options, Outcome, Separability, separable};
-use crate::synth::unlisted::learn_unlisted;
 use crate::synth::separate::OBSERVATIONS;
+use crate::synth::unlisted::learn_unlisted;
 
 /// The work for a readable formula, after which any formula has to do.
 const WORK_FOR_READABLE: u64 = 1500 * MEGAWORK;
@@ -18,7 +18,8 @@ const ENUMERATED_SIZE: usize = 3;
 pub(super) fn enumerated([good, faulty]: [&Structure; 2], options: &Options) -> Result<Option<Formula>, Error> {
     let sample = Sample::new([good.clone()], [faulty.clone()])?;
     let fragment = options.fragment.clone();
-    let options = options.clone().fragment(if fragment.has_default_operators() { fragment.knowing() } else { fragment });
+    let options =
+        options.clone().fragment(if fragment.has_default_operators() { fragment.knowing() } else { fragment });
     match learn_unlisted(&sample, &options.engine(Engine::Sweep).max_size(ENUMERATED_SIZE), || None, |_| ())? {
         Outcome::Minimal(best) | Outcome::Consistent { best, .. } => Ok(Some(best.formula)),
         Outcome::Stopped { reason, .. } => Err(reason.into()),

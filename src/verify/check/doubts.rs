@@ -51,7 +51,9 @@ pub(crate) fn rests_on_vacuous_win(
 /// Warns, in the same words for all formulas, if a coalition has an agent that does not see everything.
 pub(crate) fn warn_of_hidden_state(formula: &Formula, sample: &Sample) {
     let is_blinkered = |op: Op, structure: &Structure| {
-        let is_blind = |agent| Whole::of(structure).map_or(structure.arena().views.of(agent).is_some(), |whole| whole.hides_from(agent));
+        let is_blind = |agent| {
+            Whole::of(structure).map_or(structure.arena().views.of(agent).is_some(), |whole| whole.hides_from(agent))
+        };
         let Op::Temporal(_, coalition) = op else { return false };
         coalition.len() <= structure.agents().len() && coalition.members().any(is_blind)
     };

@@ -8,8 +8,8 @@ use super::run::RunStep;
 use super::{Evaluation, Named};
 use crate::base::{Meter, StopReason};
 use crate::logic::{Dag, Formula, FormulaError, Label, NodeId, Op, Temporal};
-use crate::verify::symbolic::Whole;
 use crate::model::{Coalition, Cycles, Move, StateId, Structure, shortest_path};
+use crate::verify::symbolic::Whole;
 
 /// Why a formula holds, or fails, at one initial state.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -22,7 +22,7 @@ pub(crate) use budget::{Abort, Need};
 pub use budget::{Backend, Exploration};
 pub(crate) use definitions::Unruled;
 pub(crate) use evaluate::error_at;
-pub(crate) use game::views;
 pub(crate) use explorer::{Explorer, warn_of_compassion};
+pub(crate) use game::views;
 pub(crate) use left_out::check_left_out;
 pub(crate) use states::warn_of_no_value;

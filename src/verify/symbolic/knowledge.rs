@@ -28,7 +28,9 @@ impl Machine {
                 states.product(&self.live, &hidden).and(&self.live)
             }
             Outlook::Common(group) => {
-                let step = |states: &Bdd| self.store().any(group.members().map(|agent| self.alike(Outlook::of(agent), states)));
+                let step = |states: &Bdd| {
+                    self.store().any(group.members().map(|agent| self.alike(Outlook::of(agent), states)))
+                };
                 closure(&states.and(&self.live), step, |_, _| false)
             }
         }
@@ -46,10 +48,15 @@ impl Machine {
             rings.push(ring.clone());
             !ring.is_subset(set)
         };
-        closure(&self.graph.state(start), |states| self.store().any(observers.iter().map(|&who| alike(who, states))), is_there);
+        closure(
+            &self.graph.state(start),
+            |states| self.store().any(observers.iter().map(|&who| alike(who, states))),
+            is_there,
+        );
         let (mut point, mut links) = (rings.pop()?.minus(set).pick(start.clone())?, Vec::new());
         for ring in rings.iter().rev() {
-            let before = |&who: &Coalition| Some((who, alike(who, &self.graph.state(&point)).and(ring).pick(point.clone())?));
+            let before =
+                |&who: &Coalition| Some((who, alike(who, &self.graph.state(&point)).and(ring).pick(point.clone())?));
             let (who, earlier) = observers.iter().find_map(before)?;
             links.push((who, std::mem::replace(&mut point, earlier)));
         }

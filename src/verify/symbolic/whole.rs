@@ -122,7 +122,11 @@ impl Whole {
     /// and if it `heeds_views`, the same observations.
     pub fn are_same(structures: [&Structure; 2], heeds_views: bool, meter: &mut Meter) -> Result<bool, StopReason> {
         let compare = |first: &Machine, second: &Machine| {
-            let within = || second.store().attempt(WORK_FOR_SAMENESS, || (!heeds_views || first.has_views_of(second)) && first.is_same(second));
+            let within = || {
+                second.store().attempt(WORK_FOR_SAMENESS, || {
+                    (!heeds_views || first.has_views_of(second)) && first.is_same(second)
+                })
+            };
             first.store().attempt(WORK_FOR_SAMENESS, within).flatten()
         };
         Ok(Self::with_both(structures, meter, compare)? == Some(Some(true)))
