@@ -279,6 +279,28 @@ fn ispl_pairs_get_minimal_formulas_that_paste_into_both() {
 
 #[test]
 #[ignore = "needs the corpus"]
+fn a_lost_secret_and_a_lost_acknowledgement_are_named() {
+    let scratch = tempfile::tempdir().unwrap();
+    for (names, size, lost) in [
+        (["dining.ispl", "dining-leak.ispl"], 4, "AG !K(C1, c2paid)"),
+        (["ack.ispl", "ack-unread.ispl"], 3, "AG (acked -> K(Sender, "),
+    ] {
+        for name in names {
+            let text = fs::read_to_string(folder("designs").join(name)).unwrap();
+            fs::write(scratch.path().join(name), &text[..text.find("Formulae").unwrap()]).unwrap();
+        }
+        let flags = ["learn", "-o", "!,&,|,->,X,F,G,U,K,GK,DK,GCK", "--positive", names[0], "--negative", names[1]];
+        let learned = run(scratch.path(), &flags).exits(0).json();
+        assert!(learned["status"] == "minimal" && learned["size"] == size, "{learned}");
+        let compared = run(scratch.path(), &["diff", names[0], names[1]]).exits(1).json();
+        assert!(compared["lost"][0]["formula"].as_str().unwrap().starts_with(lost), "{compared}");
+    }
+    let mined = run(&folder("ispl"), &["mine", "models/mcmas/dining_cryptographers.ispl"]).exits(0).json();
+    assert!(mined["properties"].to_string().contains("AG !K(DinCrypt1, c2paid)"), "{mined}");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
 fn mined_properties_reject_mutants_that_they_have_not_seen() {
     let mut rows = table(&folder("smv").join("pairs.tsv"));
     rows.retain(|row| {

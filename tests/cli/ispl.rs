@@ -46,6 +46,16 @@ fn a_learned_formula_pastes_into_both_games() {
 }
 
 #[test]
+fn a_constant_is_made_of_a_proposition() {
+    let sandbox = Sandbox::new();
+    let good = sandbox.read("examples/bridge/good.ispl");
+    let learned = sandbox.run("branchlearn learn --positive examples/bridge/good.ispl --syntax mcmas").exits(0).stdout;
+    sandbox.write("m.ispl", &with_sections(&good, &learned));
+    assert!(learned.contains(" or !"), "{learned}");
+    sandbox.run("branchlearn check --specs m.ispl").exits(0);
+}
+
+#[test]
 fn a_verdict_that_mcmas_would_not_give_gets_a_warning() {
     let sandbox = Sandbox::new();
     let probes = repository().join("tests/probes/ispl");

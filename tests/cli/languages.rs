@@ -35,10 +35,10 @@ pub fn verdicts_of(result: &Value, kind: &str) -> String {
     verdicts(result).chars().zip(kinds).filter(|(_, own)| *own == kind).map(|(letter, _)| letter).collect()
 }
 
-/// The verdicts that the tables list: in SMV those in CTL, and in ISPL all, with `-` for any but CTL and ATL.
+/// The verdicts that the tables list: in SMV those in CTL, and in ISPL all, with `-` for any but plain CTL and ATL.
 fn listed_verdicts(file: &str, result: &Value) -> String {
     let kinds = result["specs"].as_array().unwrap().iter().map(|spec| &spec["kind"]);
-    let listed = |(letter, kind): (char, &Value)| if kind == "ltl" { '-' } else { letter };
+    let listed = |(letter, kind): (char, &Value)| if kind == "ltl" || kind == "epistemic" { '-' } else { letter };
     if file.ends_with(".smv") {
         verdicts_of(result, "ctl")
     } else {

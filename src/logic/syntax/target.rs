@@ -5,7 +5,7 @@ use crate::base::Names;
 use crate::logic::formula::AgentBinding;
 use crate::logic::print::{Spelling, Style, fold_negations, needs_parentheses, print};
 use crate::logic::{Comparison, Dag, Formula, FormulaError, Knowledge, Op, Quantifier, is_path};
-use crate::model::{Coalition, Group, Players, PropId, Sample};
+use crate::model::{Coalition, Group, Language, Players, PropId, Sample};
 
 /// The largest tree that is written out for a tool with no way to share subformulas.
 const MAX_TREE: usize = 1_000_000;
@@ -14,6 +14,8 @@ const MAX_TREE: usize = 1_000_000;
 pub(super) struct Target {
     tool: Tool,
     propositions: Vec<String>,
+    /// MCMAS has no constants, so they are made of one of its models' propositions.
+    any_proposition: Option<String>,
     /// The sample's agents, where the text names any.
     agents: Vec<String>,
     binding: AgentBinding,
@@ -36,10 +38,12 @@ impl Target {
             return Err(tool.lacks("without shared subformulas it would have over a million nodes"));
         }
         let (agents, binding) = (players.agents, AgentBinding::new(players.agents, players)?);
+        let is_everywhere = |name: &&str| sample.iter().all(|(_, own)| own.language() == Some(Language::Ispl) && own.has_proposition(name));
+        let any_proposition = sample.propositions().iter().find(is_everywhere).map(String::from);
         let (mut groups, mut knowers) = (Vec::new(), Vec::new());
         for node in dags.iter().flat_map(Dag::nodes) {
             match (tool, node.label) {
-                (Tool::Mcmas, Op::Const(_)) => return Err(tool.lacks("its formulas have no `true` or `false`")),
+                (Tool::Mcmas, Op::Const(_)) if any_proposition.is_none() => return Err(tool.lacks("its formulas have no `true` or `false`")),
                 (Tool::Mcmas, Op::Knows(_, who)) => match binding.coalition(who) {
                     agent if agent.len() == 1 => knowers.push(agent),
                     group => groups.extend((!groups.contains(&group)).then_some(group)),
@@ -94,7 +98,7 @@ impl Target {
                 declared().filter(is_same).map(|group| group.name.clone()).find(|name| !group_names.contains(name));
             group_names.extend(own.or_else(|| fresh.next()));
         }
-        Ok(Self { tool, propositions, agents: new_agents, binding, groups, group_names, renamed })
+        Ok(Self { tool, propositions, any_proposition, agents: new_agents, binding, groups, group_names, renamed })
     }
 
     pub fn print(&self, dag: &Dag<Op<Quantifier>>) -> String {
@@ -141,7 +145,11 @@ impl Style for Target {
     fn spell(&self, _: &Formula, op: Op<Quantifier>) -> Spelling {
         let operator = match op {
             Op::Const(value) if self.tool == Tool::NuSmv => return Spelling::prefix(value.to_string().to_uppercase()),
-            Op::Const(value) => return Spelling::prefix(value.to_string()),
+            Op::Const(value) => {
+                let made = |name: &String| format!("({name} {} !{name})", if value { "or" } else { "and" });
+                let name = self.any_proposition.as_ref().filter(|_| self.tool == Tool::Mcmas);
+                return Spelling::prefix(name.map_or(value.to_string(), made));
+            }
             Op::Prop(prop) => return Spelling::prefix(self.leaf(prop)),
             Op::Knows(knowledge, who) => {
                 let group = self.binding.coalition(who);

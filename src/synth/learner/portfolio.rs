@@ -72,7 +72,7 @@ impl Portfolio {
             // Shares are one engine's own.
             choice: if options.shares().from.is_empty() { options.engine } else { Engine::Sweep },
             max_size: options.max_size.unwrap_or(usize::MAX),
-            schedule: Schedule::new(options.engine != Engine::Auto, legacy.was_solved),
+            schedule: Schedule::new(options.engine != Engine::Auto, legacy.was_solved, problem.arena().state_count()),
             sweep_speed: Speed::default(),
             solver_speed: Speed::default(),
             problem,

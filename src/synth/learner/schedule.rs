@@ -15,6 +15,8 @@ const HEAD_START: u64 = 200 * MEGAWORK;
 const LEAST_SLICE: u64 = 20 * MEGAWORK;
 /// What to assume of the solver until it has settled a size, or has spent more than this predicts.
 const TYPICAL_SOLVER_COST: SolverCost = SolverCost { size: 4, work: 10 * MEGAWORK };
+/// It is more on a large sample, where each of its candidates is checked on every state.
+const SOLVER_COST_PER_STATE: u64 = 2500;
 /// The factor by which each further node multiplies the solver's work.
 const SOLVER_GROWTH: u64 = 12;
 /// Before a quick search ends, they get half of the local search's work, up to this much.
@@ -181,14 +183,15 @@ pub(super) struct Schedule {
 impl Schedule {
     /// `is_forced` says that the user has picked the exact engine, and `is_resumed` that the open size
     /// had a formula until the latest examples came.
-    pub fn new(is_forced: bool, is_resumed: bool) -> Self {
+    pub fn new(is_forced: bool, is_resumed: bool, states: usize) -> Self {
+        let work = TYPICAL_SOLVER_COST.work.max(SOLVER_COST_PER_STATE * states as u64);
         Self {
             is_forced,
             is_resumed,
             sweep_work: 0,
             solver_work: 0,
             exact_work: 0,
-            solver_cost: TYPICAL_SOLVER_COST,
+            solver_cost: SolverCost { work, ..TYPICAL_SOLVER_COST },
             support_work: 0,
             local_work: 0,
             construction_work: 0,
