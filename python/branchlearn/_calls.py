@@ -1,7 +1,8 @@
 """One function for each command."""
 
 import json
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeVar, Unpack
 
 from . import _native
@@ -9,7 +10,7 @@ from ._errors import UsageError
 from ._formula import Formula
 from ._inputs import Inputs, ModelLike, Models
 from ._job import run, text_of
-from ._model import Sample
+from ._model import Path, Sample
 from ._options import Auditing, Checking, Comparing, Learning, Limits, Mining, Narrowing, Question, vetted
 from ._record import Scope
 from ._results import (
@@ -61,15 +62,34 @@ def _sample(inputs: Inputs, sample: Sample | Models | None, positive: Models, ne
     return source
 
 
+def _long_proof(checkpoint: Path | bool, join: LearnResult | Path | Iterable[LearnResult | Path]) -> dict[str, Any]:
+    earlier = [join] if isinstance(join, (LearnResult, str, os.PathLike)) else list(join)
+    texts = [own.checkpoint for own in earlier if isinstance(own, LearnResult)]
+    if None in texts:
+        raise UsageError("join: a result has no checkpoint; its call needs `checkpoint` or `shard`, and time to start")
+    return {
+        "checkpoint": None if isinstance(checkpoint, bool) else checkpoint,
+        "has_checkpoints": checkpoint is True or bool(earlier),
+        "join": [own for own in earlier if not isinstance(own, LearnResult)],
+        "resume": texts,
+    }
+
+
 def learn(
     sample: Sample | ModelLike | None = None,
     *,
     positive: Models = (),
     negative: Models = (),
+    checkpoint: Path | bool = False,
+    join: LearnResult | Path | Iterable[LearnResult | Path] = (),
     **options: Unpack[Learning],
 ) -> LearnResult:
-    """Finds a smallest formula that accepts the positives and rejects the negatives, or says that there is none."""
-    settings, inputs = vetted("learn", options, Learning), Inputs()
+    """Finds a smallest formula that accepts the positives and rejects the negatives, or says that there is none.
+
+    `checkpoint` is a file in which the search is kept, or True to keep it in the result alone. The search goes on from
+    the files and the results in `join`.
+    """
+    settings, inputs = vetted("learn", options, Learning) | _long_proof(checkpoint, join), Inputs()
     return report(LearnResult, "learn", inputs, [_sample(inputs, sample, positive, negative)], settings)
 
 

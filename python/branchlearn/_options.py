@@ -64,6 +64,7 @@ class Mining(Comparing, total=False):
 class Question(Shape, Judging, total=False):
     sketch: str | None
     max_errors: int | None
+    negation: Literal["counted", "literal", "free"] | None
 
 
 class Searching(Question, total=False):
@@ -79,6 +80,7 @@ class Learning(Searching, total=False):
     count: int | None
     irredundant: bool
     front: bool
+    shard: str | None
 
 
 class Auditing(Reading, total=False):

@@ -44,7 +44,7 @@ class Result(Record):
     def _decided(self, answer: bool, *, is_known: bool) -> bool:
         """A stop must never pass for a no."""
         if not is_known:
-            raise StoppedError(f"the result is neither true nor false: {self.reason}; look at `stopped` first")
+            raise StoppedError(f"the result is neither true nor false: {self.reason or 'it is of one shard'}")
         return answer
 
     def __repr__(self) -> str:
@@ -84,7 +84,7 @@ class Approximation(Answer):
 class LearnResult(Explained, Result):
     """The result of `learn`, or of a learner's step. It is true if it has a formula."""
 
-    status: Literal["minimal", "consistent", "not_separable", "size_limit", "stopped", "none_of_size"]
+    status: Literal["minimal", "consistent", "not_separable", "size_limit", "stopped", "shard_done", "none_of_size"]
     formula: Formula | None
     size: int | None
     minimal: bool | None
@@ -96,11 +96,14 @@ class LearnResult(Explained, Result):
     formulas: list[Alternative]
     exhausted: bool | None
     front: list[Approximation]
+    negation: Literal["counted", "literal", "free"]
+    shard: dict[str, Any] | None
+    checkpoint: str | None
     stats: dict[str, Any]
     advice: list[Advice]
 
     def __bool__(self) -> bool:
-        return self.formula is not None or self._decided(False, is_known=not self.stopped)
+        return self.formula is not None or self._decided(False, is_known=not self.stopped and self.shard is None)
 
 
 class SeparableResult(Result):

@@ -1,11 +1,14 @@
 //! Each call of a `Request`, by its name.
 
-use branchlearn::{Faults, Format, Input, Picture, Request};
+use branchlearn::{Faults, Format, Input, Picture};
 use serde_json::Value;
 
 use crate::failure::Fault;
+use crate::memory::resident;
+use crate::proof::learn;
 use crate::reply::{Reply, document};
 use crate::settings::{Settings, format};
+use crate::watch::Watch;
 
 fn picture(settings: &Settings) -> Result<Picture, Fault> {
     let mut picture = Picture::default();
@@ -14,10 +17,11 @@ fn picture(settings: &Settings) -> Result<Picture, Fault> {
     Ok(picture)
 }
 
-pub fn call(name: &str, request: &Request, inputs: &[Input], settings: &Settings) -> Result<Value, Fault> {
+pub fn call(name: &str, inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Value, Fault> {
+    let request = watch.request(settings, resident())?;
     let text = |keyword| settings.text(keyword).map(Option::unwrap_or_default);
     Ok(match (name, inputs) {
-        ("learn", [input]) => request.learn(input)?.reply(),
+        ("learn", [input]) => learn(request, input, settings, watch)?,
         ("separable", [input]) => request.separable(input)?.reply(),
         ("check", [input]) => request.check(text("formula")?, input)?.reply(),
         ("check_specs", [input]) => request.check_specs(input)?.reply(),

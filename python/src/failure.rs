@@ -7,10 +7,14 @@ use branchlearn::report::{ErrorReport, RequestError};
 use pyo3::PyErr;
 use serde_json::json;
 
+use crate::exit;
+
 pyo3::create_exception!(branchlearn._native, Failure, pyo3::exceptions::PyException);
 
 pub enum Fault {
     Request(RequestError),
+    /// From the files that the command's own code keeps.
+    Command(exit::Failure),
     Panic(String),
 }
 
@@ -29,6 +33,11 @@ impl Fault {
     pub fn report(self, warnings: Vec<Warning>) -> String {
         let report = match self {
             Self::Request(error) => json!(ErrorReport::new(&error, warnings)),
+            Self::Command(failure) => {
+                let file = if let exit::Failure::Io(path, _) = &failure { Some(path.to_string_lossy()) } else { None };
+                let kind = if file.is_some() { "io" } else { "usage" };
+                json!({"error": {"kind": kind, "message": failure.to_string(), "file": file}, "warnings": warnings})
+            }
             Self::Panic(message) => {
                 let message = format!("an internal error, which should be reported: {message}");
                 json!({"error": {"kind": "internal", "message": message}, "warnings": warnings})

@@ -10,7 +10,6 @@ use pyo3::prelude::*;
 use crate::calls::call;
 use crate::failure::{Failure, Fault, guarded};
 use crate::learner::Learner;
-use crate::memory::resident;
 use crate::settings::Settings;
 use crate::source::Source;
 use crate::watch::{Heard, Watch};
@@ -44,7 +43,7 @@ impl Job {
         let work = move || {
             let reply = guarded(|| match learner {
                 Some(learner) => learner.call(&name, &inputs, &settings),
-                None => call(&name, &watch.request(&settings, resident())?, &inputs, &settings),
+                None => call(&name, &inputs, &settings, &watch),
             });
             let reply =
                 reply.map(|json| json.to_string()).map_err(|fault| fault.report(watch.heard().warnings.clone()));

@@ -17,6 +17,8 @@ mod source;
 
 mod watch;
 
+mod proof;
+
 mod calls;
 mod learner;
 

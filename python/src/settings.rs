@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use branchlearn::{
-    Backend, Dialect, Encoding, Engine, Format, Fragment, Generator, Initial, Options, Reader, Request, StructureKind,
-    Syntax, split_list,
+    Backend, Dialect, Encoding, Engine, Format, Fragment, Generator, Initial, Negation, Options, Reader, Request,
+    StructureKind, Syntax, split_list,
 };
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -116,6 +116,8 @@ impl Settings {
         options = self.choice("engine", &engines)?.into_iter().fold(options, Options::engine);
         let encodings = [("lazy", Encoding::Lazy), ("unrolled", Encoding::Unrolled)];
         options = self.choice("encoding", &encodings)?.into_iter().fold(options, Options::encoding);
+        let costs = [("counted", Negation::Counted), ("literal", Negation::Literal), ("free", Negation::Free)];
+        options = self.choice("negation", &costs)?.into_iter().fold(options, Options::negation);
         options = self.set(options, "max_errors", Options::max_errors)?;
         options = self.set(options, "max_size", Options::max_size)?;
         options = self.set(options, "quick", Options::quick)?;

@@ -29,6 +29,7 @@ CASES = {
     f"learn --positive {COFFEE[0]} --negative {COFFEE[1]} --ignore out:refund": lambda: bl.learn(
         positive=COFFEE[0], negative=[Path(COFFEE[1])], ignore="out:refund"
     ),
+    "learn examples/mutex.sp --negation free": lambda: bl.learn("examples/mutex.sp", negation="free"),
     "separable examples/mutex.sp": lambda: bl.separable("examples/mutex.sp"),
     "check AG(req) examples/arbiter.sp --explain": lambda: bl.check("AG(req)", "examples/arbiter.sp"),
     f"check --specs {FAULTY} --explain": lambda: bl.check_specs(FAULTY),
@@ -92,6 +93,7 @@ def test_each_declared_field_is_in_the_schema(repository):
         "Guarantee": {"text"},
         "Suggestion": {"text"},
         "InspectResult": {"cause", "reason"},
+        "LearnResult": {"checkpoint"},
     }
     classes = {name: getattr(bl, name) for name in bl.__all__ if name not in ("Record", "Result")}
     records = {name: kind for name, kind in classes.items() if isinstance(kind, type) and issubclass(kind, bl.Record)}
@@ -140,6 +142,27 @@ def test_a_learner_goes_size_by_size_and_takes_examples():
     assert [step.status for step in steps] == ["none_of_size"] * 4 + ["minimal"]
     assert [step.lower_bound for step in steps] == [2, 3, 4, 5, 5]
     assert [step.status for step in bl.IncrementalLearner("examples/arbiter.sp", max_size=2)][-1] == "size_limit"
+
+
+def test_a_learner_counts_negations_as_it_is_told():
+    result = bl.IncrementalLearner("examples/mutex.sp", negation="free").run()
+    assert (result.negation, result.size) == ("free", bl.learn("examples/mutex.sp", negation="free").size)
+
+
+def test_a_search_goes_on_from_a_file_or_a_result(tmp_path):
+    sample, file = "examples/arbiter.sp", tmp_path / "search.json"
+    first = bl.learn(sample, max_size=3, checkpoint=file)
+    assert (first.status, first.checkpoint) == ("size_limit", file.read_text())
+    for earlier in ({"join": first}, {"join": [file]}, {"checkpoint": file}):
+        result = bl.learn(sample, **earlier)
+        assert (result.status, result.size) == ("minimal", 5)
+        assert not any(size["settled_by"] in ("sat", "sweep") for size in result.stats["sizes"] if size["size"] <= 3)
+    with pytest.raises(bl.UsageError, match="joined result 1"):
+        bl.learn("examples/mutex.sp", join=first)
+    with pytest.raises(bl.UsageError, match="no checkpoint"):
+        bl.learn(sample, join=bl.learn(sample))
+    with pytest.raises(bl.FileError, match="absent"):
+        bl.learn(sample, checkpoint=tmp_path / "absent" / "search.json")
 
 
 def test_a_learner_reads_smv_models_one_by_one():

@@ -33,3 +33,11 @@ def test_formulas_paths_and_errors_cross_processes(client):
     assert (path.states, path.inputs) == ([(0, 0), (0, 1)], [7])
     error = client.submit(bl.mine, bl.Model.from_text("MODULE main\nVAR b : colour;", name="bad.smv")).exception()
     assert (type(error), error.file, error.line) == (bl.ModelError, "bad.smv", 2)
+
+
+def test_shards_of_one_proof_are_joined_without_files(client):
+    sample = bl.Sample.from_file("examples/arbiter.sp")
+    shards = client.gather([client.submit(bl.learn, sample, shard=f"{share}/3") for share in (1, 2, 3)])
+    assert "shard_done" in [shard.status for shard in shards]
+    result = bl.learn(sample, join=shards)
+    assert (result.status, result.size) == ("minimal", 5)

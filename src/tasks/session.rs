@@ -84,7 +84,11 @@ impl Session {
         work: impl FnOnce(&mut IncrementalLearner) -> Option<Outcome>,
     ) -> Result<LearnReport, RequestError> {
         let (Self { request, learner, sample, is_open }, started) = (self, Instant::now());
-        let mut report = LearnReport { frame: Frame::empty(request.syntax), ..LearnReport::default() };
+        let mut report = LearnReport {
+            negation: request.options.negation,
+            frame: Frame::empty(request.syntax),
+            ..LearnReport::default()
+        };
         let ((), warnings) = request.gather(|| {
             let outcome = work(learner);
             *is_open = matches!(outcome, None | Some(Outcome::Stopped { .. }));

@@ -17,15 +17,15 @@ const INTERVAL: Duration = Duration::from_secs(1);
 pub struct LongProof {
     /// Keep the search's progress in this file, and go on from it if it exists
     #[arg(long, value_name = "FILE", conflicts_with = "count")]
-    checkpoint: Option<PathBuf>,
+    pub checkpoint: Option<PathBuf>,
 
     /// Search only share I of N of each size, counted from 1
     #[arg(long, value_name = "I/N", requires = "checkpoint")]
-    shard: Option<Shard>,
+    pub shard: Option<Shard>,
 
     /// Go on from what these checkpoints have shown together, such as those of all shards
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "count")]
-    join: Vec<PathBuf>,
+    pub join: Vec<PathBuf>,
 }
 
 /// Writes a search's latest checkpoint. Clones share it.
