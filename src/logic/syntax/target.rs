@@ -38,12 +38,16 @@ impl Target {
             return Err(tool.lacks("without shared subformulas it would have over a million nodes"));
         }
         let (agents, binding) = (players.agents, AgentBinding::new(players.agents, players)?);
-        let is_everywhere = |name: &&str| sample.iter().all(|(_, own)| own.language() == Some(Language::Ispl) && own.has_proposition(name));
+        let is_everywhere = |name: &&str| {
+            sample.iter().all(|(_, own)| own.language() == Some(Language::Ispl) && own.has_proposition(name))
+        };
         let any_proposition = sample.propositions().iter().find(is_everywhere).map(String::from);
         let (mut groups, mut knowers) = (Vec::new(), Vec::new());
         for node in dags.iter().flat_map(Dag::nodes) {
             match (tool, node.label) {
-                (Tool::Mcmas, Op::Const(_)) if any_proposition.is_none() => return Err(tool.lacks("its formulas have no `true` or `false`")),
+                (Tool::Mcmas, Op::Const(_)) if any_proposition.is_none() => {
+                    return Err(tool.lacks("its formulas have no `true` or `false`"));
+                }
                 (Tool::Mcmas, Op::Knows(_, who)) => match binding.coalition(who) {
                     agent if agent.len() == 1 => knowers.push(agent),
                     group => groups.extend((!groups.contains(&group)).then_some(group)),

@@ -100,7 +100,8 @@ fn asymmetries(
     let is_of_one_copy = |candidate: &Candidate| {
         let literals = catalogue.literals(candidate);
         let copy = literals.first().and_then(|first| copies.copy_of(first.prop));
-        let is_basic = matches!(catalogue.family(candidate).kind, Kind::Invariant | Kind::Eventuality) && literals.len() <= 2;
+        let is_basic =
+            matches!(catalogue.family(candidate).kind, Kind::Invariant | Kind::Eventuality) && literals.len() <= 2;
         is_basic && copy.is_some() && literals.iter().all(|literal| copies.copy_of(literal.prop) == copy)
     };
     let mut own: Vec<Candidate> = candidates.iter().copied().filter(is_of_one_copy).collect();
