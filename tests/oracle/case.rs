@@ -96,6 +96,9 @@ impl Case {
     /// Adds limits on coalitions and propositions, knowledge, and errors with repeated examples, each at random.
     pub fn with_extras(mut self, rng: &mut Rng) -> Self {
         if self.kind != Kind::Kripke && rng.u8(..3) == 0 {
+            self = self.with_knowledge(rng);
+        }
+        if self.kind != Kind::Kripke && rng.u8(..3) == 0 {
             self.listed_coalitions =
                 Some((0..rng.usize(1..=3)).map(|_| rng.usize(..1 << self.kind.own_agents())).collect());
         }
@@ -110,7 +113,7 @@ impl Case {
                 self.games.push((if rng.bool() { side } else { Side::Negative }, game));
             }
         }
-        if self.kind != Kind::Kripke && rng.u8(..3) == 0 { self.with_knowledge(rng) } else { self }
+        self
     }
 
     /// Its games get observations, and its fragment some operators of knowledge. Often two differ in nothing else.

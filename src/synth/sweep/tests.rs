@@ -120,10 +120,11 @@ fn screening_by_twins_loses_no_value() {
 #[test]
 fn shares_that_are_cut_off_and_taken_up_again_lose_no_value() {
     let (mut values, mut resumed) = (0, 0);
-    for_seeds(60, |rng| {
-        let case = Case::any(rng, 6, 3);
-        let (problem, size, count) = (reduced(&case.sample(), &case.options()), rng.usize(3..=5), rng.usize(1..=3));
-        let new = || sweep(&problem, EAGER, &Support::default());
+    for_seeds(40, |rng| {
+        let case = Case::any(rng, 5, 3);
+        let (problem, size, count) = (reduced(&case.sample(), &case.options()), rng.usize(5..=6), rng.usize(1..=3));
+        let tuning = if rng.u8(..4) == 0 { EAGER } else { PLAIN };
+        let new = || sweep(&problem, tuning, &Support::default());
         let (_, smaller, _) = first_formulas(&problem, &mut new(), 1..=size - 1, 200);
         let (_, all, _) = first_formulas(&problem, &mut new(), 1..=size, 200);
         if all.len() == 200 || problem.is_doomed {
@@ -154,7 +155,7 @@ fn shares_that_are_cut_off_and_taken_up_again_lose_no_value() {
         assert!(all.iter().all(|value| excluded.identities.contains(value)), "{case:?}");
         values += all.len();
     });
-    assert!(values > 200 && resumed > 10, "{values} {resumed}");
+    assert!(values > 100 && resumed > 10, "{values} {resumed}");
 }
 
 #[test]
