@@ -111,7 +111,12 @@ class Graph:
         self._edges.append((self.state(source), *names, self.state(target)))
 
     def finish(
-        self, initial: Any, *, fairness: Iterable[Any] = (), is_automaton: bool = False
+        self,
+        initial: Any,
+        *,
+        fairness: Iterable[Any] = (),
+        observations: Mapping[Any, Iterable[Any]] | None = None,
+        is_automaton: bool = False,
     ) -> tuple[Text | Automaton, Naming]:
         """`is_automaton` makes it one even if no edge has a label."""
         starts = tuple(self.known(state, "initial") for state in several(initial, self.names))
@@ -121,18 +126,23 @@ class Graph:
             {"states": [self.known(state, "in a fairness constraint") for state in several(states, self.names)]}
             for states in fairness
         ]
+        views = {
+            str(agent): [[self.known(state, "observed") for state in several(states, self.names)] for states in view]
+            for agent, view in (observations or {}).items()
+        }
         naming = Naming(self._states, self._inputs, self._outputs)
         if is_automaton or any(input or output is not None for _, input, output, _ in self._edges):
-            if self._moves or constraints:
+            if self._moves or constraints or views:
                 raise ModelError("a model with inputs on its edges can have neither agents nor fairness")
             states = tuple((name, tuple(labels)) for name, labels in self._labels.items())
             return Automaton(states, starts, tuple(self._edges)), naming
         model = {
-            "version": 2,
+            "version": 3,
             "initial": starts,
             "states": [{"name": name, "labels": labels} for name, labels in self._labels.items()],
             "transitions": [{"from": edge[0], "to": edge[3]} for edge in self._edges] + self._moves,
             "fairness": constraints,
+            "observations": views,
         }
         if self._moves:
             model["agents"] = sorted({agent for move in self._moves for agent in move["actions"]})

@@ -39,6 +39,7 @@ class Model:
         labels: Mapping[Any, Any] | None = None,
         *,
         fairness: Iterable[Any] = (),
+        observations: Mapping[Any, Iterable[Any]] | None = None,
         name: str | None = None,
     ) -> None:
         """A model from plain data. Anything hashable can be a state.
@@ -46,10 +47,12 @@ class Model:
         `transitions` lists `(source, target)`, `(source, action, target)` or `(source, input, output, target)`. In a
         game, the action is a dict from agents to their actions. It may also map each state to its successors, or to a
         dict from inputs to successors. `labels` maps states to their propositions. A fair path visits each of the
-        sets of states in `fairness` again and again.
+        sets of states in `fairness` again and again. `observations` maps agents to sets of states that they cannot tell
+        apart.
         """
         graph = _adapters.from_plain(transitions, {} if labels is None else labels)
-        (self._content, self._naming), self._name = graph.finish(initial, fairness=fairness), name
+        self._content, self._naming = graph.finish(initial, fairness=fairness, observations=observations)
+        self._name = name
 
     @classmethod
     def _of(cls, content: Text | Automaton, naming: Naming, name: str | None) -> Self:

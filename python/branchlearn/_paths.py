@@ -64,6 +64,13 @@ class Strategy(Record):
         super().__init__({"starts" if name == "from" else name: value for name, value in data.items()}, scope)
 
 
+class LookAlike(Record):
+    """A path to a state that some agents cannot tell from the one before."""
+
+    agents: list[str]
+    path: list[PathStep]
+
+
 class Explanation(Record):
     """Why a formula holds or fails at one initial state. In a lasso, the last step repeats the step `loops_to`."""
 
@@ -76,6 +83,7 @@ class Explanation(Record):
     cut_short: bool
     one_of_many: bool
     strategies: list[Strategy]
+    look_alikes: list[LookAlike]
 
     @property
     def states(self) -> list[Any]:

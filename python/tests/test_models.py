@@ -31,6 +31,14 @@ def test_the_plain_forms_agree():
     assert bl.check("AF grant", bl.Model({0: [0, 1], 1: 0}, 0, {1: "grant"}, fairness=[[1]]))
 
 
+def test_an_agent_knows_what_its_observations_settle():
+    moves = [(state, {"spy": "wait"}, state) for state in (0, 1)]
+    assert bl.check("secret -> K(spy, secret)", bl.Model(moves, [0, 1], {0: "secret"}))
+    blind = bl.Model(moves, [0, 1], {0: "secret"}, observations={"spy": [[0, 1]]})
+    [alike] = bl.check("secret -> K(spy, secret)", blind).counterexample.look_alikes
+    assert (alike.agents, [step.state for step in alike.path]) == (["spy"], [1])
+
+
 def test_states_that_print_alike_stay_apart():
     model = bl.Model([(1, "1"), ("1", "1")], 1, {1: "p"})
     assert bl.check("AG p", model).counterexample.states == [1, "1"]
