@@ -73,6 +73,11 @@ fn does_the_same_as_plain_words_on_one_thread(instruction_set: InstructionSet, t
     assert!(found > 100);
 }
 
+/// The largest size that is quick to sweep without pruning.
+fn quick_size(case: &Case) -> usize {
+    if case.symbols().len() > 32 { 4 } else { 5 }
+}
+
 /// Asserts that each tuning finds as many values of each size as brute force. Returns how many that is.
 fn assert_loses_no_value(case: &Case, budget: usize) -> usize {
     const COUNT: usize = 60;
@@ -83,7 +88,7 @@ fn assert_loses_no_value(case: &Case, budget: usize) -> usize {
     };
     let (sizes, reach) =
         if case.sketch.is_some() { smallest_completion(case, budget) } else { smallest_sizes(case, budget) };
-    let reach = reach.min(if case.sketch.is_some() { 6 } else { 5 });
+    let reach = reach.min(quick_size(case) + usize::from(case.sketch.is_some()));
     let mut expected = sorted_sizes(&sizes, telling_part);
     expected.retain(|&size| size <= reach);
     expected.truncate(COUNT);
@@ -122,7 +127,8 @@ fn shares_that_are_cut_off_and_taken_up_again_lose_no_value() {
     let (mut values, mut resumed) = (0, 0);
     for_seeds(40, |rng| {
         let case = Case::any(rng, 5, 3);
-        let (problem, size, count) = (reduced(&case.sample(), &case.options()), rng.usize(5..=6), rng.usize(1..=3));
+        let size = quick_size(&case) + usize::from(case.symbols().len() <= 15);
+        let (problem, count) = (reduced(&case.sample(), &case.options()), rng.usize(1..=3));
         let tuning = if rng.u8(..4) == 0 { EAGER } else { PLAIN };
         let new = || sweep(&problem, tuning, &Support::default());
         let (_, smaller, _) = first_formulas(&problem, &mut new(), 1..=size - 1, 200);
