@@ -101,6 +101,8 @@ def test_a_timeout_keeps_the_best_formula_and_is_never_a_no(endless):
 
 def interrupter():
     """A progress callback that has another thread send Ctrl-C once there is a formula."""
+    # A process that was started in the background ignores it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     sender = threading.Thread(target=os.kill, args=(os.getpid(), signal.SIGINT))
     return lambda line: sender.start() if "best size" in line and sender.ident is None else None
 

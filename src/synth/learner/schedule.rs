@@ -19,6 +19,8 @@ const TYPICAL_SOLVER_COST: SolverCost = SolverCost { size: 4, work: 10 * MEGAWOR
 const SOLVER_COST_PER_STATE: u64 = 2500;
 /// The factor by which each further node multiplies the solver's work.
 const SOLVER_GROWTH: u64 = 12;
+/// Where the leaves take up most of a size, the sweep cannot forecast its work. Each node still multiplies it by this.
+const LEAST_SWEEP_GROWTH: u64 = 2;
 /// Before a quick search ends, they get half of the local search's work, up to this much.
 const LAST_CHANCE: u64 = SECOND / 4;
 /// If only one size is left, and is expected to cost less than this, they get up to twice this much.
@@ -314,10 +316,14 @@ impl Schedule {
     /// What the better exact engine is expected to need for the open size, and for the last.
     fn exact_estimates(&self, outlook: &Outlook) -> [u64; 2] {
         let solver = [outlook.size, outlook.last_size].map(|size| self.solver_cost.at(size));
+        let further = outlook.last_size.saturating_sub(outlook.size).min(64) as u32;
+        let least = [self.sweep_work, self.sweep_work.saturating_mul(LEAST_SWEEP_GROWTH.saturating_pow(further))];
         match outlook.exact {
             Exact::Solver => solver,
-            Exact::Sweep(sweep) => sweep,
-            Exact::Both(sweep) => [0, 1].map(|which| sweep[which].min(solver[which].max(self.solver_work))),
+            Exact::Sweep(sweep) => [0, 1].map(|which| sweep[which].max(least[which])),
+            Exact::Both(sweep) => {
+                [0, 1].map(|which| sweep[which].max(least[which]).min(solver[which].max(self.solver_work)))
+            }
         }
     }
 
