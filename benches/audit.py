@@ -58,7 +58,11 @@ class Bench:
     def compare(self, model: Path, mutants: list[Json], tally: Counter[str]) -> float:
         """Counts the agreements on a sample of the mutants, and returns NuSMV's time for all of them."""
         text = model.read_bytes()
-        original, seconds = self.verdicts(text)[0] or [], []
+        try:
+            original, seconds = self.verdicts(text)[0] or [], []
+        except subprocess.TimeoutExpired:
+            tally["NuSMV stopped"] += 1
+            return 0
         for mutant in random.Random(0).sample(mutants, min(self.sample, len(mutants))):
             start, end = mutant["offset"], mutant["offset"] + mutant["length"]
             try:

@@ -187,9 +187,8 @@ fn read_model(
         blocked: model.blocked,
         observations: model.observations,
     };
-    if let needed = extras.version()
-        && version < needed
-    {
+    let needed = extras.version();
+    if version < needed {
         let what = if needed == 2 { "fairness, nondeterminism, dead ends and blocked moves" } else { "observations" };
         return Err(source.error(text, format!("{what} need \"version\": {needed}")));
     }
